@@ -1,0 +1,41 @@
+"""The errors Rerand raises on purpose. Each message names the cause and the way out."""
+
+from collections.abc import Iterable
+
+
+class RerandError(Exception):
+    """Base class of every error that Rerand raises on purpose."""
+
+
+class InputError(RerandError, ValueError):
+    """A file, column or setting cannot be used as it is."""
+
+
+class ThresholdNotReached(RerandError):
+    """No assignment under the threshold was found, or none exists.
+
+    Attributes
+    ----------
+    best_distance : float or None
+        The smallest distance seen; None if the threshold was ruled out before any search.
+    column : str or None
+        The covariate that makes the threshold impossible, where one does.
+    """
+
+    def __init__(self, message: str, best_distance: float | None = None, column: str | None = None) -> None:
+        super().__init__(message)
+        self.best_distance = best_distance
+        self.column = column
+
+
+def listing(items: Iterable[object], *, most: int = 5) -> str:
+    """Join items for a message: "a, b, c and 12 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def quoted(items: Iterable[object], *, most: int = 5) -> str:
+    """Like `listing`, with each item in quotation marks."""
+    return listing((f'"{item}"' for item in items), most=most)

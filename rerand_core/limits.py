@@ -1,0 +1,9 @@
+"""Size limits, each checked before the memory is spent."""
+
+MAX_FILE_BYTES = 200 * 2**20
+MAX_UNPACKED_BYTES = 1000 * 2**20
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 50_000_000
+MAX_DRAWS = 2_000_000
+MAX_POOL_CELLS = 500_000_000
