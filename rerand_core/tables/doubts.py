@@ -1,0 +1,105 @@
+"""Text columns that must not be taken for categories: numbers and dates that could not be read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .cells import Mask, examples, filled_cells, rows_at
+from .dates import looks_like_date, read_dates
+from .numerals import looks_like_code, looks_numeric, read_numbers
+
+# Up to this many distinct values, "5 mg" and "10 mg" are believable as levels.
+FEW_LEVELS = 10
+
+_MEASUREMENT = r"[<>≤≥~=]* ?[+-]?[0-9][0-9.,]* ?[^0-9]{0,12}"
+_AS_CATEGORY = 'set the column\'s type to "category" (column_types)'
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why a column cannot be used yet: in two or three words, and in full with the way out."""
+
+    reason: str
+    message: str
+
+
+def doubt_about(name: str, text: pd.Series) -> Doubt | None:
+    """What stands in the way of using `text`, indexed by position, as categories."""
+    cells = filled_cells(text)
+    if cells.empty or not cells.str.contains("[0-9]").any():
+        return None
+    if _prevails(cells, looks_numeric(cells)):
+        return number_doubt(name, cells)
+    if _prevails(cells, looks_like_date(cells)):
+        return date_doubt(name, cells)
+    if cells[cells.str.fullmatch(_MEASUREMENT)].nunique() > max(FEW_LEVELS, cells.nunique() / 2):
+        return Doubt(
+            "numbers with units",
+            f'Column "{name}" holds numbers mixed with text, such as {examples(cells)}. '
+            f"Leave only the numbers in the file, or {_AS_CATEGORY}.",
+        )
+    return None
+
+
+def number_doubt(name: str, cells: pd.Series, decimal: str | None = None) -> Doubt:
+    """Why these filled cells are not simply numbers."""
+    readings = [read_numbers(cells, mark).values for mark in decimal or ".,"]
+    unread = min((np.isnan(values) for values in readings), key=np.count_nonzero)
+    if unread.any():
+        return _stray(name, cells[unread], "numbers")
+    if looks_like_code(cells):
+        return Doubt(
+            "looks like a code",
+            f'Column "{name}" holds codes with leading zeros or more than 15 digits. To balance on it, '
+            'set its type to "category" or "number" (column_types).',
+        )
+    if not np.isnan(readings[0] + readings[-1]).any() and (differ := readings[0] != readings[-1]).any():
+        return Doubt(
+            "unclear decimal mark",
+            f'Column "{name}" has {examples(cells[differ], 1)} in {rows_at(cells.index[differ][:1])}, where '
+            "the mark may stand for decimals or for thousands. Choose the decimal mark (decimal).",
+        )
+    return Doubt(
+        "numbers kept as text",
+        f'Column "{name}" holds numbers as text. Set its type to "number" or "category" (column_types).',
+    )
+
+
+def date_doubt(name: str, cells: pd.Series, day_first: bool | None = None) -> Doubt:
+    """Why these filled cells are not simply dates."""
+    orders = (True, False) if day_first is None else (day_first,)
+    readings = [read_dates(cells, day_first=order) for order in orders]
+    unread = min((np.isnat(values) for values in readings), key=np.count_nonzero)
+    if unread.any():
+        return _stray(name, cells[unread], "dates")
+    if not np.isnat(readings).any() and (differ := readings[0] != readings[-1]).any():
+        return Doubt(
+            "unclear day and month",
+            f'Column "{name}" has dates such as {examples(cells[differ], 1)} in '
+            f"{rows_at(cells.index[differ][:1])}, where day and month cannot be told apart. "
+            "Say whether the day comes first (day_first).",
+        )
+    return Doubt(
+        "dates kept as text",
+        f'Column "{name}" holds dates as text. Set its type to "date" or "category" (column_types), '
+        "and check whether the day comes first (day_first).",
+    )
+
+
+def is_free_text(distinct: int, filled: int) -> bool:
+    """Whether so few cells share a value that these are names or remarks rather than groups."""
+    return distinct > filled / 2 and (distinct > FEW_LEVELS or distinct == filled > 4)
+
+
+def _prevails(cells: pd.Series, fits: Mask) -> bool:
+    # The second test catches a laboratory value that is "<5" for most units.
+    return bool(fits.mean() >= 0.5 or cells[fits].nunique() > max(2, cells.nunique() / 2))
+
+
+def _stray(name: str, strays: pd.Series, kind: str) -> Doubt:
+    return Doubt(
+        "stray text",
+        f'Column "{name}" should hold {kind}, but has {examples(strays)} in {rows_at(strays.index)}. '
+        f"Correct the file, list such cells as missing codes (missing_codes), or {_AS_CATEGORY}.",
+    )

@@ -1,0 +1,91 @@
+"""Numbers as people write them: 1,234.50 or 1.234,50 €, 12%, (300)."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+MARK_NAMES = {".": "point", ",": "comma"}
+
+_GAP = "[ \u00a0\u202f\u2009]"
+_GROUPING = "[ \u00a0\u202f\u2009'’]"
+_UNIT = r"(?:US\$|R\$|[$€£¥₹₩₽₺₪₦%]|USD|EUR|GBP|CHF)"
+_PLAIN = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Cells read under one decimal mark: NaN where a cell is no number, and what had to be removed."""
+
+    values: NDArray[np.float64]
+    repairs: tuple[str, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        return not np.isnan(self.values).any()
+
+
+def read_numbers(cells: pd.Series, decimal: str) -> Reading:
+    """Read unpadded, non-empty cells. Those in another unit than the rest count as unread."""
+    if decimal == "." and cells.str.fullmatch(_PLAIN).all():
+        return Reading(_floats(cells))
+    signed = cells.str.replace("−", "-").str.replace(r"^\(([^+-]+)\)$", r"-\1", regex=True)
+    bare = signed.str.replace(f"^([+-]?){_UNIT}{_GAP}?|{_GAP}?{_UNIT}$", r"\1", regex=True)
+    readable = bare.str.fullmatch(_pattern(decimal)).to_numpy()
+    digits = bare[readable].str.replace(f"{_GROUPING}|[{_other(decimal)}]", "", regex=True)
+    values = np.full(len(cells), np.nan)
+    values[readable] = _floats(digits.str.replace(",", "."))
+
+    repairs = []
+    if decimal == "," and digits.str.contains(",", regex=False).any():
+        repairs.append("decimal commas")
+    if (digits != bare[readable]).any():
+        repairs.append("thousands separators")
+    if cells[readable].str.startswith("(").any():
+        repairs.append("brackets for negative amounts")
+    with_unit = readable & (bare != signed).to_numpy()
+    if with_unit.any():
+        units = signed.str.replace(f"^.*?({_UNIT}).*$", r"\1", regex=True)
+        unit = units[with_unit].mode().iloc[0]
+        values[with_unit & (units != unit).to_numpy()] = np.nan
+        # Among percentages a bare 0.5 may be 0.5% or 50%.
+        if unit == "%" and (without := readable & ~with_unit & (values != 0)).any():
+            values[without if without.sum() <= with_unit.sum() else with_unit] = np.nan
+        repairs.append("percent signs (12% is 12)" if unit == "%" else f"the currency sign {unit}")
+    return Reading(values, tuple(repairs))
+
+
+def looks_numeric(cells: pd.Series) -> NDArray[np.bool_]:
+    """Which cells are a number under either decimal mark, whatever their unit."""
+    bare = cells.str.replace(f"{_GAP}?{_UNIT}{_GAP}?|^\\(|\\)$", "", regex=True).str.replace("−", "-")
+    return bare.str.fullmatch(f"(?:{_pattern('.')})|(?:{_pattern(',')})").to_numpy()
+
+
+def looks_like_code(cells: pd.Series) -> bool:
+    """Whether leading zeros or more than 15 digits show that these digits are not a quantity."""
+    return bool(cells.str.fullmatch("0[0-9]+|[0-9]{16,}").any())
+
+
+def _pattern(decimal: str) -> str:
+    mark, other = re.escape(decimal), re.escape(_other(decimal))
+    whole = "|".join(
+        [
+            "[0-9]+",
+            f"[1-9][0-9]{{0,2}}(?:{other}[0-9]{{3}})+",
+            f"[1-9][0-9]{{0,2}}(?:{_GROUPING}[0-9]{{3}})+",
+            f"[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}",  # lakhs and crores
+        ]
+    )
+    number = f"(?:(?:{whole})(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
+    return f"[+-]?(?:{number}|(?i:inf|infinity))"
+
+
+def _other(decimal: str) -> str:
+    return "," if decimal == "." else "."
+
+
+def _floats(cells: pd.Series) -> NDArray[np.float64]:
+    # Arrow rounds correctly; pandas' own parser can be off in the last digit.
+    return cells.astype("float64[pyarrow]").to_numpy(dtype=np.float64)
