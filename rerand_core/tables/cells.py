@@ -20,7 +20,7 @@ MISSING_MARKS = frozenset(
 
 def cell_text(value: object) -> str:
     """One value as a person would type it: 7 rather than 7.0, a date without midnight."""
-    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e19:
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e19:
         return str(int(value))
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")

@@ -1,0 +1,105 @@
+"""Which row holds the column names."""
+
+import itertools
+import re
+
+import numpy as np
+
+from ..errors import InputError, quoted
+from .cells import shortened
+from .grid import Grid, Positions
+from .survey import Survey, is_value, shape_of
+
+_SEARCHED_ROWS = 40
+
+
+def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
+    """The header among the non-empty `rows`. Refuses where a unit could be lost or invented."""
+    top = rows[:_SEARCHED_ROWS].tolist()
+    cells = [grid.row(row) for row in top]
+    widths = [_width(row) for row in cells]
+    widest = grid.filled_counts[rows[: 5 * _SEARCHED_ROWS]].max()
+    best = next((at for at, width in enumerate(widths) if width > widest / 2), None)
+    if best is None:
+        raise InputError(f"No header was found near the top. Give its {grid.row_word} number (header_row).")
+
+    survey = Survey.of(grid, rows[best + 1 :])
+    for at in range(best + 1, len(top) - 1):
+        fuller = widths[at] > max(widths[:at])
+        after_preamble = widths[at] >= max(widths[:at]) and (
+            all(_is_remark(cells[above]) for above in range(best, at))
+            or (widths[at] <= 2 and at <= 5 and _opens_block(top, at))
+        )
+        if (fuller or after_preamble) and survey.is_labels(cells[at]):
+            best = at
+
+    below = Survey.of(grid, rows[best + 1 :])
+    if _is_data(cells[best], below):
+        raise InputError(
+            f"The table seems to have no header: {grid.places([top[best]])} looks like data "
+            f"({_sample(cells[best])}). Add a row of column names, or give the header's number, "
+            "with 0 for none (header_row)."
+        )
+    if best + 2 < len(top):
+        second = [cell if cell not in missing_codes else "" for cell in cells[best + 1]]
+        further = Survey.of(grid, rows[best + 2 :])
+        if second != cells[best] and further.is_labels(second):
+            _refuse_second_header(grid, top[best], top[best + 1], further.words_over_quantities(second))
+    return top[best]
+
+
+def _refuse_second_header(grid: Grid, header: int, second: int, words: list[str]) -> None:
+    # One word repeated is likelier a unit whose values are all "unknown".
+    if len(set(words)) > 1:
+        raise InputError(
+            f"The header seems to go on in {grid.places([second])}, which has {_sample(words)} above "
+            "numbers. Keep one row of names in the file, or give the number of the header (header_row): "
+            f"{grid.numbers[second]} to use that row, {grid.numbers[header]} if it is a unit."
+        )
+
+
+def _width(row: list[str]) -> int:
+    """Filled cells, counting the blank that R and pandas put above their row numbers."""
+    return sum(map(bool, row)) + (len(row) > 1 and not row[0] and bool(row[1]))
+
+
+def _is_remark(row: list[str]) -> bool:
+    first = next(filter(None, row))
+    return first.endswith(":") or (first.startswith("#") and len(first) > 1)
+
+
+def _opens_block(top: list[int], at: int) -> bool:
+    before, after = np.diff(top[at - 1 : at + 2])
+    return bool(before > 1 and after == 1)
+
+
+def _is_data(row: list[str], below: Survey) -> bool:
+    """Whether a would-be header resembles the cells under it more than it differs from them."""
+    values = [cell for cell, fits in zip(row, is_value(row), strict=True) if fits]
+    words = below.words_over_quantities(row)
+    if _is_series(values, alone=not words):
+        return False
+    if below.quantities and len(values) > len(words):
+        return True
+    if words:
+        return False
+    likeness = 0
+    for place, cell in enumerate(row):
+        if column := below.columns.get(place):
+            numbered_alike = "#" in shape_of(cell) and {shape_of(cell)} == set(map(shape_of, column))
+            likeness += 2 * numbered_alike + (cell in column)
+    return likeness >= 2
+
+
+def _is_series(values: list[str], *, alone: bool) -> bool:
+    """Numbers that name columns: years, visits after a named column, or pandas' 0, 1, 2."""
+    if len(values) < 2 or not all(re.fullmatch("[0-9]{1,4}", value) for value in values):
+        return False
+    numbers = [int(value) for value in values]
+    ascending = all(first < second for first, second in itertools.pairwise(numbers))
+    years = numbers[0] > 1900 and numbers[-1] < 2100
+    return ascending and (not alone or years or (len(numbers) > 2 and numbers == list(range(len(numbers)))))
+
+
+def _sample(cells: list[str]) -> str:
+    return quoted((shortened(cell, 20) for cell in cells if cell), most=3)

@@ -1,0 +1,55 @@
+"""Columns of numbers: which decimal mark they use, and which values look like codes for "missing"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .cells import Mask
+from .numerals import Reading, read_numbers
+
+_SENTINELS = (-99999, -9999, -999, -888, -99, -98, -88, -77, -9, 99, 777, 888, 998, 999, 9998, 9999, 99999)
+_PROBED_CELLS = 20
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The complete readings of a column by decimal mark; two only if they disagree."""
+
+    by_mark: dict[str, Reading]
+    # The mark that this column shows the file to use, if it does.
+    proves: str | None = None
+
+
+def number_readings(cells: pd.Series, stored: Mask | None, decimal: str | None) -> Readings:
+    """Read filled cells under each possible mark. `stored` cells were numbers in the file."""
+    if stored is not None and stored.all():
+        return Readings({".": reading} if (reading := read_numbers(cells, ".")).complete else {})
+    found = {}
+    for mark in decimal or ".,":
+        spelled = cells if stored is None else cells.mask(stored, cells.str.replace(".", mark))
+        # A few cells rule out most columns cheaply, whatever their units.
+        if len(cells) > 1000 and np.isnan(read_numbers(spelled.iloc[:_PROBED_CELLS], mark).values).any():
+            continue
+        if (reading := read_numbers(spelled, mark)).complete:
+            found[mark] = reading
+            typed = cells if stored is None else cells[~stored]
+            if not (typed.str.contains(".", regex=False) | typed.str.contains(",", regex=False)).any():
+                return Readings(found)
+    return Readings(found, next(iter(found)) if len(found) == 1 else None)
+
+
+def sentinels(values: NDArray[np.float64]) -> list[int]:
+    """Values such as -99 or 999 that lie well outside the rest of the column."""
+    suspect = np.isin(values, _SENTINELS)
+    rest = values[~suspect & np.isfinite(values)]
+    if not suspect.any() or not len(rest):
+        return []
+    low, high = float(rest.min()), float(rest.max())
+    margin = (high - low) / 2
+    return [
+        int(code)
+        for code in np.unique(values[suspect])
+        if code < low - margin or code > high + margin or code < 0 <= low
+    ]
