@@ -1,0 +1,1 @@
+"""Balance, inference, diagnostics and power: all that follows from a design."""

@@ -1,0 +1,146 @@
+"""Test statistics, reduced to a few sums per draw.
+
+Let e be the outcome with the estimated effect removed, and z the observed assignment. Under a hypothesis
+that lies δ below the estimate, the untreated outcomes are e + δ·z, and a draw's statistic is
+
+    (A + δ·C) / √(Q₀ + 2δ·Q₁ + δ²·Q₂).
+
+Each statistic returns those five numbers for every draw: NaN where it is undefined.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..arrays import Arms, Floats, Ints, Mask, kernel
+from ..design import Design
+from ..design.criterion import centre_within
+from ..errors import InputError
+
+A, C, Q0, Q1, Q2, SHARED_SLOPE = range(6)
+
+
+class Statistic(ABC):
+    """Works on the units in `kept`; the others have no outcome."""
+
+    label: str
+    summary: str
+    undefined_when: str
+    tolerance = 1e-10  # for ties, in standard deviations of the outcome
+
+    def __init__(self, design: Design, kept: Mask) -> None:
+        self.kept = kept
+        sizes = design._structure.counts(kept.astype(np.int8))
+        self.bounds = np.concatenate([[0], np.cumsum(sizes[sizes > 0])]).astype(np.int64)
+
+    def __call__(self, assignments: Arms, columns: Floats) -> Floats:
+        """`columns` holds e and z, side by side, for the kept units."""
+        sums = np.zeros((len(assignments), 6))
+        sums[:, Q0] = 1.0
+        self.fill(assignments if self.kept.all() else assignments.compress(self.kept, axis=1), columns, sums)
+        return sums
+
+    @abstractmethod
+    def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None: ...
+
+
+class Difference(Statistic):
+    """The coefficient of the assignment, with an intercept for each stratum."""
+
+    label = "Difference in means"
+    summary = "The treated mean less the control mean, compared within strata if there are any."
+    undefined_when = "no treated and control units with outcomes could be compared"
+
+    def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
+        sizes = np.diff(self.bounds)
+        counts = np.add.reduceat(assignments, self.bounds[:-1], axis=1, dtype=np.int64)
+        spread = (counts * (sizes - counts) / sizes).sum(axis=1, keepdims=True)
+        sums[:, [A, C]] = assignments @ centre_within(columns, self.bounds) / np.where(spread > 0, spread, np.nan)
+
+
+@kernel
+def _sandwich(assignments: Arms, centred: Floats, bounds: Ints, sums: Floats) -> None:
+    shares = np.empty(len(bounds) - 1)
+    for draw in range(len(assignments)):
+        z, spread = assignments[draw], 0.0
+        for s in range(len(shares)):
+            treated = 0
+            for i in range(bounds[s], bounds[s + 1]):
+                treated += z[i]
+            shares[s] = treated / (bounds[s + 1] - bounds[s])
+            spread += treated * (1 - shares[s])
+        q0 = q1 = q2 = 0.0
+        for s in range(len(shares)):
+            for i in range(bounds[s], bounds[s + 1]):
+                x = z[i] - shares[s]
+                if x != 0:
+                    unlevered = 1 - 1 / (bounds[s + 1] - bounds[s]) - x * x / spread
+                    weight = (x / spread) ** 2 / unlevered if unlevered > 1e-10 else np.nan
+                    first, second = centred[i, 0] - sums[draw, A] * x, centred[i, 1] - sums[draw, C] * x
+                    q0 += weight * first * first
+                    q1 += weight * first * second
+                    q2 += weight * second * second
+        sums[draw, Q0], sums[draw, Q1], sums[draw, Q2] = q0, q1, q2
+
+
+class Studentized(Difference):
+    """The difference over its HC2 standard error: Neyman's without strata, and defined down to pairs."""
+
+    label = "Studentized difference"
+    summary = "The difference over its standard error. Safer when the arms' spreads differ."
+    undefined_when = "an arm had too few outcomes for a standard error"
+    tolerance = 1e-9
+
+    def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
+        super().fill(assignments, columns, sums)
+        _sandwich(assignments, np.ascontiguousarray(centre_within(columns, self.bounds)), self.bounds, sums)
+
+
+class Adjusted(Statistic):
+    """Lin's estimate: regression on the centred covariates, with slopes of its own in each arm."""
+
+    label = "Regression-adjusted (Lin)"
+    summary = "The difference after regression on the covariates, redone for every draw. Often more precise."
+    undefined_when = "the covariates told the arms apart exactly"
+    tolerance = 1e-7
+    # Where an arm cannot have a slope of its own, this faint penalty gives it the other arm's.
+    _PENALTY = 1e-9
+    _CELLS_AT_ONCE = 2**21
+
+    def __init__(self, design: Design, kept: Mask) -> None:
+        super().__init__(design, kept)
+        left, singular, _ = np.linalg.svd(centre_within(design._criterion.w[kept], self.bounds), False)
+        self.basis = left[:, singular > 1e-8 * singular[0]]
+        n, rank = self.basis.shape
+        smaller_arm = min(design.n_treated, design.n_units - design.n_treated) * n / design.n_units
+        if rank + 1 >= smaller_arm or 2 * rank + len(self.bounds) >= n:
+            raise InputError(
+                f"Regression on {rank:,} covariate directions in each arm needs more than the {n:,} "
+                f"{design._structure.unit_word} with outcomes. Use the difference or the studentized statistic."
+            )
+        self.terms = np.vstack([np.full(n, n**-0.5), self.basis.T])
+
+    def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
+        residuals = centre_within(columns, self.bounds)
+        residuals -= self.basis @ (self.basis.T @ residuals)
+        step = max(1, self._CELLS_AT_ONCE // self.terms.size)
+        for start in range(0, len(assignments), step):
+            self._regress(assignments[start : start + step], residuals, sums[start : start + step])
+
+    def _regress(self, assignments: Arms, residuals: Floats, sums: Floats) -> None:
+        """Regress on z and z·X, with the strata and X partialled out of both sides."""
+        regressors = assignments[:, None, :] * self.terms
+        products = regressors @ self.terms.T
+        by_stratum = np.add.reduceat(regressors, self.bounds[:-1], axis=2) / np.sqrt(np.diff(self.bounds))
+        explained = np.concatenate([by_stratum, products[:, :, 1:]], axis=2)
+        gram = products - explained @ explained.mT
+        undefined = gram[:, 0, 0] < 1e-9
+        gram[undefined] = np.eye(len(self.terms))
+        gram[:, 1:, 1:] += self._PENALTY * np.eye(len(self.terms) - 1)
+        pivots = np.linalg.cholesky(gram).diagonal(axis1=1, axis2=2) ** 2
+        sums[:, SHARED_SLOPE] = pivots.min(axis=1) < 1e-6
+        sums[:, [A, C]] = np.linalg.solve(gram, regressors @ residuals)[:, 0] * self.terms[0, 0]
+        sums[undefined] = np.nan
+
+
+STATISTICS: dict[str, type[Statistic]] = {"difference": Difference, "studentized": Studentized, "adjusted": Adjusted}

@@ -1,0 +1,52 @@
+"""Which method suits a design. Decided by counts of iterations, so the same on every machine."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import ThresholdNotReached
+from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
+from .chain import Chain
+from .design import Design
+from .parallel import Progress
+from .threshold import Share
+
+# Work that one draw may take, so that a test of 9,999 draws stays within seconds.
+_WORK_PER_DRAW = 2_000_000
+
+
+class Advice(NamedTuple):
+    method: Method
+    reason: str
+
+
+def _walks_freely(design: Design, progress: Progress | None) -> bool:
+    walk = UniformWalk()
+    affordable = _WORK_PER_DRAW // walk.iteration_cost(design._problem)
+    if walk.proposals_per_unit * design.n_units > affordable:
+        return False
+    pilot = design._with_method(replace(walk, max_iterations=affordable))
+    try:
+        return not any(Chain(pilot, seed).finish(progress).notes for seed in range(5))
+    except ThresholdNotReached:
+        return False
+
+
+def recommend(design: Design, share: Share, progress: Progress | None = None) -> Advice:
+    """The most nearly uniform method that is fast enough. `share` is the design's real acceptance."""
+    rejection = RejectionSampling()
+    if share.value and rejection.iteration_cost(design._problem) / share.value <= _WORK_PER_DRAW:
+        return Advice(
+            rejection, f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here."
+        )
+    if _walks_freely(design, progress):
+        return Advice(UniformWalk(), "Rejection sampling would be slow here; the walk is fast and nearly uniform.")
+    return Advice(
+        AdaptiveLangevin(), "The uniform methods would be slow or stuck here; this one is fast and needs no tuning."
+    )
+
+
+def after_stall(design: Design) -> Advice | None:
+    """What to switch to when a search stalls; None if the method is already the most persistent."""
+    if isinstance(design.method, AdaptiveLangevin):
+        return None
+    return Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")

@@ -1,0 +1,108 @@
+"""Drive a method's chains to their end, in fixed blocks. Works on units in their internal order."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..errors import ThresholdNotReached
+from ..samplers import Method
+from ..samplers.problem import ACCEPTED, SPENT, Chains, Problem, new_chains
+from .parallel import Heartbeat, Progress, run_in_order, single_threaded_blas
+from .streams import Purpose, stream
+
+Summary = TypeVar("Summary")
+
+_WORK_BETWEEN_HEARTBEATS = 50_000_000
+_HOPELESS_AFTER = 20
+
+
+def block_size(n: int) -> int:
+    """Chains in a block. Part of what a seed means, so it depends on nothing but n."""
+    return max(1, min(128, 2**18 // n))
+
+
+def heartbeat_stride(method: Method, problem: Problem) -> int:
+    """Steps that take a few hundredths of a second."""
+    return max(1, _WORK_BETWEEN_HEARTBEATS // method.iteration_cost(problem))
+
+
+def budget_error(method: Method, problem: Problem, chains: Chains) -> ThresholdNotReached:
+    best = float(chains.best[chains.status == SPENT].min())
+    return ThresholdNotReached(
+        f"{method.label} used its budget of {chains.budget:,} {method.iteration_name} without reaching the "
+        f"threshold {problem.limit:.4g}; the best distance was {best:.4g}. Raise the acceptance probability, "
+        "balance fewer covariates, try another method, or raise the iteration budget (max_iterations).",
+        best,
+    )
+
+
+def run_chains(
+    method: Method,
+    problem: Problem,
+    rng: np.random.Generator,
+    count: int,
+    heartbeat: Heartbeat,
+    *,
+    forgiving: bool = False,
+) -> Chains:
+    """Run `count` chains. A spent budget raises, unless `forgiving` and other chains do succeed."""
+    chains = new_chains(count, problem.n, method.budget(problem))
+    search = method.search(problem, chains, rng)
+    stride = heartbeat_stride(method, problem)
+    with single_threaded_blas():
+        while chains.cursor[0] < count:
+            heartbeat()
+            search.advance(stride)
+            spent = np.count_nonzero(chains.status == SPENT)
+            hopeless = spent >= _HOPELESS_AFTER and spent == chains.cursor[0]
+            if spent and (hopeless or not forgiving):
+                raise budget_error(method, problem, chains)
+    return chains
+
+
+@dataclass(frozen=True)
+class Draws(Generic[Summary]):
+    """A recipe for many draws. Each block is reduced by `summarize` on the worker that drew it."""
+
+    method: Method
+    problem: Problem
+    seed: int
+    purpose: Purpose
+    summarize: Callable[[Chains], Summary]
+    forgiving: bool = False
+
+    def _block(self, item: tuple[int, int], heartbeat: Heartbeat) -> tuple[int, Summary]:
+        index, count = item
+        rng = stream(self.seed, self.purpose, index)
+        chains = run_chains(self.method, self.problem, rng, count, heartbeat, forgiving=self.forgiving)
+        if self.forgiving:
+            chains = chains._replace(assignments=chains.assignments[chains.status == ACCEPTED])
+        return count, self.summarize(chains)
+
+    def blocks(
+        self, draws: int, progress: Progress | None = None, executor: Executor | None = None
+    ) -> Iterator[Summary]:
+        size, done = block_size(self.problem.n), 0
+        items = enumerate(min(size, draws - start) for start in range(0, draws, size))
+
+        def report() -> None:
+            if progress is not None:
+                progress(done, draws)
+
+        with closing(run_in_order(self._block, items, report, executor)) as results:
+            for count, summary in results:
+                done += count
+                yield summary
+        report()
+
+
+def whole_block(chains: Chains) -> Chains:
+    return chains
+
+
+def distances_only(chains: Chains) -> np.ndarray:
+    return chains.distances

@@ -1,0 +1,81 @@
+"""Check a design's table and column roles, and encode its covariates by unit."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, quoted
+from ..limits import MAX_ROWS
+from ..tables import Covariates, encode_covariates
+from .structure import Structure
+
+Columns = str | Iterable[str] | None
+
+
+def as_frame(data: pd.DataFrame | ArrayLike) -> pd.DataFrame:
+    """The data with text column names and rows numbered from 0. An array's columns are x1, x2, …"""
+    if not isinstance(data, pd.DataFrame):
+        try:
+            values = np.array(data, dtype=float)
+        except (TypeError, ValueError):
+            values = np.empty(())
+        if values.ndim != 2:
+            raise InputError(
+                "The data must be a DataFrame, such as read_table(path).frame, or a 2-D array of numbers "
+                "with one row for each unit."
+            )
+        data = pd.DataFrame(values, columns=[f"x{j + 1}" for j in range(values.shape[1])], copy=False)
+    if len(data) > MAX_ROWS:
+        raise InputError(f"The data hold {len(data):,} rows, and the limit is {MAX_ROWS:,}.")
+    frame = data.set_axis([str(name) for name in data.columns], axis="columns").reset_index(drop=True)
+    if frame.columns.has_duplicates:
+        repeated = frame.columns[frame.columns.duplicated()].unique()
+        raise InputError(f"Several columns are named {quoted(repeated)}. Give each column its own name.")
+    return frame
+
+
+def column_names(frame: pd.DataFrame, chosen: Columns, role: str) -> tuple[str, ...]:
+    if chosen is None:
+        return ()
+    several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
+    names = tuple(dict.fromkeys(map(str, chosen if several else [chosen])))
+    if unknown := [name for name in names if name not in frame.columns]:
+        raise InputError(
+            f"The data have no column {quoted(unknown)} to use as {role}. "
+            f"The columns are {quoted(frame.columns, most=20)}."
+        )
+    return names
+
+
+def column_name(frame: pd.DataFrame, chosen: Columns, role: str) -> str | None:
+    names = column_names(frame, chosen, role)
+    if len(names) > 1:
+        raise InputError(f"Only one column can be {role}, not {quoted(names)}. Join them into one column.")
+    return names[0] if names else None
+
+
+def unit_covariates(frame: pd.DataFrame, columns: tuple[str, ...], structure: Structure) -> Covariates:
+    """One row a unit. A cluster has its members' means, and its size if sizes differ."""
+    by_row = encode_covariates(frame, columns)
+    by_unit = replace(by_row, matrix=structure.unit_means(by_row.matrix))
+    if structure.cluster_names is None:
+        return by_unit
+    note = (
+        f"The {structure.n_units:,} clusters are the units: covariates and outcomes are cluster means, "
+        "and the effect is the average over clusters."
+    )
+    if np.ptp(structure.rows_per_unit) == 0:
+        return replace(by_unit, notes=(*by_row.notes, note))
+    size = "cluster size"
+    while size in by_row.names or size in by_row.sources:
+        size += " (rows)"
+    return Covariates(
+        matrix=np.column_stack([by_unit.matrix, structure.rows_per_unit]),
+        names=(*by_row.names, size),
+        sources=(*by_row.sources, size),
+        implied=np.append(by_row.implied, False),
+        notes=(*by_row.notes, f"{note} Cluster size is balanced too."),
+    )

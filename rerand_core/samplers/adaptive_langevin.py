@@ -1,0 +1,121 @@
+"""Langevin steps that choose their own size. Every step commutes with θ → −θ."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Arms, Floats, kernel
+from .method import Rerandomization, Search
+from .problem import Chains, Problem, draw_counts, running, squared_length
+from .projection import project
+from .swaps import (
+    AGE,
+    MIXED,
+    NOW,
+    UNSTARTED,
+    Walk,
+    distance_after,
+    improves,
+    measure,
+    new_walk,
+    random_pair,
+    settle,
+    swap,
+)
+
+_FIRST_GAIN, _SHRINK, _GROW, _NOISE, _RESTART_AFTER = 0.35, 0.6, 1.5, 0.5, 100
+
+
+class _State(NamedTuple):
+    scores: Floats
+    z: Arms
+    pull: Floats
+    gain: Floats  # one element
+    unit_step: float  # at gain 1, a step of this size would cancel the imbalance on average
+
+
+@kernel
+def _follow_scores(problem: Problem, walk: Walk, state: _State) -> None:
+    bounds = problem.bounds
+    project(state.scores, bounds, walk.counts, state.z)
+    for s in range(len(walk.counts)):
+        treated, control = bounds[s], bounds[s] + walk.counts[s]
+        for unit in range(bounds[s], bounds[s + 1]):
+            arm = state.z[unit]
+            walk.order[treated if arm else control] = unit
+            treated, control = treated + arm, control + 1 - arm
+    measure(problem, walk)
+
+
+@kernel
+def _trade_scores(problem: Problem, walk: Walk, scores: Floats, rng: np.random.Generator) -> None:
+    """Let n random pairs trade scores where that lowers M: about the work of one gradient step."""
+    w, order, imbalance, distances = problem.w, walk.order, walk.imbalance, walk.distances
+    for _ in range(len(scores)):
+        if distances[NOW] <= problem.limit:
+            return
+        i, j = random_pair(problem.bounds, walk.counts, walk.mixed, walk.tallies[MIXED], rng)
+        treated, control = order[i], order[j]
+        if improves(distance_after(w, imbalance, treated, control), distances[NOW]):
+            swap(w, order, imbalance, distances, i, j)
+            scores[treated], scores[control] = scores[control], scores[treated]
+
+
+@kernel
+def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator) -> None:
+    scores, pull, before = state.scores, state.pull, walk.distances[NOW]
+    np.dot(problem.w, walk.imbalance, pull)
+    rate = state.gain[0] * state.unit_step
+    noise = _NOISE * rate * math.sqrt(squared_length(pull) / len(pull))  # the pull sums to 0
+    for i in range(len(scores)):
+        scores[i] += noise * rng.standard_normal() - rate * pull[i]
+    _follow_scores(problem, walk, state)
+    after = walk.distances[NOW]
+    if not improves(after, before):
+        state.gain[0] *= _SHRINK if improves(before, after) else _GROW
+        # With outlying units the gradient is too blunt to finish the job.
+        _trade_scores(problem, walk, scores, rng)
+
+
+@kernel
+def _advance(
+    problem: Problem, chains: Chains, walk: Walk, state: _State, rng: np.random.Generator, steps: int
+) -> None:
+    while steps > 0 and running(chains):
+        if walk.tallies[AGE] == UNSTARTED or walk.tallies[AGE] >= walk.period:
+            walk.tallies[AGE], state.gain[0] = 0, _FIRST_GAIN
+            draw_counts(problem, rng, walk.counts)
+            for i in range(len(state.scores)):
+                state.scores[i] = rng.standard_normal()
+            _follow_scores(problem, walk, state)
+        else:
+            _step(problem, walk, state, rng)
+        steps -= settle(problem, chains, walk, np.int64(1))  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdaptiveLangevin(Rerandomization):
+    """LGR without a temperature or a learning rate, for strict thresholds and skewed covariates."""
+
+    key = "adaptive_langevin"
+    label = "Adaptive Langevin"
+    short_label = "Adaptive LGR"
+    summary = "Follows the gradient like LGR, but sets its own step size. Made for strict thresholds."
+    iteration_name = "checks"
+    source = "an extension made for Rerand"
+
+    def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
+        n, share, normal = problem.n, problem.n_treated / problem.n, NormalDist()
+        # The top eigenvalue of WᵀW, from Cov(Wᵀz) = WᵀW·n₁n₀/(n(n − 1)).
+        curvature = problem.top_variance * (n - 1) / (n * share * (1 - share))
+        unit_step = 1 / (curvature * normal.pdf(normal.inv_cdf(share)))
+        state = _State(np.empty(n), np.empty(n, np.int8), np.empty(n), np.empty(1), unit_step)
+        advance = partial(_advance, problem, chains, new_walk(problem, _RESTART_AFTER), state, rng)
+        return Search(advance, scores=lambda: state.scores)
+
+    def iteration_cost(self, problem: Problem) -> int:
+        return 1_000 + problem.n * (60 + problem.rank)

@@ -1,0 +1,139 @@
+"""BRAIN (Lu and others, 2025): greedy rounds of swaps, shaken when a round gains nothing."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ints, kernel
+from .method import Rerandomization, Search, tuning
+from .problem import Chains, Problem, below, running
+from .swaps import (
+    AGE,
+    MIXED,
+    NOW,
+    Walk,
+    begin,
+    distance_after,
+    improves,
+    new_walk,
+    random_pair,
+    settle,
+    swap,
+    swap_cost,
+)
+
+_SLOTS, _TRIED, _GAINED, _FORCED = range(4)
+
+
+class Round(NamedTuple):
+    """A round's disjoint pairs are drawn one at a time, so that an early end costs nothing."""
+
+    slots: Ints  # the stratum of each pair that a round can hold
+    paired: Ints  # pairs already drawn from each stratum
+    tallies: Ints
+    pairs: int
+    forced_swaps: int
+
+
+def new_round(problem: Problem, pairs: int | None = None, forced_swaps: int = 1) -> Round:
+    slots, paired = np.zeros(problem.n // 2, np.int64), np.zeros_like(problem.floors)
+    return Round(slots, paired, np.zeros(4, np.int64), pairs or problem.n, forced_swaps)
+
+
+@kernel
+def _open_round(bounds: Ints, counts: Ints, slots: Ints, paired: Ints, tallies: Ints) -> None:
+    filled = 0
+    for s in range(len(counts)):
+        paired[s] = 0
+        pairs = min(counts[s], bounds[s + 1] - bounds[s] - counts[s])
+        for slot in range(filled, filled + pairs):
+            slots[slot] = s
+        filled += pairs
+    tallies[_SLOTS] = filled
+    tallies[_TRIED] = tallies[_GAINED] = 0
+
+
+@kernel
+def descend(problem: Problem, walk: Walk, current: Round, rng: np.random.Generator, allowed: int) -> int:
+    """Make up to `allowed` of BRAIN's moves, stopping at the threshold. Returns how many."""
+    w, bounds, order, counts = problem.w, problem.bounds, walk.order, walk.counts
+    imbalance, distances = walk.imbalance, walk.distances
+    slots, paired, tallies = current.slots, current.paired, current.tallies
+    if allowed > 0 and walk.tallies[AGE] == 0:
+        tallies[_FORCED] = 0
+        _open_round(bounds, counts, slots, paired, tallies)
+    moves = 0
+    while moves < allowed and distances[NOW] > problem.limit:
+        moves += 1
+        if tallies[_FORCED] > 0:
+            tallies[_FORCED] -= 1
+            i, j = random_pair(bounds, counts, walk.mixed, walk.tallies[MIXED], rng)
+            swap(w, order, imbalance, distances, i, j)
+            continue
+        tried, s = tallies[_TRIED], 0
+        if len(counts) > 1:
+            slot = tried + below(rng, tallies[_SLOTS] - tried)
+            s = slots[slot]
+            slots[slot] = slots[tried]
+        split = bounds[s] + counts[s]
+        i, j = bounds[s] + paired[s], split + paired[s]
+        treated, control = i + below(rng, split - i), j + below(rng, bounds[s + 1] - j)
+        order[i], order[treated] = order[treated], order[i]
+        order[j], order[control] = order[control], order[j]
+        paired[s] += 1
+        tallies[_TRIED] += 1
+        if improves(distance_after(w, imbalance, order[i], order[j]), distances[NOW]):
+            swap(w, order, imbalance, distances, i, j)
+            tallies[_GAINED] = 1
+        if tallies[_TRIED] == min(tallies[_SLOTS], current.pairs):
+            tallies[_FORCED] = 0 if tallies[_GAINED] else current.forced_swaps
+            _open_round(bounds, counts, slots, paired, tallies)
+    return moves
+
+
+@kernel
+def _advance(
+    problem: Problem, chains: Chains, walk: Walk, current: Round, rng: np.random.Generator, steps: int
+) -> None:
+    while steps > 0 and running(chains):
+        allowed = begin(problem, chains, walk, rng, steps)
+        steps -= settle(problem, chains, walk, descend(problem, walk, current, rng, allowed))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brain(Rerandomization):
+    """Try disjoint pairs in rounds, keeping each swap that lowers M."""
+
+    key = "brain"
+    label = "BRAIN"
+    short_label = "BRAIN"
+    summary = "Keeps each swap that improves the balance, and forces one when it is stuck."
+    iteration_name = "swaps tried"
+    source = "Lu and others, 2025"
+
+    pairs: int | None = tuning(
+        None,
+        "Pairs in a round (L)",
+        "Treated–control pairs tried in each round. Empty: as many as the smaller arm allows.",
+        1,
+        10**9,
+        whole=True,
+    )
+    forced_swaps: int = tuning(
+        1,
+        "Forced swaps (S)",
+        "Random swaps made after a round that gained nothing, to get out of a dead end.",
+        0,
+        10**6,
+        whole=True,
+        stops=(0, 1, 2, 3, 5, 10, 20),
+    )
+
+    def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
+        current = new_round(problem, self.pairs, self.forced_swaps)
+        return Search(partial(_advance, problem, chains, new_walk(problem), current, rng))
+
+    def iteration_cost(self, problem: Problem) -> int:
+        return swap_cost(problem)

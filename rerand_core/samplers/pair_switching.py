@@ -1,0 +1,56 @@
+"""Pair-switching rerandomization (Zhu and Liu, 2023)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import kernel
+from .method import Rerandomization, Search, tuning
+from .problem import Chains, Problem, running
+from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, random_pair, settle, swap, swap_cost
+
+
+@kernel
+def _advance(
+    problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, gamma: float, steps: int
+) -> None:
+    w, order, imbalance, distances = problem.w, walk.order, walk.imbalance, walk.distances
+    while steps > 0 and running(chains):
+        allowed, moves = begin(problem, chains, walk, rng, steps), 0
+        while moves < allowed and distances[NOW] > problem.limit:
+            i, j = random_pair(problem.bounds, walk.counts, walk.mixed, walk.tallies[MIXED], rng)
+            after = distance_after(w, imbalance, order[i], order[j])
+            # Drawn even for a better swap: a tie must not change how much of the stream is used.
+            chance = rng.random()
+            if after <= distances[NOW] or chance < (distances[NOW] / after) ** gamma:
+                swap(w, order, imbalance, distances, i, j)
+            moves += 1
+        steps -= settle(problem, chains, walk, moves)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairSwitching(Rerandomization):
+    """Swap a random treated and control unit, keeping the swap with chance min(1, (M / M*)^γ)."""
+
+    key = "pair_switching"
+    label = "Pair switching (PSRR)"
+    short_label = "Pair switching"
+    summary = "Swaps one random pair at a time, and sometimes keeps a swap that worsens the balance."
+    iteration_name = "swaps tried"
+    source = "Zhu and Liu, 2023"
+
+    gamma: float = tuning(
+        10.0,
+        "Greediness (γ)",
+        "How firmly swaps that worsen the balance are refused. Raise it if the search wanders.",
+        0,
+        1e9,
+        stops=(0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),
+    )
+
+    def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
+        return Search(partial(_advance, problem, chains, new_walk(problem), rng, self.gamma))
+
+    def iteration_cost(self, problem: Problem) -> int:
+        return swap_cost(problem) + 30
