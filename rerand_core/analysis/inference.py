@@ -123,18 +123,26 @@ class _Outcome:
         unknown = isinstance(self.statistic, Adjusted) or np.isnan(variance)
         self.standard_error = None if unknown else math.sqrt(variance) * self.scale
 
-    def conclude(self, sums: Floats, exact: bool, alternative: str, alpha: float, seed: int, lost: int) -> Inference:
+    def conclude(
+        self, sums: Floats, exact: bool, alternative: str, alpha: float, seed: int, lost: int
+    ) -> Inference:
         defined = sums[~np.isnan(sums).any(axis=1)]
         error = math.sqrt(max(self.observed[Q0], LEAST_VARIANCE))
         reference = Reference(defined, error, alternative, exact, self.tolerance)
         p_value = reference.p_value(self.estimate)
         least, greatest = reference.accepted_gaps(alpha)
         low, high = (self._effect(gap) for gap in (greatest, least))
-        low, high = (-math.inf if alternative == "less" else low), (math.inf if alternative == "greater" else high)
+        low, high = (
+            (-math.inf if alternative == "less" else low),
+            (math.inf if alternative == "greater" else high),
+        )
         if p_value > alpha:
             low, high = min(low, 0.0), max(high, 0.0)
         units = 1.0 if isinstance(self.statistic, Studentized) else self.scale
-        notes = [*self._draw_notes(defined, len(sums), lost), *_interval_notes(low, high, p_value, alpha, alternative)]
+        notes = [
+            *self._draw_notes(defined, len(sums), lost),
+            *_interval_notes(low, high, p_value, alpha, alternative),
+        ]
         return Inference(
             estimate=self._effect(0.0),
             p_value=p_value,
@@ -226,7 +234,9 @@ def reference_problem(design: Design, z: Arms) -> Problem:
     return design._problem.with_counts(counts)
 
 
-def _enumerated(design: Design, problem: Problem, summarizer: _Summarizer, progress: Progress | None) -> Floats:
+def _enumerated(
+    design: Design, problem: Problem, summarizer: _Summarizer, progress: Progress | None
+) -> Floats:
     blocks, done, total = [], 0, round(math.exp(log_assignments(problem)))
     limit = problem.limit * (1 + 2e-12) if design.method.balances else math.inf
     for assignments, distances in all_assignments(problem):

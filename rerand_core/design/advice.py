@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..analysis.theory import variance_kept
 from ..errors import ThresholdNotReached
 from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
 from .chain import Chain
 from .design import Design
 from .parallel import Progress
-from .threshold import Share
+from .threshold import Share, real_share
 
 # Work that one draw may take, so that a test of 9,999 draws stays within seconds.
 _WORK_PER_DRAW = 2_000_000
@@ -36,17 +37,42 @@ def recommend(design: Design, share: Share, progress: Progress | None = None) ->
     rejection = RejectionSampling()
     if share.value and rejection.iteration_cost(design._problem) / share.value <= _WORK_PER_DRAW:
         return Advice(
-            rejection, f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here."
+            rejection,
+            f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here.",
         )
     if _walks_freely(design, progress):
-        return Advice(UniformWalk(), "Rejection sampling would be slow here; the walk is fast and nearly uniform.")
+        return Advice(
+            UniformWalk(), "Rejection sampling would be slow here; the walk is fast and nearly uniform."
+        )
     return Advice(
-        AdaptiveLangevin(), "The uniform methods would be slow or stuck here; this one is fast and needs no tuning."
+        AdaptiveLangevin(),
+        "The uniform methods would be slow or stuck here; this one is fast and needs no tuning.",
     )
+
+
+class Outlook(NamedTuple):
+    """What a threshold implies for the data at hand."""
+
+    share: Share
+    variance_reduction: float | None  # of each balanced direction, where theory gives it
+    advice: Advice | None  # None if no method can reach the threshold
+
+
+def outlook(design: Design, progress: Progress | None = None) -> Outlook:
+    share = real_share(design._problem, progress)
+    reduction = 1 - variance_kept(design.rank, design.threshold) if design.metric.chi_squared else None
+    try:
+        design._with_method(RejectionSampling())._require_reachable()
+    except ThresholdNotReached:
+        return Outlook(share, reduction, None)
+    hopeless = design.rank == 0 or (share.exact and share.hits == 0)
+    return Outlook(share, reduction, None if hopeless else recommend(design, share, progress))
 
 
 def after_stall(design: Design) -> Advice | None:
     """What to switch to when a search stalls; None if the method is already the most persistent."""
     if isinstance(design.method, AdaptiveLangevin):
         return None
-    return Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")
+    return Advice(
+        AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps."
+    )

@@ -215,7 +215,13 @@ class Design:
         structure, criterion = self._structure, self._criterion
         top_variance = float(criterion.variances.max()) if self.rank else 1.0
         return Problem(
-            criterion.w, structure.bounds, structure.floors, structure.remainders, self.n_treated, limit, top_variance
+            criterion.w,
+            structure.bounds,
+            structure.floors,
+            structure.remainders,
+            self.n_treated,
+            limit,
+            top_variance,
         )
 
     def _calibrate(self, threshold: float | None, progress: Progress | None) -> float:

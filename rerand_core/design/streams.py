@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..checks import whole_number
+from ..errors import InputError
 
 
 class Purpose(IntEnum):
@@ -22,6 +23,15 @@ class Purpose(IntEnum):
 def stream(seed: int, purpose: Purpose, block: int = 0) -> np.random.Generator:
     sequence = np.random.SeedSequence(seed, spawn_key=(int(purpose), block))
     return np.random.Generator(np.random.PCG64(sequence))
+
+
+def parse_seed(text: str) -> int:
+    digits = text.strip()
+    if not (digits.isascii() and digits.isdigit() and len(digits) <= 80):
+        raise InputError(
+            f'The seed must be a whole number of up to 80 digits, such as 20260314, not "{digits}".'
+        )
+    return int(digits)
 
 
 def resolve_seed(seed: int | None) -> int:

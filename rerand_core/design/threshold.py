@@ -63,8 +63,12 @@ class Share(NamedTuple):
         return self.hits / self.tried if self.exact or self.hits >= 5 else None
 
 
-def real_share(problem: Problem, progress: Progress | None = None) -> Share:
-    """The share of assignments that are acceptable, from a fraction of a second of simulation."""
+def quick_chance_distances(problem: Problem, progress: Progress | None = None) -> Floats:
+    """As many as a fraction of a second gives."""
     draws = max(200, min(50_000, 300_000_000 // CompleteRandomization().iteration_cost(problem)))
-    distances = chance_distances(problem, draws, progress)
+    return chance_distances(problem, draws, progress)
+
+
+def real_share(problem: Problem, progress: Progress | None = None) -> Share:
+    distances = quick_chance_distances(problem, progress)
     return Share(int(np.count_nonzero(distances <= problem.limit)), len(distances), enumerable(problem))

@@ -1,0 +1,78 @@
+import streamlit as st
+
+import rerand_core as rc
+from pages.ui import controls, jobs
+from pages.ui.layout import halves, next_step, open_data_page
+from pages.ui.plan import ACCEPTANCE, SEED, THRESHOLD, choose_method, current_plan, design_of, treated_setting
+from pages.ui.runs import run_panel
+from rerand_core.analysis.balance import strata_table
+from rerand_core.design.advice import Outlook, outlook
+from rerand_core.records.wording import number
+
+
+def threshold_caption(design: rc.Design, view: Outlook | None) -> str:
+    if not design.method.balances:
+        return "Complete randomization ignores the threshold."
+    text = f"Threshold a = **{number(design.threshold, 3)}**."
+    if view and view.variance_reduction is not None:
+        text += (
+            f" Expect about **{view.variance_reduction:.0%}** less variance in the covariates' differences."
+        )
+    if view and view.share.value is not None:
+        text += f" {'Exactly' if view.share.exact else 'About'} {number(100 * view.share.value, 2)}% of real assignments pass."
+    return text
+
+
+open_data_page("Design", "Which method, and how strict? Runs here are previews.")
+left, right = halves(1, 2.3)
+with left:
+    method = controls.method_select()
+    controls.acceptance_slider(ACCEPTANCE, disabled=not method.balances or THRESHOLD.value is not None)
+    implications = st.container()
+    with st.container():
+        controls.tuning_controls(method, main=True)
+    first, second = st.columns(2)
+    help = "How many units get the treatment; in a cluster trial, how many clusters. Empty: half."
+    first.number_input(
+        "Treated (n₁)", 1, value=None, placeholder="Half", help=help, **treated_setting().tie()
+    )
+    help = "The same seed gives the same preview. The real allocation gets a seed of its own."
+    second.number_input("Seed", 0, 10**15, help=help, **SEED.tie())
+    arms = st.container()
+    with st.expander("More settings"):
+        controls.metric_controls()
+        controls.threshold_controls()
+        controls.tuning_controls(method, main=False)
+    advice = st.container()
+
+plan = current_plan()
+with right:
+    with st.container():
+        design = design_of(plan)
+    if design is None:
+        st.page_link("pages/data.py", label="Change the covariates on the Data page", icon=":material/table:")
+        st.stop()
+    run_panel(plan, design)
+    next_step("balance", "Next: check the balance")
+
+with arms:
+    st.caption(
+        f"{design.n_treated:,} treated and {design.n_units - design.n_treated:,} control {design._structure.unit_word}."
+    )
+    if design.strata:
+        st.expander("Arm sizes in each stratum").dataframe(strata_table(design), hide_index=True)
+with advice:
+    view = jobs.result_of(
+        "outlook", plan.untuned, lambda progress: outlook(design, progress), "Weighing the methods"
+    )
+    if view and view.advice:
+        best = view.advice.method
+        st.caption(f"**Recommended: {best.label}.** {view.advice.reason}")
+        if not isinstance(best, method):
+            st.button(
+                f"Use {best.label[0].lower()}{best.label[1:]}",
+                on_click=choose_method,
+                args=[best],
+                help="Switch to the recommended method.",
+            )
+implications.caption(threshold_caption(design, view))

@@ -1,0 +1,50 @@
+import streamlit as st
+
+from pages.ui import jobs
+from pages.ui.chart import chart
+from pages.ui.layout import next_step, open_page
+from pages.ui.lessons import LESSONS
+from pages.ui.state import Setting
+
+NAMES = [f"{place}. {lesson.title}" for place, lesson in enumerate(LESSONS, start=1)]
+CHOICE = Setting("lesson", NAMES[0])
+
+open_page(
+    "Learn",
+    "Six short lessons, on simulated data. The address bar holds your settings: copy it to share them.",
+)
+name = st.pills(
+    "Lesson",
+    NAMES,
+    default=CHOICE.default,
+    required=True,
+    key=CHOICE.key,
+    bind="query-params",
+    label_visibility="collapsed",
+    wrap=True,
+)
+place = NAMES.index(name or CHOICE.default)
+lesson = LESSONS[place]
+
+st.header(lesson.question, anchor=False)
+with st.container(horizontal=True, gap="large"):
+    values = lesson.controls()
+with st.container():
+    figure, reading = jobs.require("lesson", (place, values), lambda _: lesson.scene(*values), "Computing")
+    st.markdown(reading)
+    chart(figure, "lesson", lesson.question)
+left, right = st.columns(2)
+left.info(f"**Try this.** {lesson.try_this}", icon=":material/touch_app:")
+right.success(f"**Takeaway.** {lesson.takeaway}", icon=":material/lightbulb:")
+with st.container(horizontal=True):
+    st.expander("Formulas").markdown(lesson.formulas)
+    if place + 1 < len(LESSONS):
+        st.button(
+            "Next lesson",
+            type="primary",
+            on_click=CHOICE.set,
+            args=[NAMES[place + 1]],
+            help=LESSONS[place + 1].question,
+        )
+    else:
+        next_step("data", "Now design a trial")

@@ -1,0 +1,40 @@
+"""Charts that update in place. `st.plotly_chart` remounts for each new figure, which flickers."""
+
+from functools import cache
+from pathlib import Path
+
+import plotly.graph_objects as go
+import streamlit as st
+from plotly.offline import get_plotlyjs
+
+_LOADER = """
+export default function () {
+  if (window.rerandPlotly) return;
+  const module = { exports: {} };
+  (function (module, exports) { %s
+  }).call(window, module, module.exports);
+  window.rerandPlotly = module.exports;
+  document.querySelectorAll(".rerand-chart").forEach((plot) => plot.redraw?.());
+}
+"""
+_HTML = '<div class="rerand-chart" role="figure" style="overflow: hidden; color: var(--st-text-color)"></div>'
+
+
+@cache
+def _scripts() -> tuple[str, str]:
+    return _LOADER % get_plotlyjs(), (Path(__file__).parent / "chart.js").read_text(encoding="utf-8")
+
+
+def load_plotly() -> None:
+    """Once a page and outside any fragment, because the library is several megabytes."""
+    st.components.v2.component("rerand_plotly", js=_scripts()[0], isolate_styles=False)(key="plotly-library")
+
+
+def chart(figure: go.Figure, key: str, description: str) -> None:
+    """`description` is for screen readers."""
+    mount = st.components.v2.component("rerand_chart", html=_HTML, js=_scripts()[1], isolate_styles=False)
+    mount(
+        key=f"chart-{key}",
+        data={"figure": figure.to_json(), "description": description},
+        height=figure.layout.height,
+    )

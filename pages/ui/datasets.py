@@ -1,0 +1,134 @@
+"""The active data: a sample, an upload or a simulation, and the roles of its columns."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+import rerand_core as rc
+from rerand_core.arrays import Floats
+from rerand_core.studies.simulation import paper_setting
+from rerand_core.tables import Roles, suggest_roles
+
+from .state import Setting, kept
+
+_FOLDER = Path(__file__).parents[2] / "sample_data"
+
+
+class Sample(NamedTuple):
+    file: str
+    about: str
+    clusters: str | None = None
+    covariates: tuple[str, ...] | None = None
+
+
+SAMPLES = {
+    "NSW job training": Sample(
+        "nsw.csv",
+        "A real experiment on job training, with its assignment (treat) and outcome (re78, earnings in 1978). "
+        "From LaLonde (1986) and Dehejia and Wahba (1999).",
+    ),
+    "NHEFS health survey": Sample(
+        "nhefs.csv",
+        "Many baseline measures of smokers in 1971, with gaps. From the US National Center for Health "
+        "Statistics, as prepared by Hernán and Robins.",
+    ),
+    "Insurance in Chinese villages": Sample(
+        "insurance.csv",
+        "Rice farmers in 44 villages, which serve here as clusters. From Cai, de Janvry and Sadoulet (2015).",
+        clusters="village",
+        covariates=("age", "agpop", "ricearea_2010", "disaster_prob", "male", "risk_averse", "literacy"),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    table: rc.Table
+    about: str = ""
+    content: bytes | None = field(default=None, repr=False)  # the file, for reading it again
+    options: Mapping[str, Any] = field(default_factory=dict)
+    sample: Sample | None = None
+    untreated: Floats | None = None  # simulated data know their outcomes
+    effect: float = 0.5
+    origin: str = field(default_factory=lambda: secrets.token_hex(4))  # the same however the file is read
+
+    @cached_property
+    def suggested(self) -> Roles:
+        roles = suggest_roles(self.table.frame)
+        if self.sample and self.sample.covariates:
+            return replace(roles, covariates=self.sample.covariates)
+        return roles
+
+    def frame_with_labels(self, columns: tuple[str, ...]) -> pd.DataFrame:
+        """The table with these columns exactly as typed: as numbers, the IDs 1.1 and 1.10 would be one."""
+        if self.content is None or not columns:
+            return self.table.frame
+        return read_with_labels(self.content, self.name, self.options, columns).frame
+
+
+def read_with_labels(
+    content: bytes, name: str, options: Mapping[str, Any], columns: tuple[str, ...]
+) -> rc.Table:
+    types = {**options.get("column_types", {}), **dict.fromkeys(columns, "text")}
+    return rc.read_table(content, name=name, **{**options, "column_types": types})
+
+
+def sample_dataset(name: str) -> Dataset:
+    sample = SAMPLES[name]
+    content = (_FOLDER / sample.file).read_bytes()
+    return Dataset(
+        name,
+        rc.read_table(content, name=sample.file),
+        sample.about,
+        content,
+        sample=sample,
+        origin=sample.file,
+    )
+
+
+def simulated_dataset(n: int, d: int, correlation: float, effect: float) -> Dataset:
+    frame, untreated = paper_setting(n, d, correlation)
+    about = (
+        "The paper's setting: normal covariates, and an outcome that is their sum plus noise plus the effect."
+    )
+    table = rc.Table(frame=frame, notes=(), name="simulated", sheets=())
+    name = f"Simulated (d = {d}, correlation {correlation:g})"
+    return Dataset(name, table, about, untreated=untreated, effect=effect)
+
+
+def active_dataset() -> Dataset:
+    return kept("dataset", lambda: sample_dataset(next(iter(SAMPLES))))
+
+
+class RoleSettings(NamedTuple):
+    id_column: Setting[str | None]
+    covariates: Setting[list[str]]
+    strata: Setting[list[str]]
+    clusters: Setting[str | None]
+
+
+def role_settings(dataset: Dataset) -> RoleSettings:
+    """Each file keeps its own roles, for as long as its columns keep their names."""
+    suffix, suggested = f"{dataset.origin}-{hash(tuple(dataset.table.frame.columns)):x}", dataset.suggested
+    return RoleSettings(
+        Setting(f"id-{suffix}", suggested.id_column),
+        Setting(f"covariates-{suffix}", list(suggested.covariates)),
+        Setting(f"strata-{suffix}", []),
+        Setting(f"clusters-{suffix}", dataset.sample.clusters if dataset.sample else None),
+    )
+
+
+def activate(dataset: Dataset) -> None:
+    before, covariates = active_dataset(), role_settings(dataset).covariates
+    if covariates.key == role_settings(before).covariates.key:
+        # A column that a reading option has just made usable joins the covariates, as in a clean file.
+        gained = [name for name in covariates.default if name not in before.suggested.covariates]
+        covariates.set(list(dict.fromkeys([*covariates.value, *gained])))
+    st.session_state["dataset"] = dataset

@@ -1,0 +1,67 @@
+"""The frame around every page."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from rerand_core.design.warm_up import warm_up_in_background
+
+from .chart import load_plotly
+from .datasets import active_dataset
+from .text import literal
+
+_GROUPS = {
+    "": {"start": "home"},
+    "Your trial": {
+        "data": "table",
+        "design": "tune",
+        "balance": "balance",
+        "allocation": "lock",
+        "analysis": "analytics",
+    },
+    "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
+}
+_HERE = Path(__file__).parent
+
+
+def open_page(title: str, question: str) -> None:
+    """Call first on every page: a deep link to a fresh server does not pass through app.py."""
+    # Streamlit would fetch a named icon from an outside host.
+    icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
+    st.set_page_config(
+        f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200
+    )
+    warm_up_in_background()
+    st.html(_HERE / "style.css")
+    with st.sidebar.container(gap="xxsmall"):
+        st.subheader("Rerand", anchor=False)
+        for group, pages in _GROUPS.items():
+            if group:
+                st.space("small")
+                st.caption(group)
+            for page, symbol in pages.items():
+                st.page_link(
+                    f"pages/{page}.py", label=page.capitalize(), icon=f":material/{symbol}:", width="stretch"
+                )
+    load_plotly()
+    with st.container(gap="xxsmall"):
+        st.title(title, anchor=False)
+        st.caption(question)
+
+
+def open_data_page(title: str, question: str) -> None:
+    """`open_page` for a page that works on the active data, which it names."""
+    dataset = active_dataset()
+    open_page(title, f"{question} · Data: **{literal(dataset.name)}**, {len(dataset.table.frame):,} rows")
+
+
+def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
+    """Two columns, which stack in a narrow window."""
+    return list(st.container(key=f"halves{key}").columns([left, right], gap="medium"))
+
+
+def next_step(page: str, label: str) -> None:
+    st.page_link(
+        f"pages/{page}.py", label=f"**{label}**", icon=":material/arrow_forward:", icon_position="right"
+    )

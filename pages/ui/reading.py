@@ -1,0 +1,128 @@
+"""Uploading a table, with the controls that settle how it is read."""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+
+from rerand_core.tables import sheet_names
+
+from .state import Setting
+
+_AUTOMATIC = "Automatic"
+_SEPARATORS = {
+    _AUTOMATIC: None,
+    "Comma": ",",
+    "Semicolon": ";",
+    "Tab": "\t",
+    "Vertical bar": "|",
+    "Spaces": " ",
+}
+_DECIMALS = {_AUTOMATIC: None, "Point (1.5)": ".", "Comma (1,5)": ","}
+_DATE_ORDERS = {_AUTOMATIC: None, "Day first (31/01)": True, "Month first (01/31)": False}
+_ENCODINGS = (
+    _AUTOMATIC,
+    "utf-8",
+    "utf-16",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1254",
+    "mac-roman",
+    "gb18030",
+    "shift-jis",
+)
+_TYPES = {
+    "category": ("Read as categories", "For codes such as 1, 2, 3 that name groups and measure nothing."),
+    "number": ("Read as numbers", "For a column of numbers that was read as something else."),
+    "date": ("Read as dates", "A date is balanced as a number of days."),
+    "text": ("Keep as typed", "No repairs: for labels that must stay exactly as they are."),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+
+    @cached_property
+    def sheets(self) -> tuple[str, ...]:
+        return sheet_names(self.content)
+
+
+def uploaded(key: str, label: str, help: str) -> Upload | None:
+    """The last file given to this uploader. It is copied, since an uploader forgets when the page changes."""
+    copy: Setting[Upload | None] = Setting(f"{key}-copy", None)
+
+    def remember() -> None:
+        file = st.session_state.get(key)
+        copy.set(file and Upload(file.name, file.getvalue()))
+
+    file = st.file_uploader(label, key=key, help=help, on_change=remember)
+    if file is None and copy.value is not None:
+        st.text(f"Using {copy.value.name}")
+    return copy.value
+
+
+def reading_options(upload: Upload) -> dict[str, Any]:
+    """Controls for `read_table`'s options about the whole file."""
+
+    def choose(column: Any, label: str, choices: Any, help: str, **options: Any) -> str:
+        setting = Setting(f"{label}-{upload.token}", _AUTOMATIC)
+        return column.selectbox(label, list(choices), help=help, **setting.tie(), **options)
+
+    left, right = st.columns(2)
+    header = left.number_input(
+        "Header row",
+        min_value=0,
+        value=None,
+        placeholder=_AUTOMATIC,
+        help="The row that holds the column names, counted from 1. Use 0 if there is none.",
+        **Setting(f"header-{upload.token}", None).tie(),
+    )
+    options: dict[str, Any] = {"header_row": header}
+    if upload.sheets:
+        sheet = Setting(f"sheet-{upload.token}", None)
+        options["sheet"] = right.selectbox(
+            "Sheet",
+            upload.sheets,
+            index=None,
+            placeholder=_AUTOMATIC,
+            help="The sheet that holds the table.",
+            **sheet.tie(),
+        )
+    else:
+        options["separator"] = _SEPARATORS[
+            choose(right, "Separator", _SEPARATORS, "The character between cells.")
+        ]
+        advice = "Change this if letters such as é look wrong. Any codec name can be typed."
+        encoding = choose(right, "Encoding", _ENCODINGS, advice, accept_new_options=True)
+        options["encoding"] = None if encoding == _AUTOMATIC else encoding
+    options["decimal"] = _DECIMALS[
+        choose(left, "Decimal mark", _DECIMALS, "Settles whether 1,234 is about one.")
+    ]
+    options["day_first"] = _DATE_ORDERS[
+        choose(right, "Date order", _DATE_ORDERS, "Settles what 01/02/2024 means.")
+    ]
+    codes = left.text_input(
+        "Missing codes",
+        placeholder="-99; 999",
+        help="Values that mean “missing” in any column, separated by semicolons.",
+        **Setting(f"missing-{upload.token}", "").tie(),
+    )
+    return options | {"missing_codes": tuple(code.strip() for code in codes.split(";") if code.strip())}
+
+
+def column_type_options(token: str, columns: list[str]) -> dict[str, str]:
+    types: dict[str, str] = {}
+    for kind, (label, help) in _TYPES.items():
+        setting: Setting[list[str]] = Setting(f"type-{kind}-{token}", [])
+        free = [name for name in columns if name not in types]
+        setting.set([name for name in setting.value if name in free])
+        types |= dict.fromkeys(
+            st.multiselect(label, free, help=help, placeholder="None", **setting.tie()), kind
+        )
+    return types

@@ -1,0 +1,109 @@
+"""The Data page's three sources. Each replaces the active data only once the new data have been read."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+import rerand_core as rc
+
+from . import jobs
+from .datasets import SAMPLES, Dataset, activate, active_dataset, sample_dataset, simulated_dataset
+from .reading import Upload, column_type_options, reading_options, uploaded
+from .state import Setting
+from .text import show_error
+
+
+def pick_sample() -> None:
+    dataset = active_dataset()
+    choice = Setting("sample", dataset.name if dataset.sample else None)
+    choice.set(choice.default)
+    st.selectbox(
+        "Sample data set",
+        SAMPLES,
+        index=None,
+        placeholder="Choose a sample",
+        help="Public data from real studies, to try Rerand on.",
+        on_change=lambda: activate(sample_dataset(choice.value)) if choice.value else None,
+        **choice.tie(),
+    )
+
+
+def simulate() -> None:
+    left, right = st.columns(2)
+    n = left.number_input(
+        "Units (n)", 4, 1_000_000, step=50, help="Participants to simulate.", **Setting("sim-n", 500).tie()
+    )
+    d = right.number_input(
+        "Covariates (d)", 1, 2_000, help="Standard normal covariates.", **Setting("sim-d", 10).tie()
+    )
+    correlation = left.number_input(
+        "Correlation (ρ)",
+        0.0,
+        0.99,
+        step=0.1,
+        help="Between every two covariates.",
+        **Setting("sim-rho", 0.0).tie(),
+    )
+    effect = right.number_input(
+        "True effect (τ)",
+        -1e6,
+        1e6,
+        step=0.1,
+        help="What treatment adds to the outcome.",
+        **Setting("sim-tau", 0.5).tie(),
+    )
+    if st.button("Simulate", help="Replace the active data with these."):
+        try:
+            activate(simulated_dataset(n, d, correlation, effect))
+        except rc.InputError as error:
+            show_error(error)
+        else:
+            st.rerun()
+
+
+def _read(upload: Upload, options: dict[str, Any]) -> Dataset:
+    table = rc.read_table(upload.content, name=upload.name, **options)
+    dataset = Dataset(upload.name, table, content=upload.content, options=options, origin=upload.token)
+    _ = dataset.suggested  # on this thread, not the page's
+    return dataset
+
+
+def upload_file() -> None:
+    help = "One row a participant. CSV, TSV, Excel, OpenDocument, Stata or Parquet. It stays in memory, in this session."
+    upload = uploaded("covariate-file", "Baseline file", help)
+    if upload is None:
+        return
+    outcome, active = st.container(), active_dataset()
+    with st.expander("How the file is read"):
+        options = reading_options(upload)
+        # Column names belong to one way of reading the file.
+        columns: Setting[list[str]] = Setting(f"columns-{upload.token}-{options}", [])
+        options["column_types"] = column_type_options(upload.token, columns.value) if columns.value else {}
+    with outcome:
+        signature = (upload.token, repr(options))
+        dataset = jobs.result_of("read", signature, lambda _: _read(upload, options), "Reading the file")
+        if dataset is None:
+            st.caption("The data loaded before are still in use.")
+            return
+    columns.set(list(dataset.table.frame.columns))
+    if dataset is not active:
+        activate(dataset)
+        st.rerun()
+
+
+def sample_column_types() -> None:
+    """A sample's codes can be marked as categories too."""
+    dataset = active_dataset()
+    if dataset.sample is None or dataset.content is None:
+        return
+    with st.expander("Column types"):
+        types = column_type_options(dataset.origin, list(dataset.table.frame.columns))
+    if types != dataset.options.get("column_types", {}):
+        try:
+            table = rc.read_table(dataset.content, column_types=types)  # type: ignore[arg-type]
+        except rc.InputError as error:
+            show_error(error)
+        else:
+            activate(replace(dataset, table=table, options={"column_types": types}))
+            st.rerun()

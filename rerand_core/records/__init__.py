@@ -1,0 +1,1 @@
+"""The design record, and the files that go with an allocation."""

@@ -1,0 +1,57 @@
+"""A table as JSON values, in a form that encodes to the same covariates when read back."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..tables.cells import as_text
+from ..tables.kinds import unboxed
+
+
+def _typed_values(column: pd.Series) -> tuple[str, list[Any]]:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return "category", as_text(column).tolist()
+    match column.dtype.kind:
+        case "b":
+            return "boolean", column.tolist()
+        case "i" | "u":
+            return "integer", column.tolist()
+        case "f":
+            return "number", column.to_numpy(float, na_value=np.nan).tolist()
+        case "M":
+            return "date", [
+                moment.isoformat() for moment in pd.to_datetime(column, utc=True).dt.tz_localize(None)
+            ]
+        case "m":
+            return "duration", [span.isoformat() for span in column]
+    return "text", as_text(column).tolist()
+
+
+def column_to_json(column: pd.Series, *, as_labels: bool) -> dict[str, Any]:
+    """`as_labels` is for a column that only names things: it is saved as the text that the design saw."""
+    typed = as_text(column) if as_labels else unboxed(column)
+    kind, values = _typed_values(typed)
+    cells = [None if missing else value for value, missing in zip(values, typed.isna(), strict=True)]
+    return {"name": column.name, "type": kind, "values": cells}
+
+
+def column_from_json(entry: dict[str, Any]) -> pd.Series:
+    cells = pd.Series(entry["values"], dtype=object)
+    match entry["type"]:
+        case "number":
+            return cells.astype(float)
+        case "integer":
+            # An edited value may no longer be whole. The record must open all the same.
+            return cells.convert_dtypes() if cells.isna().any() else cells.infer_objects()
+        case "boolean":
+            return cells.astype("boolean")
+        case "date":
+            return pd.to_datetime(cells, format="ISO8601")
+        case "duration":
+            return pd.to_timedelta(cells)
+        case "category":
+            return cells.astype("str").astype("category")
+        case "text":
+            return cells.astype("str")
+    raise ValueError(f"unknown column type {entry['type']!r}")

@@ -1,0 +1,124 @@
+"""The four simulation studies of Ribeiro Junior (2026): n = 500, equal arms, acceptance 0.01."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.inference import randomization_test
+from ..arrays import Floats
+from ..checks import one_of
+from ..design import Design
+from ..design.parallel import Heartbeat, Progress, run_in_order
+from ..samplers import (
+    Brain,
+    CompleteRandomization,
+    LangevinGradient,
+    Method,
+    PairSwitching,
+    RejectionSampling,
+)
+from .comparison import sweep
+from .simulation import PAPER_EFFECT, paper_setting
+
+_FIVE = (CompleteRandomization(), RejectionSampling(), PairSwitching(), Brain(), LangevinGradient())
+_TESTED = (CompleteRandomization(), Brain(), LangevinGradient())
+_VARIANTS = (
+    *(LangevinGradient(temperature=delta) for delta in (0.01, 0.1, 0.5, 1, 10)),
+    *(LangevinGradient(learning_rate=eta) for eta in (0.01, 0.1, 10)),
+    Brain(),
+)
+_HIGH = (10, 25, 50, 100, 150, 200, 250)
+_REFERENCE_DRAWS, _RUNS_IN_A_TASK = 100, 25
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    methods: tuple[Method, ...]
+    quick: tuple[int, ...]
+    full: tuple[int, ...]
+
+
+PRESETS = {
+    "low": Preset(
+        "Figure 1: runtime, bias and SD, d = 2 to 10", _FIVE, (2, 4, 6, 8, 10), tuple(range(2, 11))
+    ),
+    "high": Preset("Figure 2: runtime, bias and SD, d = 10 to 250", _FIVE, (10, 50, 100, 250), _HIGH),
+    "inference": Preset("Figure 3: coverage and power", _TESTED, (10, 50, 250), _HIGH),
+    "sensitivity": Preset("Figure 4: sensitivity to δ and η", _VARIANTS, (10, 50, 250), _HIGH),
+}
+QUICK_RUNS, FULL_RUNS = 200, 1_000
+
+
+@cache
+def _case(d: int) -> tuple[Design, Floats]:
+    """One sample for each d, and a simulated threshold, as in the author's runs."""
+    frame, untreated = paper_setting(500, d, seed=d)
+    return Design(frame, calibration="simulated"), untreated
+
+
+def _trials(untreated: Floats, item: tuple[Design, range], heartbeat: Heartbeat) -> list[tuple[bool, bool]]:
+    design, seeds = item
+    outcomes = []
+    for seed in seeds:
+        heartbeat()
+        z = design.draw(seed=seed).assignment
+        result = randomization_test(
+            design, z, untreated + PAPER_EFFECT * z, draws=_REFERENCE_DRAWS, seed=seed
+        )
+        outcomes.append((result.interval[0] <= PAPER_EFFECT <= result.interval[1], result.p_value <= 0.05))
+    return outcomes
+
+
+def _inference(
+    dimensions: tuple[int, ...], runs: int, executor: Executor | None, progress: Progress | None
+) -> Iterator[pd.DataFrame]:
+    outcomes: dict[tuple[int, Method], list[tuple[bool, bool]]] = {}
+
+    def report() -> None:
+        if progress is not None:
+            progress(sum(map(len, outcomes.values())), runs * len(dimensions) * len(_TESTED))
+
+    for d in dimensions:
+        design, untreated = _case(d)
+        tasks = list(product(range(0, runs, _RUNS_IN_A_TASK), _TESTED))
+        items = [
+            (design._with_method(m), range(first, min(runs, first + _RUNS_IN_A_TASK))) for first, m in tasks
+        ]
+        for (_, method), new in zip(
+            tasks, run_in_order(partial(_trials, untreated), items, report, executor), strict=True
+        ):
+            outcomes.setdefault((d, method), []).extend(new)
+            yield pd.DataFrame(
+                [
+                    (size, m.short_label, m.key, len(seen), *np.mean(seen, axis=0))
+                    for (size, m), seen in outcomes.items()
+                ],
+                columns=["d", "method", "key", "runs", "coverage", "power"],
+            )
+
+
+def paper_study(
+    preset: str, *, full: bool = False, executor: Executor | None = None, progress: Progress | None = None
+) -> Iterator[pd.DataFrame]:
+    """Run one of `PRESETS`, at a quick size or at the paper's."""
+    chosen = PRESETS[one_of(preset, "preset", PRESETS)]
+    dimensions, runs = (chosen.full, FULL_RUNS) if full else (chosen.quick, QUICK_RUNS)
+    if preset == "inference":
+        return _inference(dimensions, runs, executor, progress)
+    allowance = 60.0 if full else 1.0
+    return sweep(
+        "d",
+        dimensions,
+        _case,
+        chosen.methods,
+        draws=runs,
+        allowance=allowance,
+        executor=executor,
+        progress=progress,
+    )

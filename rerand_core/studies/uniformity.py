@@ -1,0 +1,116 @@
+"""How evenly each method draws from a set of acceptable assignments small enough to list."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binom, chisquare
+
+from ..arrays import Floats, Ints
+from ..design import Design
+from ..design.drawing import Draws
+from ..design.enumeration import all_assignments, enumerable
+from ..design.parallel import Progress
+from ..design.streams import Purpose
+from ..errors import InputError
+from ..samplers import Method
+from ..samplers.problem import Chains
+from .simulation import paper_setting
+
+
+@dataclass(frozen=True, eq=False)
+class Frequencies:
+    """How often one method drew each acceptable assignment, from the best balanced to the worst."""
+
+    method: Method
+    counts: Ints = field(repr=False)
+    distances: Floats = field(repr=False)
+
+    @property
+    def distance_from_uniform(self) -> float:
+        """Total variation: the share of draws that would have to move."""
+        return float(np.abs(self.counts / self.counts.sum() - 1 / len(self.counts)).sum() / 2)
+
+    @property
+    def noise_floor(self) -> float:
+        """That distance's mean for an exactly uniform sampler, by de Moivre's mean absolute deviation."""
+        draws, chance = int(self.counts.sum()), 1 / len(self.counts)
+        above = int(draws * chance) + 1
+        return float(above * (1 - chance) * binom.pmf(above, draws, chance) / (draws * chance))
+
+    @property
+    def p_value(self) -> float:
+        """Of Pearson's goodness-of-fit test for uniformity."""
+        return float(chisquare(self.counts).pvalue)
+
+
+def small_design(n: int = 16, d: int = 4, acceptance: float = 0.1) -> Design:
+    return Design(paper_setting(n, d).frame, acceptance=acceptance)
+
+
+def _codes(powers: Ints, chains: Chains) -> Ints:
+    return chains.assignments @ powers
+
+
+def uniformity(
+    design: Design,
+    methods: Sequence[Method],
+    *,
+    draws: int = 100_000,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Iterator[list[Frequencies]]:
+    """Yield the frequencies so far as each method ends. Methods that ignore the threshold are skipped."""
+    problem, methods = design._problem, [method for method in methods if method.balances]
+    if problem.n > 62 or not enumerable(problem):
+        raise InputError("This design has too many assignments to list. Use at most 22 units.")
+    if not methods:
+        raise InputError("Choose at least one method that balances.")
+    powers = 2 ** np.arange(problem.n, dtype=np.int64)
+    blocks = [(z[m <= problem.limit] @ powers, m[m <= problem.limit]) for z, m in all_assignments(problem)]
+    codes, distances = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    if len(codes) < 2:
+        raise InputError("No assignments are acceptable here. Raise the acceptance probability or add units.")
+    by_code, by_distance, results = np.argsort(codes), np.argsort(distances), []
+    for place, method in enumerate(methods):
+
+        def report(done: int, _: int, before: int = place * draws) -> None:
+            if progress is not None:
+                progress(before + done, draws * len(methods))
+
+        drawn = Draws(method, problem, seed, Purpose.POOL, partial(_codes, powers)).blocks(
+            draws, report, executor
+        )
+        found = by_code[np.searchsorted(codes, np.concatenate(list(drawn)), sorter=by_code)]
+        results.append(
+            Frequencies(method, np.bincount(found, minlength=len(codes))[by_distance], distances[by_distance])
+        )
+        yield list(results)
+
+
+def uniformity_table(results: Sequence[Frequencies]) -> pd.DataFrame:
+    rows = [
+        (
+            r.method.short_label,
+            len(r.counts),
+            r.counts.sum(),
+            r.distance_from_uniform,
+            r.noise_floor,
+            r.p_value,
+        )
+        for r in results
+    ]
+    return pd.DataFrame(
+        rows, columns=["method", "assignments", "draws", "distance_from_uniform", "noise_floor", "p_value"]
+    )
+
+
+def frequency_table(results: Sequence[Frequencies]) -> pd.DataFrame:
+    """One row an acceptable assignment: its M, and each method's count."""
+    return pd.DataFrame(
+        {"distance": results[0].distances} | {r.method.short_label: r.counts for r in results}
+    )
