@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import InputError, listing, quoted
 from .cells import MISSING_MARKS, examples, rows_at
-from .dates import has_short_years, looks_like_date, read_dates
+from .dates import has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import Doubt, date_doubt, doubt_about, number_doubt
 from .grid import RawColumn
 from .kinds import Kind
@@ -76,6 +76,8 @@ class _Converter:
         if kind is None and looks_like_code(cells) and cells.str.fullmatch("[0-9]+").all():
             self.repairs["Kept codes with leading zeros or over 15 digits as text"].append(name)
             return cells.reindex(self.index)
+        if kind is None and is_id_name(name) and not cells.str.fullmatch(_WHOLE_NUMBER).all():
+            return self._levels(column, cells)  # as numbers, wards 1.1 and 1.10 would be one
         return self._inferred(column, cells, kind)
 
     def decide(self, name: str, column: _Undecided, separator: str | None) -> pd.Series:
@@ -142,8 +144,8 @@ class _Converter:
 
     def _dates(self, column: RawColumn, cells: pd.Series, kind: Kind | None) -> pd.Series:
         name, day_first = column.name, self.options.day_first
-        if kind == "date":  # 20240131 is a number unless it is declared a date
-            cells = cells.str.replace("^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", regex=True)
+        if kind == "date":
+            cells = spelled_out(cells)
         elif not looks_like_date(cells).all():
             return self._words(column, cells)
         orders = (True, False) if day_first is None else (day_first,)

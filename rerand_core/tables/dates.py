@@ -42,6 +42,9 @@ _SPELLINGS = {
     rf"{_WEEKDAY}{_MONTH}[-/. ]*{_DAY}[-/, ]+{_YEAR}": "mdy",
 }
 _PARSERS = [(re.compile(spelling + _TIME), order) for spelling, order in _SPELLINGS.items()]
+_ANY_DATE = re.compile(f"(?:{'|'.join(_SPELLINGS)}){_TIME}")
+# Arrow compiles a pattern anew at each call, which for this one costs as much as matching so many cells.
+_FEW_CELLS = 5_000
 _ISO = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?)?"
 # Two-digit years follow Excel, which wrote most of them.
 _FIRST_SHORT_YEAR = 1930
@@ -49,12 +52,22 @@ _FIRST_SHORT_YEAR = 1930
 
 def looks_like_date(cells: pd.Series) -> NDArray[np.bool_]:
     """Which cells have the shape of a date, possible or not."""
-    return cells.str.lower().str.fullmatch(f"(?:{'|'.join(_SPELLINGS)}){_TIME}").to_numpy()
+    if len(cells) > _FEW_CELLS:
+        return cells.str.lower().str.fullmatch(_ANY_DATE.pattern).to_numpy()
+    return np.array([bool(_ANY_DATE.fullmatch(cell.lower())) for cell in cells.tolist()], dtype=bool)
 
 
 def has_short_years(cells: pd.Series) -> bool:
     """Whether any of these dates leaves out the century."""
     return not cells.str.replace(":.*", "", regex=True).str.contains("[0-9]{4}").all()
+
+
+def spelled_out(cells: pd.Series) -> pd.Series:
+    """Rewrite the dates that pass for numbers: 20240131, and Excel's day count 45322."""
+    serial = cells.str.fullmatch("[1-6][0-9]{4}")
+    days = np.datetime64("1899-12-30") + cells[serial].astype("int64").to_numpy().astype("timedelta64[D]")
+    cells = cells.mask(serial, pd.Series(days.astype(str), cells.index[serial], dtype="str"))
+    return cells.str.replace("^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", regex=True)
 
 
 def read_dates(cells: pd.Series, *, day_first: bool) -> Moments:

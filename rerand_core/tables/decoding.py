@@ -51,6 +51,9 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 def _check_is_text(data: bytes) -> None:
     sample = data[:_SAMPLE_BYTES]
+    if 0 < data.count(0) <= len(data) // 100:
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"Line {line} has a zero byte, so the file may be damaged. Export it again as CSV.")
     if b"\0" in data or len(sample.translate(None, _CONTROLS)) < 0.98 * len(sample):
         raise InputError(
             "The file is not a table: it is damaged, or neither text nor a workbook, Stata or Parquet file. "
@@ -83,7 +86,7 @@ def _foreign_lines(data: bytes) -> bytes:
 def _from_code_page(data: bytes, notes: list[str]) -> str:
     sample = _foreign_lines(data)
     guesses = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES)
-    candidates = [guess.encoding for guess in guesses]
+    candidates = [guess.encoding for guess in guesses if guess.encoding != "cp1252"]
     # Detectors are unreliable on a few accents, and Windows-1252 is by far the likeliest.
     candidates.insert(0 if _looks_western(sample) else len(candidates), "cp1252")
     for candidate in candidates:

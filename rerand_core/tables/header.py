@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ..errors import InputError, quoted
-from .cells import shortened
+from .cells import MISSING_MARKS, shortened
 from .grid import Grid, Positions
 from .survey import Survey, is_value, shape_of
 
@@ -40,22 +40,31 @@ def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
             f"({_sample(cells[best])}). Add a row of column names, or give the header's number, "
             "with 0 for none (header_row)."
         )
-    if best + 2 < len(top):
+    if best + 2 < len(top) and cells[best + 1] != cells[best]:
         second = [cell if cell not in missing_codes else "" for cell in cells[best + 1]]
-        further = Survey.of(grid, rows[best + 2 :])
-        if second != cells[best] and further.is_labels(second):
-            _refuse_second_header(grid, top[best], top[best + 1], further.words_over_quantities(second))
+        if labels := _second_header_labels(second, Survey.of(grid, rows[best + 2 :])):
+            first_number, second_number = grid.numbers[top[best : best + 2]]
+            raise InputError(
+                f"The header seems to go on in {grid.places([top[best + 1]])}, which has {_sample(labels)} "
+                "above numbers. Keep one row of names in the file, or give the number of the header "
+                f"(header_row): {second_number} to use that row, {first_number} if it is a unit."
+            )
     return top[best]
 
 
-def _refuse_second_header(grid: Grid, header: int, second: int, words: list[str]) -> None:
+def _second_header_labels(row: list[str], below: Survey) -> list[str]:
+    """What shows `row` to hold units of measure or more names, if anything does."""
+    if any(is_value(row)):
+        return []
+    words = below.words_over_quantities(row)
     # One word repeated is likelier a unit whose values are all "unknown".
-    if len(set(words)) > 1:
-        raise InputError(
-            f"The header seems to go on in {grid.places([second])}, which has {_sample(words)} above "
-            "numbers. Keep one row of names in the file, or give the number of the header (header_row): "
-            f"{grid.numbers[second]} to use that row, {grid.numbers[header]} if it is a unit."
-        )
+    if len(set(words)) > 1 and below.is_labels(row):
+        return words
+    if not row[0] and len(below.columns.get(0, [])) == below.rows:
+        return [
+            cell for place, cell in enumerate(row) if place in below.quantities and cell not in MISSING_MARKS
+        ]
+    return []
 
 
 def _width(row: list[str]) -> int:

@@ -8,6 +8,7 @@ from ..errors import listing
 from .cells import shortened
 from .doubts import FEW_LEVELS
 
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\ufeff\xad")
 _TRUTH_WORDS = (
     ({"yes", "y", "true", "t", "1"}, {"no", "n", "false", "f", "0"}),
     ({"checked"}, {"unchecked"}),
@@ -33,7 +34,7 @@ def read_truth(cells: pd.Series) -> pd.Series | None:
 
 
 def merge_spellings(name: str, cells: pd.Series, notes: list[str]) -> pd.Series:
-    """Give levels that differ only in case or spacing their commonest spelling."""
+    """Give levels that differ only in case, spacing or typography their commonest spelling."""
     counts = cells.value_counts()
     # Where nearly every cell differs these are codes or names, in which case may matter.
     if len(counts) > max(FEW_LEVELS, 0.9 * len(cells)):
@@ -41,7 +42,8 @@ def merge_spellings(name: str, cells: pd.Series, notes: list[str]) -> pd.Series:
     chosen: dict[str, str] = {}
     changes = {}
     for spelling, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
-        key = " ".join(unicodedata.normalize("NFC", spelling).casefold().split())
+        key = " ".join(unicodedata.normalize("NFKC", spelling).translate(_TYPOGRAPHY).casefold().split())
+        key = key.removesuffix(".")
         if chosen.setdefault(key, spelling) != spelling:
             changes[spelling] = chosen[key]
     if not changes:

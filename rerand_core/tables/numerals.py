@@ -12,6 +12,7 @@ MARK_NAMES = {".": "point", ",": "comma"}
 _GAP = "[ \u00a0\u202f\u2009]"
 _GROUPING = "[ \u00a0\u202f\u2009'’]"
 _UNIT = r"(?:US\$|R\$|[$€£¥₹₩₽₺₪₦%]|USD|EUR|GBP|CHF)"
+_PLAIN_CHARACTERS = str.maketrans("０１２３４５６７８９．，－＋％−–", "0123456789.,-+%--")
 _PLAIN = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))"
 
 
@@ -31,7 +32,10 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
     """Read unpadded, non-empty cells. Those in another unit than the rest count as unread."""
     if decimal == "." and cells.str.fullmatch(_PLAIN).all():
         return Reading(_floats(cells))
-    signed = cells.str.replace("−", "-").str.replace(r"^\(([^+-]+)\)$", r"-\1", regex=True)
+    if decimal == "," and cells.str.fullmatch(_PLAIN.replace(r"\.", ",")).all():
+        repairs = ["decimal commas"] if cells.str.contains(",", regex=False).any() else []
+        return Reading(_floats(cells.str.replace(",", ".")), tuple(repairs))
+    signed = _signed(cells)
     bare = signed.str.replace(f"^([+-]?){_UNIT}{_GAP}?|{_GAP}?{_UNIT}$", r"\1", regex=True)
     readable = bare.str.fullmatch(_pattern(decimal)).to_numpy()
     digits = bare[readable].str.replace(f"{_GROUPING}|[{_other(decimal)}]", "", regex=True)
@@ -43,8 +47,8 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
         repairs.append("decimal commas")
     if (digits != bare[readable]).any():
         repairs.append("thousands separators")
-    if cells[readable].str.startswith("(").any():
-        repairs.append("brackets for negative amounts")
+    if (cells.str.startswith("(") | cells.str.endswith("-")).any():
+        repairs.append("brackets or a minus sign behind for negative amounts")
     with_unit = readable & (bare != signed).to_numpy()
     if with_unit.any():
         units = signed.str.replace(f"^.*?({_UNIT}).*$", r"\1", regex=True)
@@ -59,13 +63,21 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
 
 def looks_numeric(cells: pd.Series) -> NDArray[np.bool_]:
     """Which cells are a number under either decimal mark, whatever their unit."""
-    bare = cells.str.replace(f"{_GAP}?{_UNIT}{_GAP}?|^\\(|\\)$", "", regex=True).str.replace("−", "-")
+    bare = _signed(cells).str.replace(f"{_GAP}?{_UNIT}{_GAP}?", "", regex=True)
     return bare.str.fullmatch(f"(?:{_pattern('.')})|(?:{_pattern(',')})").to_numpy()
 
 
 def looks_like_code(cells: pd.Series) -> bool:
     """Whether leading zeros or more than 15 digits show that these digits are not a quantity."""
     return bool(cells.str.fullmatch("0[0-9]+|[0-9]{16,}").any())
+
+
+def _signed(cells: pd.Series) -> pd.Series:
+    """Plain digits, and a plain minus in front. A grade such as "3-" is not minus three."""
+    if not cells.str.contains("[−–(０-９]|-$").any():
+        return cells
+    cells = cells.str.translate(_PLAIN_CHARACTERS)
+    return cells.str.replace(r"^\(([^+-]+)\)$|^([0-9][0-9.,]{2,})-$", r"-\1\2", regex=True)
 
 
 def _pattern(decimal: str) -> str:

@@ -1,5 +1,6 @@
 """Columns of numbers: which decimal mark they use, and which values look like codes for "missing"."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +28,7 @@ def number_readings(cells: pd.Series, stored: Mask | None, decimal: str | None) 
     if stored is not None and stored.all():
         return Readings({".": reading} if (reading := read_numbers(cells, ".")).complete else {})
     found = {}
-    for mark in decimal or ".,":
+    for mark in decimal or _possible_marks(cells, stored):
         spelled = cells if stored is None else cells.mask(stored, cells.str.replace(".", mark))
         # A few cells rule out most columns cheaply, whatever their units.
         if len(cells) > 1000 and np.isnan(read_numbers(spelled.iloc[:_PROBED_CELLS], mark).values).any():
@@ -38,6 +39,15 @@ def number_readings(cells: pd.Series, stored: Mask | None, decimal: str | None) 
             if not (typed.str.contains(".", regex=False) | typed.str.contains(",", regex=False)).any():
                 return Readings(found)
     return Readings(found, next(iter(found)) if len(found) == 1 else None)
+
+
+def _possible_marks(cells: pd.Series, stored: Mask | None) -> str:
+    """A mark that is followed by one, two or four digits is not for thousands."""
+    if stored is None:
+        for cell in cells.iloc[:_PROBED_CELLS].tolist():
+            if last := re.search("([.,])(?:[0-9]{1,2}|[0-9]{4,})$", cell):
+                return last[1]
+    return ".,"
 
 
 def sentinels(values: NDArray[np.float64]) -> list[int]:

@@ -35,6 +35,7 @@ def shape_of(cell: str) -> str:
 class Survey:
     """The filled cells of some rows by column, and the columns that hold mostly numbers or dates."""
 
+    rows: int
     columns: dict[int, list[str]]
     quantities: frozenset[int]
 
@@ -48,13 +49,14 @@ class Survey:
                     columns.setdefault(place, []).append(cell)
         places = np.repeat(list(columns), [len(cells) for cells in columns.values()])
         values = Counter(places[is_value([cell for cells in columns.values() for cell in cells])].tolist())
-        return cls(columns, frozenset(place for place in values if values[place] >= len(columns[place]) / 2))
+        quantities = frozenset(place for place in values if values[place] >= len(columns[place]) / 2)
+        return cls(min(len(rows), _SAMPLE_ROWS), columns, quantities)
 
     def words_over_quantities(self, row: list[str]) -> list[str]:
         """The labels that `row` has in columns of numbers or dates."""
         return [cell for place, cell in enumerate(row) if place in self.quantities and is_word(cell)]
 
     def is_labels(self, row: list[str]) -> bool:
-        """Whether `row` has no numbers, and words in most columns that hold numbers."""
+        """Whether `row` has no numbers, and words in two, or half, of the columns that hold numbers."""
         words = self.words_over_quantities(row)
-        return bool(words) and len(words) >= len(self.quantities) / 2 and not any(is_value(row))
+        return bool(words) and len(words) >= min(len(self.quantities) / 2, 2) and not any(is_value(row))
