@@ -54,7 +54,7 @@ def number_doubt(name: str, cells: pd.Series, decimal: str | None = None) -> Dou
             f'Column "{name}" holds codes with leading zeros or more than 15 digits. To balance on it, '
             'set its type to "category" or "number" (column_types).',
         )
-    if not np.isnan(readings[0] + readings[-1]).any() and (differ := readings[0] != readings[-1]).any():
+    if not np.isnan(readings).any() and (differ := readings[0] != readings[-1]).any():
         return Doubt(
             "unclear decimal mark",
             f'Column "{name}" has {examples(cells[differ], 1)} in {rows_at(cells.index[differ][:1])}, where '

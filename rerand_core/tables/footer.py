@@ -61,13 +61,17 @@ def _is_note(row: list[str], survey: Survey, width: int, apart: bool) -> bool:
     if _NOTE.match(text) and (len(cells) < width or not any(is_value(cells))):
         return width > 1 or apart or place in survey.quantities
     # A sentence may have been split at its commas.
-    if len(cells) > 1 and (len(cells) >= width or not apart or any(is_value(cells[2:]))):
+    if len(cells) > 1 and (len(cells) >= width or not apart or any(is_value(cells[1:]))):
         return False
     words = len(text.split())
     if place in survey.quantities:
         return (words > 1 and (width > 1 or apart)) or (apart and width > 1)
     if place > 0 and not apart:
         return False
+    if 1 < sum(word.istitle() for word in text.split()) >= words / 2 and not re.search(
+        "[0-9]", "".join(column)
+    ):
+        return False  # a long name in a column of names
     most_words = max((len(cell.split()) for cell in column), default=0)
     return width > 1 and words > most_words + (0 if apart else 2)
 

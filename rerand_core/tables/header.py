@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError, quoted
 from .cells import MISSING_MARKS, shortened
 from .grid import Grid, Positions
+from .naming import is_id_name
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 40
@@ -24,7 +25,11 @@ def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
         raise InputError(f"No header was found near the top. Give its {grid.row_word} number (header_row).")
 
     survey = Survey.of(grid, rows[best + 1 :])
+    data_rows = 0
     for at in range(best + 1, len(top) - 1):
+        data_rows += widths[at] > widest / 2 and not _is_remark(cells[at]) and any(is_value(cells[at]))
+        if data_rows > 1:
+            break  # the data have begun, so any further header belongs to a second table
         fuller = widths[at] > max(widths[:at])
         after_preamble = widths[at] >= max(widths[:at]) and (
             all(_is_remark(cells[above]) for above in range(best, at))
@@ -90,14 +95,14 @@ def _is_data(row: list[str], below: Survey) -> bool:
         return False
     if below.quantities and len(values) > len(words):
         return True
-    if words:
+    if words or (row[0].isalpha() and is_id_name(row[0])):
         return False
-    likeness = 0
     for place, cell in enumerate(row):
         if column := below.columns.get(place):
             numbered_alike = "#" in shape_of(cell) and {shape_of(cell)} == set(map(shape_of, column))
-            likeness += 2 * numbered_alike + (cell in column)
-    return likeness >= 2
+            if numbered_alike or cell in column:
+                return True
+    return False
 
 
 def _is_series(values: list[str], *, alone: bool) -> bool:

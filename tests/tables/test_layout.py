@@ -103,6 +103,17 @@ def test_a_last_unit_is_not_taken_for_a_footer(last):
     assert len(read(f"{CLEAN}{last}\n").frame) == 5
 
 
+def test_a_long_name_or_a_late_entry_is_a_unit():
+    assert len(read("name,age\nAnn,30\nBob,40\nMary Ann de la Cruz,\n").frame) == 3
+    assert len(read(CLEAN + "\nlate entry,55,,\n").frame) == 5
+
+
+def test_a_second_table_does_not_displace_the_first():
+    table = read("id,x,\n1,2,\n2,3,\n3,4,\n\nsite,y,z\na,1,2\n")
+    assert values(table)["id"][:3] == ["1", "2", "3"]
+    assert noted(table, '"y" in row 4')
+
+
 def test_a_level_called_total_is_kept():
     assert len(read("surgery,age\nTotal,10\nPartial,20\nTotal,30\n").frame) == 3
 
@@ -114,7 +125,7 @@ def test_a_doubtful_row_is_kept_and_pointed_at(row):
     assert noted(table, "Kept line 4")
 
 
-@pytest.mark.parametrize("text", [BODY, "1,34,70\n2,51,61\n", "P1,m\nP2,f\nP3,m\n", "P1,34,70\nP2,51,61\n"])
+@pytest.mark.parametrize("text", [BODY, "1,34,70\n2,51,61\n", "Ann,m\nBob,f\nCy,m\n", "P1,34,70\nP2,51,61\n"])
 def test_a_file_without_a_header_does_not_lose_its_first_unit(text):
     with pytest.raises(InputError, match="no header"):
         read(text)
