@@ -20,9 +20,9 @@ _WORK_BETWEEN_HEARTBEATS = 50_000_000
 _HOPELESS_AFTER = 20
 
 
-def block_size(n: int) -> int:
-    """Chains in a block. Part of what a seed means, so it depends on nothing but n."""
-    return max(1, min(128, 2**18 // n))
+def block_size(method: Method, n: int) -> int:
+    """Chains in a block. Part of what a seed means, so it never depends on the machine."""
+    return max(1, min(method.most_in_block, 2**18 // n))
 
 
 def heartbeat_stride(method: Method, problem: Problem) -> int:
@@ -86,7 +86,7 @@ class Draws(Generic[Summary]):
     def blocks(
         self, draws: int, progress: Progress | None = None, executor: Executor | None = None
     ) -> Iterator[Summary]:
-        size, done = block_size(self.problem.n), 0
+        size, done = block_size(self.method, self.problem.n), 0
         items = enumerate(min(size, draws - start) for start in range(0, draws, size))
 
         def report() -> None:

@@ -25,6 +25,7 @@ _IN_FLIGHT = 256
 _blas_lock = threading.Lock()
 _blas_holders = 0
 _blas_limit = ExitStack()
+_spare_pools: deque[ThreadPoolExecutor] = deque(maxlen=8)
 
 
 @cache
@@ -49,17 +50,31 @@ def single_threaded_blas() -> Iterator[None]:
                 _blas_limit.close()
 
 
-def _forget_parent_lock() -> None:
+def _forget_parent_threads() -> None:
     global _blas_lock
     _blas_lock = threading.Lock()
+    _spare_pools.clear()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_parent_lock)
+    os.register_at_fork(after_in_child=_forget_parent_threads)
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _borrowed_pool() -> Iterator[ThreadPoolExecutor]:
+    """Each call has threads to itself, so none queues behind another. Starting them is slow, so they are reused."""
+    try:
+        pool = _spare_pools.pop()
+    except IndexError:
+        pool = ThreadPoolExecutor(core_count(), "rerand-worker")
+    try:
+        yield pool
+    finally:
+        _spare_pools.append(pool)
 
 
 def idle() -> None:
@@ -91,7 +106,7 @@ def run_in_order(
     pending: deque[Future[Result]] = deque()
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
-        pool = executor or stack.enter_context(ThreadPoolExecutor(core_count()))
+        pool = executor or stack.enter_context(_borrowed_pool())
         # An event cannot be sent to another process; there, a task that has begun runs to its end.
         in_worker = check_wanted if isinstance(pool, ThreadPoolExecutor) else idle
         try:

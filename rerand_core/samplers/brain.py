@@ -112,6 +112,7 @@ class Brain(Rerandomization):
     summary = "Keeps each swap that improves the balance, and forces one when it is stuck."
     iteration_name = "swaps tried"
     source = "Lu and others, 2025"
+    most_in_block = 500
 
     pairs: int | None = tuning(
         None,

@@ -2,12 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from ..arrays import kernel
 from .method import Method, Search
-from .problem import Chains, Problem
-from .rejection import candidate_cost, candidate_search
+from .problem import Chains, Problem, running
+from .swaps import Walk, begin, new_walk, settle
+
+
+@kernel
+def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, steps: int) -> None:
+    while steps > 0 and running(chains):
+        steps -= settle(problem, chains, walk, begin(problem, chains, walk, rng, steps) + 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +32,7 @@ class CompleteRandomization(Method):
     balances = False
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        return candidate_search(problem._replace(limit=math.inf), chains, rng, len(chains.status))
+        return Search(partial(_advance, problem._replace(limit=math.inf), chains, new_walk(problem), rng))
 
     def iteration_cost(self, problem: Problem) -> int:
-        return candidate_cost(problem)
+        return 500 + problem.n * (60 + problem.rank) // 20

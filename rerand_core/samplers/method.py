@@ -52,6 +52,7 @@ class Method(ABC):
     source: ClassVar[str]
     uniform: ClassVar[bool] = False  # exactly uniform on the assignments it accepts
     balances: ClassVar[bool] = True
+    most_in_block: ClassVar[int] = 128  # chains that share a random stream; never changes
 
     def __post_init__(self) -> None:
         for item in fields(self):

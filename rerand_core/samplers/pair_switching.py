@@ -39,6 +39,7 @@ class PairSwitching(Rerandomization):
     summary = "Swaps one random pair at a time, and sometimes keeps a swap that worsens the balance."
     iteration_name = "swaps tried"
     source = "Zhu and Liu, 2023"
+    most_in_block = 500
 
     gamma: float = tuning(
         10.0,

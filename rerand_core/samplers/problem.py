@@ -90,7 +90,7 @@ def judge(chains: Chains, chain: int, distance: float, limit: float) -> bool:
 
 
 @kernel
-def squared_length(vector: Floats) -> float:
+def squared_length(vector: np.ndarray) -> float:
     total = 0.0
     for k in range(len(vector)):
         total += vector[k] * vector[k]
@@ -142,7 +142,7 @@ def randomize(problem: Problem, rng: np.random.Generator, order: Ints, counts: I
 
 
 @kernel
-def write_assignment(bounds: Ints, order: Ints, counts: Ints, z: Arms | Floats) -> None:
+def write_assignment(bounds: Ints, order: Ints, counts: Ints, z: np.ndarray) -> None:
     for unit in range(len(z)):
         z[unit] = 0
     for s in range(len(counts)):

@@ -1,10 +1,16 @@
-"""Rejection sampling (Morgan and Rubin, 2012): randomize until the arms are balanced."""
+"""Rejection sampling (Morgan and Rubin, 2012): randomize until the arms are balanced.
 
+Candidates are screened in batches, in single precision. Whatever comes near the threshold is
+measured again in double precision, so the screen never decides that a candidate is accepted.
+"""
+
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, kernel
 from .method import Rerandomization, Search
@@ -12,8 +18,11 @@ from .problem import Chains, Problem, judge, randomize, running, squared_length,
 
 
 class _Batch(NamedTuple):
-    candidates: Floats
-    imbalances: Floats  # candidates @ W
+    w: NDArray[np.float32]
+    candidates: NDArray[np.float32]
+    imbalances: NDArray[np.float32]  # candidates @ w
+    screen: float  # a screened distance above this is surely above the threshold
+    exact: Floats
     used: Ints  # one element: candidates already judged
     order: Ints
     counts: Ints
@@ -21,37 +30,29 @@ class _Batch(NamedTuple):
 
 @kernel
 def _advance(problem: Problem, chains: Chains, batch: _Batch, rng: np.random.Generator, steps: int) -> None:
-    candidates, imbalances, used, order, counts = batch
+    rough_w, candidates, imbalances, screen, exact, used, order, counts = batch
+    w = problem.w
     while steps > 0 and running(chains):
         if used[0] == len(candidates):
             for row in range(len(candidates)):
                 randomize(problem, rng, order, counts)
                 write_assignment(problem.bounds, order, counts, candidates[row])
-            np.dot(candidates, problem.w, imbalances)
+            np.dot(candidates, rough_w, imbalances)
             used[0] = 0
         chain, row = chains.cursor[0], used[0]
         used[0] += 1
         chains.iterations[chain] += 1
         steps -= 1
-        if judge(chains, chain, squared_length(imbalances[row]), problem.limit) or steps == 0:
+        distance = squared_length(imbalances[row])
+        if distance <= screen or steps == 0 or chains.iterations[chain] >= chains.budget:
+            exact[:] = 0.0
             for unit in range(len(order)):
                 chains.assignments[chain, unit] = candidates[row, unit] > 0
-
-
-def candidate_search(problem: Problem, chains: Chains, rng: np.random.Generator, size: int) -> Search:
-    """Judge complete randomizations one after another, computing them `size` at a time."""
-    batch = _Batch(
-        candidates=np.empty((size, problem.n)),
-        imbalances=np.empty((size, problem.rank)),
-        used=np.array([size], np.int64),
-        order=np.arange(problem.n, dtype=np.int64),
-        counts=problem.floors.copy(),
-    )
-    return Search(partial(_advance, problem, chains, batch, rng))
-
-
-def candidate_cost(problem: Problem) -> int:
-    return 200 + problem.n * (60 + problem.rank) // 20
+                if candidates[row, unit] > 0:
+                    for k in range(len(exact)):
+                        exact[k] += w[unit, k]
+            distance = squared_length(exact)
+        judge(chains, chain, distance, problem.limit)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +68,20 @@ class RejectionSampling(Rerandomization):
     uniform = True
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        return candidate_search(problem, chains, rng, max(8, min(128, 2**21 // problem.n)))
+        size, w = max(8, min(128, 2**21 // problem.n)), problem.w.astype(np.float32)
+        # Hundreds of times the rounding error that a sum of n terms shows in practice.
+        slack = 2.4e-7 * math.sqrt(problem.n) * float(np.linalg.norm(np.abs(w).sum(axis=0)))
+        batch = _Batch(
+            w=w,
+            candidates=np.empty((size, problem.n), np.float32),
+            imbalances=np.empty((size, problem.rank), np.float32),
+            screen=(math.sqrt(problem.limit) + slack) ** 2,
+            exact=np.empty(problem.rank),
+            used=np.array([size], np.int64),
+            order=np.arange(problem.n, dtype=np.int64),
+            counts=problem.floors.copy(),
+        )
+        return Search(partial(_advance, problem, chains, batch, rng))
 
     def iteration_cost(self, problem: Problem) -> int:
-        return candidate_cost(problem)
+        return 200 + problem.n * (120 + problem.rank) // 40

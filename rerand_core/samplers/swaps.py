@@ -42,6 +42,20 @@ def swap_cost(problem: Problem) -> int:
 
 
 @kernel
+def _add_rows(w: Floats, units: Ints, total: Floats) -> None:
+    """Eight rows at a time: one at a time, each addition waits for the last."""
+    whole = len(units) - len(units) % 8
+    for first in range(0, whole, 8):
+        a, b, c, d = w[units[first]], w[units[first + 1]], w[units[first + 2]], w[units[first + 3]]
+        e, f, g, h = w[units[first + 4]], w[units[first + 5]], w[units[first + 6]], w[units[first + 7]]
+        for k in range(len(total)):
+            total[k] += (a[k] + b[k] + c[k] + d[k]) + (e[k] + f[k] + g[k] + h[k])
+    for unit in units[whole:]:
+        for k in range(len(total)):
+            total[k] += w[unit, k]
+
+
+@kernel
 def measure(problem: Problem, walk: Walk) -> None:
     """Recompute all that follows from `order` and `counts`."""
     w, bounds, order, imbalance, mixed = problem.w, problem.bounds, walk.order, walk.imbalance, walk.mixed
@@ -50,13 +64,9 @@ def measure(problem: Problem, walk: Walk) -> None:
     filled = 0
     for s in range(len(walk.counts)):
         size, treated = bounds[s + 1] - bounds[s], walk.counts[s]
-        for place in range(bounds[s], bounds[s] + treated):
-            unit = order[place]
-            for k in range(len(imbalance)):
-                imbalance[k] += w[unit, k]
+        _add_rows(w, order[bounds[s] : bounds[s] + treated], imbalance)
         if 0 < treated < size:
-            for place in range(filled, filled + size):
-                mixed[place] = s
+            mixed[filled : filled + size] = s
             filled += size
     walk.tallies[MIXED] = filled
     walk.distances[NOW] = walk.distances[BEST] = squared_length(imbalance)

@@ -179,7 +179,7 @@ def head_to_head(
     y = np.zeros(n) if untreated is None else design._structure.unit_means(untreated)
     columns = np.column_stack([varying_covariates(design)[1], (y - y.mean()) * n / (n1 * (n - n1))])
     task = partial(_timed_block, design._problem, columns, seed)
-    size, results = min(block_size(n), math.ceil(draws / _FEWEST_ROUNDS)), [Measurement(m) for m in methods]
+    size, results = min(*(block_size(m, n) for m in methods), math.ceil(draws / _FEWEST_ROUNDS)), [Measurement(m) for m in methods]
 
     def report() -> None:
         if progress is not None:

@@ -1,0 +1,1 @@
+"""Timings and studies. Each module runs with `python -m`."""
