@@ -1,0 +1,74 @@
+"""The exports, the reports, and outcomes joined on ID."""
+
+import io
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rerand_core as rc
+from rerand_core.records.bundle import Bundle
+from rerand_core.records.outcomes import join_outcomes
+from rerand_core.records.report import analysis_report
+from rerand_core.records.wording import methods_paragraph, number
+from tests.helpers import clustered, frame_of, normal
+
+IDS = ["007", "7", "1e5", "1234567890123456789", "=1+1", "<b>x</b>", "NA", "1.10", "1.1", "é"]
+ALLOCATION = rc.Design(frame_of(normal(10, 1), id=IDS), id_column="id", acceptance=0.5).draw(seed=1)
+
+
+@pytest.mark.parametrize("name", ["allocation.csv", "allocation.xlsx"])
+def test_ids_come_back_from_an_export_as_typed(name):
+    frame = rc.read_table(Bundle(ALLOCATION).files()[name](), name=name).frame
+    assert frame["id"].tolist() == IDS
+    joined = join_outcomes(ALLOCATION, frame[::-1], "id")
+    assert joined.frame["assignment"].tolist() == ALLOCATION.assignment.tolist() and not joined.notes
+
+
+def test_a_cluster_trial_lists_clusters_and_people():
+    frame = clustered()
+    allocation = rc.Design(frame, clusters="village", strata="region").draw(seed=1)
+    with zipfile.ZipFile(io.BytesIO(Bundle(allocation).zipped())) as archive:
+        people, clusters = (pd.read_csv(archive.open(name)) for name in ("allocation.csv", "clusters.csv"))
+        assert len(archive.namelist()) == 6
+    assert people["village"].tolist() == frame["village"].tolist()
+    assert people["assignment"].tolist() == allocation.assignment.tolist()
+    expected = people.groupby("village").agg(assignment=("assignment", "mean"), participants=("row", "size"))
+    assert (clusters.set_index("village").sort_index()[list(expected)] == expected).all(axis=None)
+    for phrase in ("24 clusters", "stratified by region", "cluster size", "average over clusters"):
+        assert phrase in methods_paragraph(allocation)
+
+
+def test_reports_are_literal_and_need_nothing_from_outside():
+    design = rc.Design(pd.DataFrame({"<script>a</script>": normal(30, 1)[:, 0]}))
+    allocation = replace(design.draw(seed=987654321), arm_names=("<i>0</i>", "{{ 7*7 }}"))
+    result = rc.randomization_test(design, allocation.assignment, range(30), draws=99)
+    first = Bundle(allocation, rc.randomness_check(design)).files()["report.html"]().decode()
+    second = analysis_report(design, {"<i>y</i>": result}, ["<img src=x>"])
+    for report in (first, second):
+        assert "&lt;script&gt;a" in report
+        assert not any(text in report for text in ("<script", "<i>", "<img", "http:", "https:", "987654321"))
+    assert all(text in first for text in ("{{ 7*7 }}", "17a and 17b", "Love plot", "Annals of Statistics"))
+    assert number(result.p_value) in second
+
+
+def test_unmatched_ids_are_accounted_for():
+    joined = join_outcomes(ALLOCATION, pd.DataFrame({"id": ["é", "0007", "1e5"], "y": [1.0, 2, 3]}), "id")
+    assert joined.matched == 2 and joined.frame["y"].dropna().to_dict() == {2: 3, 9: 1}
+    absent, unknown, hint = joined.notes
+    assert "(8)" in absent and '"0007"' in unknown and "leading zeros" in hint
+
+
+@pytest.mark.parametrize(
+    ("ids", "message"), [(["7", "é", "7"], '"7"'), (["7", None, "é"], r"\b2\b"), (["a", "b", "c"], "No ID")]
+)
+def test_duplicate_empty_and_foreign_ids_are_refused(ids, message):
+    with pytest.raises(rc.InputError, match=message):
+        join_outcomes(ALLOCATION, pd.DataFrame({"id": ids, "y": 1}), "id")
+
+
+def test_outcomes_from_another_assignment_are_pointed_at():
+    outcomes = pd.DataFrame({"id": IDS, "treat": np.roll(ALLOCATION.assignment, 1), "y": range(10)})
+    assert "differs from the allocation" in join_outcomes(ALLOCATION, outcomes, "id").notes[0]
