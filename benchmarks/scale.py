@@ -43,9 +43,7 @@ CASES: dict[str, Callable[[], Work]] = {
         f"Design and one LGR allocation; n = {n:,}, d = 50": partial(allocation, n, 50)
         for n in (10_000, 25_000, 50_000, 100_000)
     },
-    "Adaptive Langevin, 1,000 draws; n = 500, d = 250, acceptance 1e-30": partial(
-        strict_pool, 500, 250, 1e-30, 1_000
-    ),
+    "Adaptive Langevin, 1,000 draws; n = 500, d = 250, acceptance 1e-30": partial(strict_pool, 500, 250, 1e-30, 1_000),
 }
 
 

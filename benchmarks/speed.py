@@ -49,9 +49,7 @@ def matrix_multiply_rate() -> float:
     size, cores = 1_500, core_count()
     matrix = np.random.default_rng(0).random((size, size))
     with single_threaded_blas(), ThreadPoolExecutor(cores) as pool:
-        best = min(
-            seconds(lambda: list(pool.map(np.matmul, [matrix] * cores, [matrix] * cores))) for _ in range(5)
-        )
+        best = min(seconds(lambda: list(pool.map(np.matmul, [matrix] * cores, [matrix] * cores))) for _ in range(5))
     return cores * 2 * size**3 / best
 
 

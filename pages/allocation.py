@@ -23,10 +23,7 @@ FILES = {
     "allocation.xlsx": ("Allocation (Excel)", "The same, with the balance table."),
     "clusters.csv": ("Clusters (CSV)", "Each cluster's arm."),
     RECORD_NAME: ("Design record", "Everything needed to verify the allocation and to analyse the trial."),
-    "report.html": (
-        "Report",
-        "Balance, the randomness check and a methods paragraph. Opens offline and prints.",
-    ),
+    "report.html": ("Report", "Balance, the randomness check and a methods paragraph. Opens offline and prints."),
     "reproduce.py": ("Python script", "Draws the allocation again. Keep it beside the design record."),
 }
 REPLACING = Setting("replacing", False)
@@ -42,9 +39,7 @@ def show_locked(bundle: Bundle, plan: Plan) -> None:
         icon=":material/lock:",
     )
     if plan != current_plan():
-        st.info(
-            "The data or settings have changed since. The locked allocation keeps the design shown below."
-        )
+        st.info("The data or settings have changed since. The locked allocation keeps the design shown below.")
     show_warnings(allocation.notes)
     left, right = halves(1, 1)
     with left:
@@ -71,9 +66,7 @@ def show_locked(bundle: Bundle, plan: Plan) -> None:
         tables |= {"Strata": strata_table(design, allocation.assignment)} if design.strata else {}
         for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
             tab.dataframe(table, hide_index=True, height=380)
-    st.button(
-        "Replace this allocation…", on_click=REPLACING.set, args=[True], help="You will be asked to confirm."
-    )
+    st.button("Replace this allocation…", on_click=REPLACING.set, args=[True], help="You will be asked to confirm.")
 
 
 def lock(
@@ -100,9 +93,7 @@ def show_form() -> None:
             confirmed = st.checkbox(
                 "Discard the locked allocation", help="Only for a mistake in the data or design. Record why."
             )
-            st.button(
-                "Keep it", on_click=REPLACING.set, args=[False], help="Go back to the locked allocation."
-            )
+            st.button("Keep it", on_click=REPLACING.set, args=[False], help="Go back to the locked allocation.")
     design = design_of(plan) or st.stop()
     left, right = halves(1, 1)
     with left:
@@ -110,7 +101,8 @@ def show_form() -> None:
         show_facts(design_facts(design))
         if design.id_column is None:
             st.info(
-                "There is no ID column, so participants are listed by row number. Choose one on the Data page if you can."
+                "There is no ID column, so participants are listed by row number. "
+                "Choose one on the Data page if you can."
             )
         if check := randomness_of(plan, design):
             show_verdict(check)
@@ -122,14 +114,10 @@ def show_form() -> None:
         )
         first, second = st.columns(2)
         control = first.text_input(
-            "Name of the control arm",
-            help="As it should appear in the files.",
-            **Setting("arm-0", "Control").tie(),
+            "Name of the control arm", help="As it should appear in the files.", **Setting("arm-0", "Control").tie()
         )
         treatment = second.text_input(
-            "Name of the treatment arm",
-            help="As it should appear in the files.",
-            **Setting("arm-1", "Treatment").tie(),
+            "Name of the treatment arm", help="As it should appear in the files.", **Setting("arm-1", "Treatment").tie()
         )
         help = "A fresh seed cannot be foreseen. A pre-registered one was written down before the data were seen."
         origin = st.radio(
@@ -142,32 +130,31 @@ def show_form() -> None:
         typed = None
         if origin == "Pre-registered":
             typed = st.text_input(
-                "Pre-registered seed",
-                help="A whole number, from the protocol.",
-                **Setting("registered-seed", "").tie(),
+                "Pre-registered seed", help="A whole number, from the protocol.", **Setting("registered-seed", "").tie()
             )
             if typed.strip() == str(SEED.value):
                 st.warning("This is also the seed of your previews, which show the same allocation.")
-        checking = (job := jobs.find("randomness")) is not None and job.running
+        job = jobs.find("randomness")
+        checking = job is not None and job.running
+        # A test needs thousands of draws too, so a design whose check failed could never be analysed.
+        failed = job is not None and isinstance(job.error, rc.ThresholdNotReached)
         help = (
             "Wait for the randomness check, or stop it."
             if checking
+            else "First choose a threshold that can be reached, on the Design page."
+            if failed
             else "Fix the design and draw the real allocation."
         )
         if st.button(
             "Lock and draw",
             type="primary",
             icon=":material/lock:",
-            disabled=checking or not confirmed,
+            disabled=checking or failed or not confirmed,
             help=help,
         ):
             try:
                 lock(
-                    plan,
-                    design,
-                    None if typed is None else parse_seed(typed),
-                    named_arms([control, treatment]),
-                    check,
+                    plan, design, None if typed is None else parse_seed(typed), named_arms([control, treatment]), check
                 )
             except rc.InputError as error:
                 show_error(error)

@@ -12,7 +12,8 @@ from pages.ui.layout import halves, next_step, open_data_page, open_page
 from pages.ui.plan import vault
 from pages.ui.state import Setting
 from pages.ui.text import literal, show_error, show_warnings
-from rerand_core.analysis.inference import EXCLUSION_ASSUMPTION, randomization_tests
+from rerand_core.analysis.inference import randomization_tests
+from rerand_core.analysis.outcome_values import EXCLUSION_ASSUMPTION
 from rerand_core.analysis.statistics import STATISTICS
 from rerand_core.design.parallel import Progress
 from rerand_core.figures.inference import null_figure, p_curve_figure
@@ -20,11 +21,7 @@ from rerand_core.limits import MAX_DRAWS
 from rerand_core.records import wording
 from rerand_core.records.report import analysis_report
 
-KINDS = {
-    "Practice": trials.practice,
-    "Locked trial": trials.recorded,
-    "Allocated elsewhere": trials.elsewhere,
-}
+KINDS = {"Practice": trials.practice, "Locked trial": trials.recorded, "Allocated elsewhere": trials.elsewhere}
 ALTERNATIVES = {"two-sided": "Two-sided", "greater": "Treated higher", "less": "Treated lower"}
 KIND = Setting("trial-kind", "Locked trial" if vault().bundle else "Practice")
 
@@ -52,9 +49,7 @@ def settle_missing(trial: trials.Trial) -> trials.Trial | None:
     )
     note = f"Missing outcomes in {rows:,} rows were set to {value:g}. This assumes that is their true value."
     filled = trial.outcomes.astype(object).fillna(value)
-    return replace(
-        trial, outcomes=filled, provenance=(*trial.provenance, note), signature=(trial.signature, value)
-    )
+    return replace(trial, outcomes=filled, provenance=(*trial.provenance, note), signature=(trial.signature, value))
 
 
 def test_options() -> dict[str, Any]:
@@ -85,11 +80,7 @@ def test_options() -> dict[str, Any]:
             "Reference draws", 19, MAX_DRAWS, step=1_000, help=help, **Setting("test-draws", 9_999).tie()
         )
         seed = right.number_input(
-            "Seed of the test",
-            0,
-            10**15,
-            help="The same seed gives the same p-value.",
-            **Setting("test-seed", 1).tie(),
+            "Seed of the test", 0, 10**15, help="The same seed gives the same p-value.", **Setting("test-seed", 1).tie()
         )
     return {"statistic": statistic, "alternative": alternative, "alpha": alpha, "draws": draws, "seed": seed}
 
@@ -102,13 +93,9 @@ def show_results(tested: tuple[trials.Trial, dict[str, rc.Inference]]) -> None:
             (name, wording.number(r.estimate), wording.interval_text(r), wording.number(r.p_value))
             for name, r in results.items()
         ]
-        st.dataframe(
-            pd.DataFrame(rows, columns=["Outcome", "Estimate", "Interval", "p-value"]), hide_index=True
-        )
+        st.dataframe(pd.DataFrame(rows, columns=["Outcome", "Estimate", "Interval", "p-value"]), hide_index=True)
         name = (
-            st.selectbox(
-                "Details for", results, help="The p-values are not adjusted for the number of outcomes."
-            )
+            st.selectbox("Details for", results, help="The p-values are not adjusted for the number of outcomes.")
             or name
         )
     result = results[name]
@@ -133,9 +120,7 @@ def show_results(tested: tuple[trials.Trial, dict[str, rc.Inference]]) -> None:
         )
     st.markdown(wording.conclusion(result))
     clusters = " The effect is the average over clusters." if trial.design.clusters else ""
-    st.caption(
-        f"p is {wording.number(result.p_value)} ({wording.p_value_detail(result)}) of {trial.design.method.label}.{clusters}"
-    )
+    st.caption(f"p-value: {wording.p_value_detail(result)}. Method: {trial.design.method.label}.{clusters}")
     show_warnings(result.notes)
     first, second = st.columns(2)
     with first:
@@ -179,12 +164,9 @@ def run_test(progress: Progress) -> tuple[trials.Trial, dict[str, rc.Inference]]
 
 
 with right:
-    help = (
-        "Replay the design many times, and compare."
-        if trial
-        else "First complete the choices about the trial."
-    )
-    if st.button("Run test", type="primary", icon=":material/play_arrow:", disabled=trial is None, help=help):
+    help = "Replay the design many times, and compare." if trial else "First complete the choices about the trial."
+    pressed = st.button("Run test", type="primary", icon=":material/play_arrow:", disabled=trial is None, help=help)
+    if pressed or (trial and kind == "Practice" and not jobs.find("test")):
         jobs.start("test", signature, run_test)
     if (job := jobs.find("test")) and job.signature == signature:
         jobs.follow(job, "Replaying the design", show_results)

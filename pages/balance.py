@@ -39,8 +39,7 @@ compared += [(run.label, run.trace.allocation()) for run in history().others(pla
 if (locked := vault()).bundle and locked.plan and locked.plan.criterion == plan.criterion:
     compared.append(("Locked allocation", locked.bundle.allocation))
 runs = [
-    Run(label, each.design.method, rc.balance_table(design, each.assignment), each.distance)
-    for label, each in compared
+    Run(label, each.design.method, rc.balance_table(design, each.assignment), each.distance) for label, each in compared
 ]
 
 worst, worst_by_chance = (worst_imbalance(run.table) or ("none", 0.0) for run in runs[:2])
@@ -50,9 +49,7 @@ st.markdown(
     f"against {worst_by_chance[1]:.3f}."
 )
 show_warnings(preview.notes)
-overview, distributions, randomness = st.tabs(
-    ["Love plot and table", "Distributions", "Is it still random enough?"]
-)
+overview, distributions, randomness = st.tabs(["Love plot and table", "Distributions", "Is it still random enough?"])
 
 with overview:
     left, right = halves(1, 1.15)
@@ -63,9 +60,7 @@ with overview:
         chosen = st.selectbox("Table for", by_label, help="The run whose means are listed.") or runs[0].label
         beside = runs[1] if chosen != runs[1].label else runs[0]
         table = by_label[chosen].table[list(HEADINGS)].assign(beside=beside.table["smd"])
-        config = {
-            name: st.column_config.NumberColumn(heading, format="%.3f") for name, heading in HEADINGS.items()
-        }
+        config = {name: st.column_config.NumberColumn(heading, format="%.3f") for name, heading in HEADINGS.items()}
         config["beside"] = st.column_config.NumberColumn(
             "By chance" if beside is runs[1] else "This run",
             format="%.3f",
@@ -103,10 +98,7 @@ with distributions:
             "Where each run falls among the distances that chance alone gives. Further left is better balanced."
         )
         distances = jobs.result_of(
-            "chance",
-            plan.criterion,
-            lambda progress: quick_chance_distances(design._problem, progress),
-            "Simulating",
+            "chance", plan.criterion, lambda progress: quick_chance_distances(design._problem, progress), "Simulating"
         )
         if distances is not None:
             chart(
@@ -125,9 +117,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         type="primary",
     )
     download_table(
-        "Download table",
-        "balance.csv",
-        pd.concat({run.label: run.table for run in runs}, names=["run"]).reset_index(),
+        "Download table", "balance.csv", pd.concat({run.label: run.table for run in runs}, names=["run"]).reset_index()
     )
     next_step("allocation", "Next: lock an allocation")
 st.caption(f"A preview with seed {preview.seed}. {settings_text(design)}.")
@@ -138,12 +128,11 @@ with randomness:
         left, right = halves(1, 1, "-randomness")
         with left:
             chart(
-                chances_figure(check, design.n_treated / design.n_units),
-                "chances",
-                "Each unit's chance of treatment",
+                chances_figure(check, design.n_treated / design.n_units), "chances", "Each unit's chance of treatment"
             )
         with right:
             show_facts(randomness_facts(check, design))
             st.caption(
-                f"From {check.draws:,} draws of this design. Pairs that the strata force together or apart are not counted."
+                f"From {check.draws:,} draws of this design. "
+                "Pairs that the strata force together or apart are not counted."
             )

@@ -1,39 +1,33 @@
 import streamlit as st
 
-from pages.ui import comparisons, jobs
+from pages.ui import jobs
+from pages.ui.compare import simulations, timing
 from pages.ui.layout import halves, next_step, open_data_page
 from pages.ui.state import Setting
 
 STUDIES = {
     "Head to head": (
-        comparisons.head_to_head,
+        timing.head_to_head,
         "Time, iterations and balance of each method, on the same data and threshold.",
     ),
-    "Race": (comparisons.race, "Watch one chain of each method fall to the threshold."),
-    "Scaling": (comparisons.scale, "How the time grows with the covariates, the units or the strictness."),
-    "Tuning": (comparisons.tune, "LGR's speed at each temperature and learning rate."),
-    "How uniform?": (
-        comparisons.how_uniform,
-        "Does a method favour some acceptable assignments over others?",
-    ),
-    "The paper": (comparisons.reproduce, "Rerun the four figures of the LGR paper."),
+    "Race": (timing.race, "Watch one chain of each method fall to the threshold."),
+    "Scaling": (timing.scale, "How the time grows with the covariates, the units or the strictness."),
+    "Tuning": (timing.tune, "LGR's speed at each temperature and learning rate."),
+    "How uniform?": (simulations.how_uniform, "Does a method favour some acceptable assignments over others?"),
+    "The paper": (simulations.reproduce, "Rerun the four figures of the LGR paper."),
 }
 
 open_data_page("Compare", "Which method is faster, and what balance does it give?")
 name = st.segmented_control(
-    "Study",
-    STUDIES,
-    required=True,
-    label_visibility="collapsed",
-    wrap=True,
-    **Setting("study", "Head to head").tie(),
+    "Study", STUDIES, required=True, label_visibility="collapsed", wrap=True, **Setting("study", "Head to head").tie()
 )
 set_up, about = STUDIES[name]
 left, right = halves(1, 2.8)
 with left:
     study = set_up()
     help = "Methods take turns, each timed on one thread, after compilation."
-    if st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help):
+    first_visit = name == "Head to head" and not jobs.find(f"compare-{name}")
+    if st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help) or first_visit:
         # A result is drawn by the study that made it, whatever the controls say later.
         st.session_state[f"shown-{name}"] = study.show
         jobs.start(f"compare-{name}", study.signature, study.work)

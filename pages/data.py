@@ -20,11 +20,7 @@ left, right = halves(2, 3)
 with left:
     help = "Try a public data set, bring your own, or simulate the setting of the LGR paper."
     source = st.segmented_control(
-        "Source",
-        ("Sample", "Upload", "Simulate"),
-        required=True,
-        help=help,
-        **Setting("source", "Sample").tie(),
+        "Source", ("Sample", "Upload", "Simulate"), required=True, help=help, **Setting("source", "Sample").tie()
     )
     with st.container():
         {"Sample": sources.pick_sample, "Upload": sources.upload_file, "Simulate": sources.simulate}[source]()
@@ -33,24 +29,16 @@ with left:
 
     help = "The columns to balance. Text categories become one indicator for each level."
     st.multiselect("Covariates", columns, help=help, wrap=True, **roles.covariates.tie())
-    st.caption(
-        "Only variables measured **before treatment** belong here: never an ID, the arm or an outcome."
-    )
+    st.caption("Only variables measured **before treatment** belong here: never an ID, the arm or an outcome.")
     first, second = st.columns(2)
-    help = (
-        "Names each participant. Needed to join outcomes later, and makes the order of the rows irrelevant."
-    )
+    help = "Names each participant. Needed to join outcomes later, and makes the order of the rows irrelevant."
     first.selectbox("ID column", columns, index=None, placeholder="None", help=help, **roles.id_column.tie())
     help = "If whole groups, such as villages or schools, get the same arm: the column that names them."
     second.selectbox("Clusters", columns, index=None, placeholder="None", help=help, **roles.clusters.tie())
     help = "Groups, such as sites, that must each be split between the arms in the same ratio."
     st.multiselect("Strata", columns, placeholder="None", help=help, **roles.strata.tie())
     if st.button(
-        "Next: design",
-        type="primary",
-        icon=":material/arrow_forward:",
-        icon_position="right",
-        help="Choose a method.",
+        "Next: design", type="primary", icon=":material/arrow_forward:", icon_position="right", help="Choose a method."
     ):
         st.switch_page("pages/design.py")
 
@@ -69,19 +57,10 @@ with right:
     kinds = remembered("kinds", dataset, lambda: {name: column_kind(frame[name]) for name in shown})
     config = {name: st.column_config.Column(help=f"Read as: {kind}") for name, kind in kinds.items()}
     st.dataframe(shown.set_axis(range(1, len(shown) + 1)), height=300, column_config=config, placeholder="")
-    part = (
-        f" The preview shows {len(shown):,} rows and {shown.shape[1]} columns."
-        if shown.shape != frame.shape
-        else ""
-    )
+    part = f" The preview shows {len(shown):,} rows and {shown.shape[1]} columns." if shown.shape != frame.shape else ""
     st.caption(f"{len(frame):,} rows and {len(columns):,} columns.{part} {literal(dataset.about)}")
 
-    used = {
-        *plan.criterion.covariates,
-        *plan.criterion.strata,
-        plan.criterion.id_column,
-        plan.criterion.clusters,
-    }
+    used = {*plan.criterion.covariates, *plan.criterion.strata, plan.criterion.id_column, plan.criterion.clusters}
     reasons = dataset.suggested.left_out
     notes = [
         *(

@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 import rerand_core as rc
@@ -15,11 +17,10 @@ def threshold_caption(design: rc.Design, view: Outlook | None) -> str:
         return "Complete randomization ignores the threshold."
     text = f"Threshold a = **{number(design.threshold, 3)}**."
     if view and view.variance_reduction is not None:
-        text += (
-            f" Expect about **{view.variance_reduction:.0%}** less variance in the covariates' differences."
-        )
+        share = f"{view.variance_reduction:.0%}" if view.variance_reduction < 0.99 else "over 99%"
+        text += f" In theory it removes **{share}** of the variance of each covariate's difference."
     if view and view.share.value is not None:
-        text += f" {'Exactly' if view.share.exact else 'About'} {number(100 * view.share.value, 2)}% of real assignments pass."
+        text += f" On these data, {number(100 * view.share.value, 2)}% of assignments pass."
     return text
 
 
@@ -33,9 +34,7 @@ with left:
         controls.tuning_controls(method, main=True)
     first, second = st.columns(2)
     help = "How many units get the treatment; in a cluster trial, how many clusters. Empty: half."
-    first.number_input(
-        "Treated (n₁)", 1, value=None, placeholder="Half", help=help, **treated_setting().tie()
-    )
+    first.number_input("Treated (n₁)", 1, value=None, placeholder="Half", help=help, **treated_setting().tie())
     help = "The same seed gives the same preview. The real allocation gets a seed of its own."
     second.number_input("Seed", 0, 10**15, help=help, **SEED.tie())
     arms = st.container()
@@ -62,9 +61,7 @@ with arms:
     if design.strata:
         st.expander("Arm sizes in each stratum").dataframe(strata_table(design), hide_index=True)
 with advice:
-    view = jobs.result_of(
-        "outlook", plan.untuned, lambda progress: outlook(design, progress), "Weighing the methods"
-    )
+    view = jobs.result_of("outlook", plan.untuned, partial(outlook, design), "Weighing the methods")
     if view and view.advice:
         best = view.advice.method
         st.caption(f"**Recommended: {best.label}.** {view.advice.reason}")

@@ -9,10 +9,7 @@ from pages.ui.state import Setting
 NAMES = [f"{place}. {lesson.title}" for place, lesson in enumerate(LESSONS, start=1)]
 CHOICE = Setting("lesson", NAMES[0])
 
-open_page(
-    "Learn",
-    "Six short lessons, on simulated data. The address bar holds your settings: copy it to share them.",
-)
+open_page("Learn", "Six short lessons, on simulated data. The address bar holds your settings: copy it to share them.")
 name = st.pills(
     "Lesson",
     NAMES,

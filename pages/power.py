@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -12,6 +13,7 @@ from pages.ui.plan import current_plan, design_of
 from pages.ui.state import Setting
 from pages.ui.text import show_error
 from rerand_core.analysis.planning import SimulatedPower, baseline_fit, simulate_power
+from rerand_core.design.parallel import Progress
 from rerand_core.figures.inference import power_figure, strictness_figure
 
 open_data_page("Power", "How many units do I need, and how much does rerandomization save?")
@@ -37,12 +39,7 @@ with left:
         **Setting(f"power-n1-{start}", start[0]).tie(),
     )
     n0 = second.number_input(
-        "Control (n₀)",
-        1,
-        10**7,
-        step=10,
-        help=f"Control {word}.",
-        **Setting(f"power-n0-{start}", start[1]).tie(),
+        "Control (n₀)", 1, 10**7, step=10, help=f"Control {word}.", **Setting(f"power-n0-{start}", start[1]).tie()
     )
     effect = first.number_input(
         "Effect (τ)",
@@ -118,13 +115,15 @@ with left:
     )
 
 outcome = {"effect": effect, "sd": sd, "r_squared": r_squared, "alpha": alpha}
-result = rc.power(
-    n_treated=n1, n_control=n0, rank=rank, acceptance=acceptance, target_power=target, **outcome
-)
+result = rc.power(n_treated=n1, n_control=n0, rank=rank, acceptance=acceptance, target_power=target, **outcome)
 
 
 def whole(size: float) -> str:
     return f"{math.ceil(size):,}" if size < 1e9 else "over a billion"
+
+
+def simulated(active: rc.Design, progress: Progress) -> SimulatedPower:
+    return simulate_power(active, effect=effect, sd=sd, r_squared=r_squared, alpha=alpha, progress=progress)
 
 
 def show_simulation(simulated: SimulatedPower) -> None:
@@ -145,10 +144,7 @@ def show_simulation(simulated: SimulatedPower) -> None:
 with right:
     with st.container(horizontal=True, gap="large"):
         st.metric(
-            "Power, rerandomized",
-            f"{result.power:.1%}",
-            help="The chance of a significant result.",
-            width="content",
+            "Power, rerandomized", f"{result.power:.1%}", help="The chance of a significant result.", width="content"
         )
         st.metric(
             "Power, complete",
@@ -169,7 +165,8 @@ with right:
             width="content",
         )
     st.markdown(
-        f"Rerandomization removes **{result.variance_reduction:.0%}** of the estimate's variance. No threshold can remove "
+        f"Rerandomization removes **{result.variance_reduction:.0%}** of the estimate's variance. "
+        "No threshold can remove "
         f"more than {r_squared:.0%}: where the second curve flattens, stricter stops paying."
     )
     first, second = st.columns(2)
@@ -186,16 +183,13 @@ with right:
             "Variance removed against acceptance probability",
         )
     st.caption(
-        "The formula is asymptotic, and assumes uniform draws, the Mahalanobis metric and a constant effect. Simulation needs none of the first three."
+        "The formula is asymptotic, and assumes uniform draws, the Mahalanobis metric and a constant effect. "
+        "Simulation checks it with your own covariates, method and metric."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         help = "Run the randomization test on simulated trials of the design on the Design page."
         if st.button("Check by simulation", type="primary", disabled=design is None, help=help) and design:
-            jobs.start(
-                "power",
-                (plan, outcome),
-                lambda progress: simulate_power(design, progress=progress, **outcome),
-            )
+            jobs.start("power", (plan, outcome), partial(simulated, design))
         next_step("design", "Back to the design")
     if (job := jobs.find("power")) and job.signature == (plan, outcome):
         jobs.follow(job, "Simulating trials", show_simulation)

@@ -7,12 +7,7 @@ from rerand_core.studies.lessons import acceptance_region
 
 DOORS = (
     ("Learn", "Six short lessons on why rerandomization works, and how.", "learn", "Start the lessons"),
-    (
-        "Design a trial",
-        "From a spreadsheet to a locked allocation and its analysis.",
-        "data",
-        "Bring your data",
-    ),
+    ("Design a trial", "From a spreadsheet to a locked allocation and its analysis.", "data", "Bring your data"),
     (
         "Compare methods",
         "Which sampler is fastest on your data, and how well it balances.",
@@ -32,11 +27,7 @@ with words:
         "Rerand finds such assignments fast, shows you the search, and analyses the trial the way it was designed."
     )
 with picture:
-    chart(
-        idea_figure(acceptance_region(0.1, 0.5)),
-        "idea",
-        "A cloud of assignments, the balanced ones in an ellipse",
-    )
+    chart(idea_figure(acceptance_region(0.1, 0.5)), "idea", "A cloud of assignments, the balanced ones in an ellipse")
     st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")
 
 for column, (title, about, page, action) in zip(st.columns(3, border=True), DOORS, strict=True):

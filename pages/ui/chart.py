@@ -34,7 +34,5 @@ def chart(figure: go.Figure, key: str, description: str) -> None:
     """`description` is for screen readers."""
     mount = st.components.v2.component("rerand_chart", html=_HTML, js=_scripts()[1], isolate_styles=False)
     mount(
-        key=f"chart-{key}",
-        data={"figure": figure.to_json(), "description": description},
-        height=figure.layout.height,
+        key=f"chart-{key}", data={"figure": figure.to_json(), "description": description}, height=figure.layout.height
     )

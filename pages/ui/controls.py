@@ -42,9 +42,7 @@ def acceptance_slider(setting: Setting[float], *, disabled: bool = False) -> flo
 def method_select() -> type[Method]:
     about = "\n".join(f"- **{method.short_label}**: {method.summary}" for method in METHODS.values())
     return METHODS[
-        st.selectbox(
-            "Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **plan.METHOD.tie()
-        )
+        st.selectbox("Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **plan.METHOD.tie())
     ]
 
 
@@ -53,11 +51,10 @@ def _tuning_control(spec: Tuning, setting: Setting[Any]) -> None:
         stops = [stop if spec.whole else float(stop) for stop in spec.stops]
         st.select_slider(spec.label, stops, format_func="{:g}".format, help=spec.help, **setting.tie())
     else:
-        low, high = (int(end) if spec.whole else float(end) for end in (spec.low, spec.high))
-        empty = None if setting.default is None else "min"
-        st.number_input(
-            spec.label, low, high, value=empty, placeholder="Automatic", help=spec.help, **setting.tie()
-        )  # type: ignore[call-overload]
+        kind: Any = int if spec.whole else float
+        start: Any = None if setting.default is None else "min"
+        low, high = kind(spec.low), kind(spec.high)
+        st.number_input(spec.label, low, high, start, placeholder="Automatic", help=spec.help, **setting.tie())
 
 
 def tuning_controls(method: type[Method], *, main: bool) -> None:
@@ -70,9 +67,7 @@ def tuning_controls(method: type[Method], *, main: bool) -> None:
 
 def metric_controls() -> None:
     about = "\n".join(f"- **{metric.label}**: {metric.summary}" for metric in METRICS.values())
-    key = st.selectbox(
-        "Metric", METRICS, format_func=lambda key: METRICS[key].label, help=about, **plan.METRIC.tie()
-    )
+    key = st.selectbox("Metric", METRICS, format_func=lambda key: METRICS[key].label, help=about, **plan.METRIC.tie())
     if key == rc.Ridge.key:
         help = "Larger values favour the main directions more. Empty: the mean eigenvalue."
         st.number_input(
@@ -87,9 +82,7 @@ def metric_controls() -> None:
         )
     elif key == rc.PrincipalComponents.key:
         help = "How many directions to balance. Empty: enough for 95% of the variance."
-        st.number_input(
-            "Components (k)", 1, value=None, placeholder="Automatic", help=help, **plan.COMPONENTS.tie()
-        )
+        st.number_input("Components (k)", 1, value=None, placeholder="Automatic", help=help, **plan.COMPONENTS.tie())
     elif key == rc.WeightedEuclidean.key:
         covariates, priorities = plan.chosen_covariates(), plan.priority_setting()
         priorities.set([name for name in priorities.value if name in covariates])

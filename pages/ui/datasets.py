@@ -73,9 +73,7 @@ class Dataset:
         return read_with_labels(self.content, self.name, self.options, columns).frame
 
 
-def read_with_labels(
-    content: bytes, name: str, options: Mapping[str, Any], columns: tuple[str, ...]
-) -> rc.Table:
+def read_with_labels(content: bytes, name: str, options: Mapping[str, Any], columns: tuple[str, ...]) -> rc.Table:
     types = {**options.get("column_types", {}), **dict.fromkeys(columns, "text")}
     return rc.read_table(content, name=name, **{**options, "column_types": types})
 
@@ -84,20 +82,13 @@ def sample_dataset(name: str) -> Dataset:
     sample = SAMPLES[name]
     content = (_FOLDER / sample.file).read_bytes()
     return Dataset(
-        name,
-        rc.read_table(content, name=sample.file),
-        sample.about,
-        content,
-        sample=sample,
-        origin=sample.file,
+        name, rc.read_table(content, name=sample.file), sample.about, content, sample=sample, origin=sample.file
     )
 
 
 def simulated_dataset(n: int, d: int, correlation: float, effect: float) -> Dataset:
     frame, untreated = paper_setting(n, d, correlation)
-    about = (
-        "The paper's setting: normal covariates, and an outcome that is their sum plus noise plus the effect."
-    )
+    about = "The paper's setting: normal covariates, and an outcome that is their sum plus noise plus the effect."
     table = rc.Table(frame=frame, notes=(), name="simulated", sheets=())
     name = f"Simulated (d = {d}, correlation {correlation:g})"
     return Dataset(name, table, about, untreated=untreated, effect=effect)

@@ -52,16 +52,14 @@ class Job(Generic[Result]):
     def _run(self) -> None:
         try:
             outcome = self.work(self._progress)
-            for self.result in outcome if isinstance(outcome, Iterator) else [outcome]:  # noqa: B020
+            for self.result in outcome if isinstance(outcome, Iterator) else [outcome]:
                 pass
         except _Stopped:
             self.stopped = True
         except RerandError as error:
             self.error = error
         except MemoryError:
-            self.error = RerandError(
-                "This needs more memory than the computer has. Use fewer draws, rows or columns."
-            )
+            self.error = RerandError("This needs more memory than the computer has. Use fewer draws, rows or columns.")
         except Exception as error:
             logging.getLogger("rerand").exception("The job %s failed", self.name)
             self.error = RerandError(
@@ -99,9 +97,7 @@ def ensure(name: str, signature: object, work: Work[Result]) -> Job[Result]:
     return job if job is not None and job.signature == signature else start(name, signature, work)
 
 
-def follow(
-    job: Job[Result], label: str, show: Callable[[Result], None] | None = None, *, retry: bool = False
-) -> None:
+def follow(job: Job[Result], label: str, show: Callable[[Result], None] | None = None, *, retry: bool = False) -> None:
     """Show progress, then the outcome. `show` draws the result, partial or whole."""
     was_running = job.running
 
@@ -121,20 +117,12 @@ def follow(
 def _status(job: Job[Any], label: str, retry: bool) -> None:
     if job.running:
         st.progress(job.fraction, f"{label}…")
-        st.button(
-            "Stop",
-            key=f"stop-{job.name}",
-            on_click=job.stop,
-            icon=":material/stop:",
-            help="Give up this work.",
-        )
+        st.button("Stop", key=f"stop-{job.name}", on_click=job.stop, icon=":material/stop:", help="Give up this work.")
     elif job.error:
         show_error(job.error)
     elif job.stopped:
         st.info(f"{label}: stopped." + (" The results so far are kept." if job.result is not None else ""))
-        if retry and st.button(
-            "Start again", key=f"retry-{job.name}", help="Run this work from the beginning."
-        ):
+        if retry and st.button("Start again", key=f"retry-{job.name}", help="Run this work from the beginning."):
             start(job.name, job.signature, job.work)
             st.rerun()
 
@@ -160,7 +148,5 @@ def current(name: str, signature: object) -> Job[Any] | None:
     """A job that the visitor started, with a warning if the settings have changed since."""
     job = find(name)
     if job is not None and job.signature != signature:
-        st.warning(
-            "These results are from earlier settings. Run again to update them.", icon=":material/history:"
-        )
+        st.warning("These results are from earlier settings. Run again to update them.", icon=":material/history:")
     return job

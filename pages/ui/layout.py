@@ -29,9 +29,7 @@ def open_page(title: str, question: str) -> None:
     """Call first on every page: a deep link to a fresh server does not pass through app.py."""
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
-    st.set_page_config(
-        f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200
-    )
+    st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
     warm_up_in_background()
     st.html(_HERE / "style.css")
     with st.sidebar.container(gap="xxsmall"):
@@ -41,9 +39,7 @@ def open_page(title: str, question: str) -> None:
                 st.space("small")
                 st.caption(group)
             for page, symbol in pages.items():
-                st.page_link(
-                    f"pages/{page}.py", label=page.capitalize(), icon=f":material/{symbol}:", width="stretch"
-                )
+                st.page_link(f"pages/{page}.py", label=page.capitalize(), icon=f":material/{symbol}:", width="stretch")
     load_plotly()
     with st.container(gap="xxsmall"):
         st.title(title, anchor=False)
@@ -62,6 +58,4 @@ def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
 
 
 def next_step(page: str, label: str) -> None:
-    st.page_link(
-        f"pages/{page}.py", label=f"**{label}**", icon=":material/arrow_forward:", icon_position="right"
-    )
+    st.page_link(f"pages/{page}.py", label=f"**{label}**", icon=":material/arrow_forward:", icon_position="right")

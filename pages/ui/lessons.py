@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from rerand_core.figures import lessons as figures
-from rerand_core.records.wording import interval_text, number
+from rerand_core.records.wording import interval_text, number, rough
 from rerand_core.studies import lessons as data
 
 
@@ -38,9 +38,9 @@ def _explained(key: str, default: float) -> float:
 
 def _chance_controls() -> tuple[int, int]:
     help = "How many things were measured at baseline."
-    return st.slider(
-        "Covariates (d)", 1, data.MOST_COVARIATES, 15, **_linked("covariates", help)
-    ), _trial_number("trial")
+    return st.slider("Covariates (d)", 1, data.MOST_COVARIATES, 15, **_linked("covariates", help)), _trial_number(
+        "trial"
+    )
 
 
 def _chance(covariates: int, trial: int) -> tuple[go.Figure, str]:
@@ -72,34 +72,30 @@ def _region(acceptance: float, correlation: float) -> tuple[go.Figure, str]:
 def _precision_controls() -> tuple[float, int]:
     r_squared = _explained("explained", 0.7)
     return r_squared, st.select_slider(
-        "Covariates (d)",
-        (2, 5, 10, 25, 50, 100),
-        10,
-        **_linked("dimension", "All are balanced, at acceptance 0.01."),
+        "Covariates (d)", (2, 5, 10, 25, 50, 100), 10, **_linked("dimension", "All are balanced, at acceptance 0.01.")
     )
 
 
 def _precision(r_squared: float, covariates: int) -> tuple[go.Figure, str]:
     result = data.precision_gained(r_squared, covariates)
+    share = f"{result.measured:.0%}" if result.measured > 0.005 else "none"
     return figures.precision_figure(result), (
-        f"Over {len(result.balanced):,} trials of 200 people, LGR removes **{max(0, result.measured):.0%}** of the "
+        f"Over {len(result.balanced):,} trials of {data.LARGE_TRIAL} people, LGR removes **{share}** of the "
         f"estimate's variance. Theory for uniform draws gives {result.theory:.0%}."
     )
 
 
 def _search_controls() -> tuple[float, int]:
     help = "The share of each covariate difference's variance to remove."
-    return st.slider("Variance to remove", 0.5, 0.9, 0.8, 0.1, **_linked("reduction", help)), _trial_number(
-        "path"
-    )
+    return st.slider("Variance to remove", 0.5, 0.9, 0.8, 0.1, **_linked("reduction", help)), _trial_number("path")
 
 
 def _search(reduction: float, trial: int) -> tuple[go.Figure, str]:
     result = data.search_cost(reduction, trial)
     tries = next(iter(result.iterations.values()))
     return figures.search_figure(result), (
-        f"Rejection needs about **{number(tries[0], 2)}** tries with 2 covariates, and **{number(tries[-1], 2)}** with "
-        f"{result.dimensions[-1]}. On the right, each method heads for the same ellipse."
+        f"Rejection needs about **{rough(tries[0])}** tries with 2 covariates, and **{rough(tries[-1])}** with "
+        f"{result.dimensions[-1]}. A line that ends early gave up. On the right, all head for one small ellipse."
     )
 
 
@@ -114,9 +110,7 @@ def _langevin_controls() -> tuple[str, int]:
 def _langevin(preset: str, step: int) -> tuple[go.Figure, str]:
     result = data.inside_langevin(preset, step)
     here, last = result.chain[result.place], result.chain[-1]
-    text = (
-        f"Step {here.iteration}: treating the top half of the scores gives M = **{number(here.distance, 3)}**"
-    )
+    text = f"Step {here.iteration}: treating the top half of the scores gives M = **{number(here.distance, 3)}**"
     if here.accepted:
         text += f", under the threshold {result.threshold:.3g}. **Accepted:** the chain ends here."
     else:
@@ -141,7 +135,8 @@ def _analysis(draws: int, r_squared: float) -> tuple[go.Figure, str]:
     result = data.analyse_both_ways(draws, r_squared)
     right, wrong = result.as_designed, result.ignoring_design
     return figures.analyses_figure(result), (
-        f"The true effect is {result.effect}. As designed: **p = {right.p_value:.3f}**, interval {interval_text(right, 2)}. "
+        f"The true effect is {result.effect}. As designed: **p = {right.p_value:.3f}**, "
+        f"interval {interval_text(right, 2)}. "
         f"Ignoring the design: **p = {wrong.p_value:.3f}**, interval {interval_text(wrong, 2)}."
     )
 
@@ -153,8 +148,10 @@ LESSONS = (
         _chance_controls,
         _chance,
         "Redraw ten times, and count the trials with no purple bar. Then raise the covariates to 40 and count again.",
-        "Randomization balances on average, not in your one trial. With 15 covariates, some imbalance is more likely than not.",
-        r"With $d$ independent covariates, each tested at level $\alpha$, at least one differs with chance $1-(1-\alpha)^d$.",
+        "Randomization balances on average, not in your one trial. With 15 covariates, "
+        "some imbalance is more likely than not.",
+        r"With $d$ independent covariates, each tested at level $\alpha$, "
+        r"at least one differs with chance $1-(1-\alpha)^d$.",
     ),
     Lesson(
         "Acceptance region",
@@ -162,7 +159,8 @@ LESSONS = (
         _region_controls,
         _region,
         "Move the correlation from −0.9 to 0.9. Does the share inside the ellipse change? Does the threshold?",
-        "The Mahalanobis distance draws an ellipse shaped like the cloud. The acceptance probability alone sets the share inside it.",
+        "The Mahalanobis distance draws an ellipse shaped like the cloud. "
+        "The acceptance probability alone sets the share inside it.",
         r"$M=(\bar X_1-\bar X_0)^\top\,\mathrm{Cov}(\bar X_1-\bar X_0)^{-1}\,(\bar X_1-\bar X_0)$ is about $\chi^2_d$. "
         r"Accept if $M\le a$, where $P(\chi^2_d\le a)=p_a$.",
     ),
@@ -182,18 +180,23 @@ LESSONS = (
         _search_controls,
         _search,
         "Ask for 90%. At a million tries a second, how long would rejection take with 50 covariates?",
-        "For a fixed gain in precision, the cost of blind redrawing grows exponentially with the covariates. A search that keeps its progress stays cheap.",
-        r"Rejection needs $1/p_a$ tries on average, where $p_a$ is what keeps $v$ fixed as $d$ grows. The other lines are means "
-        "of 20 searches with 500 units; a gap is a search that gave up. A swap costs far less than a check or a try.",
+        "For a fixed gain in precision, the cost of blind redrawing grows exponentially with the covariates. "
+        "A search that keeps its progress needs far fewer steps, though it can stall.",
+        r"Rejection needs $1/p_a$ tries on average, where $p_a$ is what keeps $v$ fixed as $d$ grows. "
+        r"The other lines are means "
+        "of 20 searches with 500 units. A swap costs far less than a check or a try.",
     ),
     Lesson(
         "Inside LGR",
         "How can a gradient find a yes-or-no assignment?",
         _langevin_controls,
         _langevin,
-        "Step through the defaults. Then try the other settings, and compare gradient with noise. In the stall, look at step 100.",
-        "LGR works when the gradient is strong enough to be heard above the noise. Heat drowns it, a small step crawls, and it fades as the scores spread.",
-        r"Soft assignment: $s_i=1/(1+e^{-\theta_i/\delta})$. Step: $\theta\leftarrow\theta-\eta\,\nabla_\theta M(s)+\sqrt{2\eta\delta}\,\xi$, "
+        "Step through the defaults. Then try the other settings, and compare gradient with noise. In the stall, "
+        "look at step 100.",
+        "Noise pushes each score harder, but only the gradient pushes them all toward balance. Heat drowns it, "
+        "a small step crawls, and it fades as the scores spread.",
+        r"Soft assignment: $s_i=1/(1+e^{-\theta_i/\delta})$. Step: "
+        r"$\theta\leftarrow\theta-\eta\,\nabla_\theta M(s)+\sqrt{2\eta\delta}\,\xi$, "
         r"with $\xi$ standard normal. Projection: treat the $n_1$ highest scores, and stop if $M\le a$.",
     ),
     Lesson(
@@ -202,8 +205,10 @@ LESSONS = (
         _analysis_controls,
         _analysis,
         "Build the test up from 1 draw: why is the interval endless below 19? Then set R² to 0.",
-        "A test that ignores the design compares you with trials you would never have run. Its p-value is too large and its interval too wide, so the gain is lost.",
-        r"$p=\dfrac{1+\#\{b:|T_b|\ge|T_\text{obs}|\}}{B+1}$, over $B$ draws of the same design. The interval holds every "
+        "A test that ignores the design compares you with trials you would never have run. "
+        "Its p-value is too large and its interval too wide, so the gain is lost.",
+        r"$p=\dfrac{1+\#\{b:|T_b|\ge|T_\text{obs}|\}}{B+1}$, over $B$ draws of the same design. "
+        r"The interval holds every "
         r"constant effect with $p>\alpha$.",
     ),
 )

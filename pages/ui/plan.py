@@ -99,9 +99,7 @@ def chosen_covariates() -> tuple[str, ...]:
 
 
 def _metric() -> Metric:
-    weights = {
-        name: weight_setting(name).value for name in priority_setting().value if name in chosen_covariates()
-    }
+    weights = {name: weight_setting(name).value for name in priority_setting().value if name in chosen_covariates()}
     options: dict[str, dict[str, Any]] = {
         rc.Ridge.key: {"penalty": RIDGE_PENALTY.value},
         rc.PrincipalComponents.key: {"components": COMPONENTS.value},
@@ -136,9 +134,7 @@ def design_of(plan: Plan) -> rc.Design | None:
 def preview_of(plan: Plan, design: rc.Design) -> rc.Allocation:
     """The allocation that the Design page's first chain ends in."""
     seed = SEED.value
-    return jobs.require(
-        "preview", (plan, seed), lambda progress: Chain(design, seed).finish(progress), "Drawing"
-    )
+    return jobs.require("preview", (plan, seed), lambda progress: Chain(design, seed).finish(progress), "Drawing")
 
 
 def randomness_of(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:

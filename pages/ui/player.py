@@ -19,9 +19,7 @@ _FRAME_SECONDS = 0.2
 class Player:
     """Each frame computes the steps that have come due, so the chart shows real steps as they are made."""
 
-    def __init__(
-        self, signature: object, traces: Sequence[Trace], rates: Sequence[float] | None = None
-    ) -> None:
+    def __init__(self, signature: object, traces: Sequence[Trace], rates: Sequence[float] | None = None) -> None:
         self.signature, self.traces, self._rates = signature, traces, rates
         self.paused = self.stopped = False
         self._pace, self._last_frame = Pace(), math.inf

@@ -12,14 +12,7 @@ from rerand_core.tables import sheet_names
 from .state import Setting
 
 _AUTOMATIC = "Automatic"
-_SEPARATORS = {
-    _AUTOMATIC: None,
-    "Comma": ",",
-    "Semicolon": ";",
-    "Tab": "\t",
-    "Vertical bar": "|",
-    "Spaces": " ",
-}
+_SEPARATORS = {_AUTOMATIC: None, "Comma": ",", "Semicolon": ";", "Tab": "\t", "Vertical bar": "|", "Spaces": " "}
 _DECIMALS = {_AUTOMATIC: None, "Point (1.5)": ".", "Comma (1,5)": ","}
 _DATE_ORDERS = {_AUTOMATIC: None, "Day first (31/01)": True, "Month first (01/31)": False}
 _ENCODINGS = (
@@ -95,18 +88,12 @@ def reading_options(upload: Upload) -> dict[str, Any]:
             **sheet.tie(),
         )
     else:
-        options["separator"] = _SEPARATORS[
-            choose(right, "Separator", _SEPARATORS, "The character between cells.")
-        ]
+        options["separator"] = _SEPARATORS[choose(right, "Separator", _SEPARATORS, "The character between cells.")]
         advice = "Change this if letters such as é look wrong. Any codec name can be typed."
         encoding = choose(right, "Encoding", _ENCODINGS, advice, accept_new_options=True)
         options["encoding"] = None if encoding == _AUTOMATIC else encoding
-    options["decimal"] = _DECIMALS[
-        choose(left, "Decimal mark", _DECIMALS, "Settles whether 1,234 is about one.")
-    ]
-    options["day_first"] = _DATE_ORDERS[
-        choose(right, "Date order", _DATE_ORDERS, "Settles what 01/02/2024 means.")
-    ]
+    options["decimal"] = _DECIMALS[choose(left, "Decimal mark", _DECIMALS, "Settles whether 1,234 is about one.")]
+    options["day_first"] = _DATE_ORDERS[choose(right, "Date order", _DATE_ORDERS, "Settles what 01/02/2024 means.")]
     codes = left.text_input(
         "Missing codes",
         placeholder="-99; 999",
@@ -122,7 +109,5 @@ def column_type_options(token: str, columns: list[str]) -> dict[str, str]:
         setting: Setting[list[str]] = Setting(f"type-{kind}-{token}", [])
         free = [name for name in columns if name not in types]
         setting.set([name for name in setting.value if name in free])
-        types |= dict.fromkeys(
-            st.multiselect(label, free, help=help, placeholder="None", **setting.tie()), kind
-        )
+        types |= dict.fromkeys(st.multiselect(label, free, help=help, placeholder="None", **setting.tie()), kind)
     return types

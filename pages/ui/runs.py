@@ -7,9 +7,11 @@ import streamlit as st
 
 import rerand_core as rc
 from rerand_core.design.advice import after_stall
+from rerand_core.design.parallel import Progress
 from rerand_core.design.warm_up import warm_up
 from rerand_core.figures.chains import scores_figure, trace_figure
 from rerand_core.records.wording import number
+from rerand_core.samplers import Method
 from rerand_core.studies.traces import Trace
 
 from . import jobs
@@ -36,9 +38,7 @@ class Run(NamedTuple):
             for name, spec in method.tunings().items()
             if spec.stops
         ]
-        return ", ".join(
-            [method.short_label, *tuning, f"a {trace.design.threshold:.3g}", f"seed {trace.seed}"]
-        )
+        return ", ".join([method.short_label, *tuning, f"a {trace.design.threshold:.3g}", f"seed {trace.seed}"])
 
 
 @dataclass
@@ -75,12 +75,7 @@ def _toolbar(player: Player | None) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "Search for a balanced assignment. This is a preview: nothing is locked."
         st.button(
-            "Run",
-            type="primary",
-            icon=":material/play_arrow:",
-            help=help,
-            on_click=history().request,
-            args=["run"],
+            "Run", type="primary", icon=":material/play_arrow:", help=help, on_click=history().request, args=["run"]
         )
         paused = live is not None and live.paused
         st.button(
@@ -108,34 +103,24 @@ def _toolbar(player: Player | None) -> None:
 
 def _status(player: Player | None, design: rc.Design) -> str:
     if player is None:
-        return f"{design.method.summary} Press **Run** to watch."
+        return f"**{design.method.short_label}:** {design.method.summary} Press **Run** to watch."
     trace, threshold = player.traces[0], number(design.threshold, 3)
     steps, distance = f"{trace.last.iteration:,}", number(trace.last.distance, 3)
     count = len(player.traces)
-    others = (
-        f" {sum(each.last.accepted for each in player.traces)} of {count} chains accepted."
-        if count > 1
-        else ""
-    )
+    others = f" {sum(each.last.accepted for each in player.traces)} of {count} chains accepted." if count > 1 else ""
     if not design.method.balances:
-        return (
-            f":green[**Drawn.**] Complete randomization takes the first assignment, here with M = {distance}."
-        )
+        return f":green[**Drawn.**] Complete randomization takes the first assignment, here with M = {distance}."
     if trace.last.accepted:
-        return f":green[**Accepted**] at iteration {steps}: the distance M = {distance} is under the threshold {threshold}.{others}"
-    state = (
-        "Gave up"
-        if trace.failure
-        else "Stopped"
-        if player.stopped
-        else "Paused"
-        if player.paused
-        else "Searching"
-    )
+        return (
+            f":green[**Accepted**] at iteration {steps}: "
+            f"the distance M = {distance} is under the threshold {threshold}.{others}"
+        )
+    states = {"Gave up": trace.failure, "Stopped": player.stopped, "Paused": player.paused}
+    state = next((name for name, holds in states.items() if holds), "Searching")
     return f"**{state}** at iteration {steps}: the distance M = {distance} must fall to {threshold}.{others}"
 
 
-def _switch(method: rc.AdaptiveLangevin) -> None:
+def _switch(method: Method) -> None:
     choose_method(method)
     history().request("run")
 
@@ -163,9 +148,12 @@ def _trouble(player: Player, design: rc.Design) -> bool:
 
 def _current_player(plan: Plan, design: rc.Design) -> Player | None:
     runs, method = history(), type(design.method)
-    if runs.requested and jobs.result_of(
-        "compile", method, lambda _: warm_up(method) or True, "Compiling, on first use"
-    ):  # type: ignore[func-returns-value]
+
+    def compiled(_: Progress) -> bool:
+        warm_up(method)
+        return True
+
+    if runs.requested and jobs.result_of("compile", method, compiled, "Compiling, on first use"):
         button, runs.requested = runs.requested, None
         try:
             runs.begin(plan, design).paused = button == "step"

@@ -34,16 +34,9 @@ def simulate() -> None:
     n = left.number_input(
         "Units (n)", 4, 1_000_000, step=50, help="Participants to simulate.", **Setting("sim-n", 500).tie()
     )
-    d = right.number_input(
-        "Covariates (d)", 1, 2_000, help="Standard normal covariates.", **Setting("sim-d", 10).tie()
-    )
+    d = right.number_input("Covariates (d)", 1, 2_000, help="Standard normal covariates.", **Setting("sim-d", 10).tie())
     correlation = left.number_input(
-        "Correlation (ρ)",
-        0.0,
-        0.99,
-        step=0.1,
-        help="Between every two covariates.",
-        **Setting("sim-rho", 0.0).tie(),
+        "Correlation (ρ)", 0.0, 0.99, step=0.1, help="Between every two covariates.", **Setting("sim-rho", 0.0).tie()
     )
     effect = right.number_input(
         "True effect (τ)",
@@ -70,7 +63,9 @@ def _read(upload: Upload, options: dict[str, Any]) -> Dataset:
 
 
 def upload_file() -> None:
-    help = "One row a participant. CSV, TSV, Excel, OpenDocument, Stata or Parquet. It stays in memory, in this session."
+    help = (
+        "One row a participant. CSV, TSV, Excel, OpenDocument, Stata or Parquet. It stays in memory, in this session."
+    )
     upload = uploaded("covariate-file", "Baseline file", help)
     if upload is None:
         return

@@ -41,17 +41,10 @@ def practice() -> Trial | None:
     plan, dataset = current_plan(), active_dataset()
     st.caption("The preview from the Design page, with a simulated outcome whose true effect you know.")
     left, right = st.columns(2)
-    help = "What treatment adds to each outcome." + (
-        "" if dataset.untreated is not None else " The outcome's SD is 1."
-    )
+    help = "What treatment adds to each outcome." + ("" if dataset.untreated is not None else " The outcome's SD is 1.")
     default = dataset.effect if dataset.untreated is not None else 0.25
     effect = left.number_input(
-        "True effect (τ)",
-        -1e6,
-        1e6,
-        step=0.05,
-        help=help,
-        **Setting(f"effect-{dataset.origin}", default).tie(),
+        "True effect (τ)", -1e6, 1e6, step=0.05, help=help, **Setting(f"effect-{dataset.origin}", default).tie()
     )
     r_squared = 0.5
     if dataset.untreated is None:
@@ -62,22 +55,21 @@ def practice() -> Trial | None:
     if (design := design_of(plan)) is None:
         return None
     preview = preview_of(plan, design)
-    outcomes = pd.DataFrame(
-        {"simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)}
+    outcomes = pd.DataFrame({"simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)})
+    provenance = (
+        f"Practice run on {dataset.name}: a preview allocation, and a simulated outcome with true effect {effect:g}."
     )
-    provenance = f"Practice run on {dataset.name}: a preview allocation, and a simulated outcome with true effect {effect:g}."
     return Trial(design, preview.assignment, outcomes, (provenance,), (plan, preview.seed, effect, r_squared))
 
 
 def _recorded_allocation() -> tuple[rc.Allocation, tuple[str, ...]] | None:
-    upload, locked = (
-        uploaded("record-file", "Design record", "The design-record.json saved when the trial was locked."),
-        vault().bundle,
-    )
+    upload = uploaded("record-file", "Design record", "The design-record.json saved when the trial was locked.")
+    locked = vault().bundle
     if upload is None:
-        if locked:
-            st.caption("Without a file, the allocation locked in this session is used.")
-        return locked and (locked.allocation, (f"Allocation locked {locked.allocation.created}.",))
+        if locked is None:
+            return None
+        st.caption("Without a file, the allocation that you just locked is used.")
+        return locked.allocation, (f"Allocation locked {locked.allocation.created}.",)
     result = jobs.result_of(
         "verify",
         upload.token,
@@ -108,7 +100,7 @@ def _read_outcomes(upload: Upload) -> tuple[pd.DataFrame, dict[str, object]] | N
             )
     if table and table.notes:
         st.expander(f"Notes on the file ({len(table.notes)})").markdown(bullets(table.notes))
-    return table and (table.frame, options)
+    return (table.frame, options) if table else None
 
 
 def recorded() -> Trial | None:
@@ -119,10 +111,8 @@ def recorded() -> Trial | None:
         return None
     (allocation, provenance), (frame, options) = opened, read
     signature = (allocation, upload.token, repr(options))
-    suggested, columns = (
-        remembered("outcome-roles", signature, lambda: suggest_roles(frame)),
-        list(frame.columns),
-    )
+    suggested = remembered("outcome-roles", signature, lambda: suggest_roles(frame))
+    columns = list(frame.columns)
     same_name = allocation.design.id_column or ROW_NUMBER
     guess = same_name if same_name in columns else suggested.id_column or columns[0]
     help = "Matched to the record's IDs, or to its row numbers if it has none."
@@ -140,17 +130,16 @@ def recorded() -> Trial | None:
     if joined is None:
         return None
     control, treatment = allocation.arm_names
-    account = f"{joined.matched:,} of {len(allocation.assignment):,} participants matched. Effects are {treatment} less {control}."
+    account = (
+        f"{joined.matched:,} of {len(allocation.assignment):,} participants matched. "
+        f"Effects are {treatment} less {control}."
+    )
     st.caption(literal(account))
     show_warnings(joined.notes)
     names = _choose_outcomes(joined.frame, upload.token, suggested.outcome)
     provenance = (*provenance, f"Outcomes from {upload.name}: {account}", *joined.notes)
     return Trial(
-        allocation.design,
-        allocation.assignment,
-        joined.frame[names],
-        provenance,
-        (*signature, id_column, names),
+        allocation.design, allocation.assignment, joined.frame[names], provenance, (*signature, id_column, names)
     )
 
 
@@ -181,22 +170,24 @@ def elsewhere() -> Trial | None:
         "measurable", dataset, lambda: [name for name in frame if column_kind(frame[name]) != "date"]
     )
     names = _choose_outcomes(frame[[name for name in measurable if name != column]], key, suggested.outcome)
-    help = "The test must replay the real design. Strata and clusters come from the Data page, and arm sizes from the column."
-    choices = ("Complete randomization", "As set on the Design page")
-    stated = st.radio(
-        "How it was allocated", choices, help=help, **Setting("stated-design", choices[0]).tie()
+    help = (
+        "The test must replay the real design. Strata and clusters come from the Data page, "
+        "and arm sizes from the column."
     )
+    choices = ("Complete randomization", "As set on the Design page")
+    stated = st.radio("How it was allocated", choices, help=help, **Setting("stated-design", choices[0]).tie())
     if after := [name for name in (column, *names) if name in plan.criterion.covariates]:
         raise rc.InputError(
             f'"{after[0]}" is among the covariates, which must precede treatment. Remove it on the Data page.'
         )
     assignment = assignment_from(frame[column], treated)
-    count = treated_units(
-        assignment, None if plan.criterion.clusters is None else frame[plan.criterion.clusters]
-    )
+    count = treated_units(assignment, None if plan.criterion.clusters is None else frame[plan.criterion.clusters])
     plan = replace(plan, criterion=replace(plan.criterion, n_treated=count))
     if stated == choices[0]:
         plan = replace(plan, method=rc.CompleteRandomization(), acceptance=1.0, threshold=None)
     design = jobs.result_of("stated-design", plan, plan.build, "Preparing the design")
-    provenance = f'Allocated elsewhere, under the design stated below: {dataset.name}, treated where "{column}" is {treated}.'
-    return design and Trial(design, assignment, frame[names], (provenance,), (plan, column, treated, names))
+    provenance = (
+        f'Allocated elsewhere, under the design stated below: {dataset.name}, treated where "{column}" is {treated}.'
+    )
+    signature = (plan, column, treated, names)
+    return Trial(design, assignment, frame[names], (provenance,), signature) if design else None

@@ -67,9 +67,7 @@ def covariate_by_arm(design: Design, assignment: ArrayLike, covariate: str) -> t
 def strata_table(design: Design, assignment: ArrayLike | None = None) -> pd.DataFrame:
     """Each stratum's arm sizes: as drawn, or as planned ("3 or 4") if there is no assignment yet."""
     structure = design._structure
-    table = pd.DataFrame(
-        {"Stratum": structure.stratum_names, structure.unit_word.capitalize(): structure.sizes}
-    )
+    table = pd.DataFrame({"Stratum": structure.stratum_names, structure.unit_word.capitalize(): structure.sizes})
     if assignment is not None:
         counts = structure.counts(structure.unit_assignment(assignment))
         return table.assign(Treated=counts, Control=structure.sizes - counts)
@@ -78,6 +76,4 @@ def strata_table(design: Design, assignment: ArrayLike | None = None) -> pd.Data
     def spans(least: np.ndarray) -> list[str]:
         return [f"{low} or {low + 1}" if more else str(low) for low, more in zip(least, uneven, strict=True)]
 
-    return table.assign(
-        Treated=spans(structure.floors), Control=spans(structure.sizes - structure.floors - uneven)
-    )
+    return table.assign(Treated=spans(structure.floors), Control=spans(structure.sizes - structure.floors - uneven))

@@ -4,11 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from decimal import Decimal
-from numbers import Real
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
@@ -18,14 +15,14 @@ from ..design.drawing import Draws
 from ..design.enumeration import all_assignments, enumerable, log_assignments
 from ..design.parallel import Progress
 from ..design.streams import Purpose, resolve_seed
-from ..errors import InputError, listing, quoted
+from ..errors import InputError, listing
 from ..limits import MAX_DRAWS
 from ..samplers.problem import Chains, Problem
 from .inversion import LEAST_VARIANCE, Reference
+from .outcome_values import EXCLUSION_ASSUMPTION, outcome_values
 from .statistics import Q0, SHARED_SLOPE, STATISTICS, A, Adjusted, Studentized
 
 ALTERNATIVES = ("two-sided", "greater", "less")
-EXCLUSION_ASSUMPTION = "This assumes that the arm had no bearing on whose outcome is missing."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,31 +69,6 @@ class Inference:
         return self._reference.p_value((self.estimate - effect) / self._scale)
 
 
-def _outcome_values(outcome: ArrayLike, rows: int, missing: str, label: str) -> Floats:
-    if np.shape(outcome) != (rows,):
-        raise InputError(f"{label} needs one value for each of {rows:,} rows, not shape {np.shape(outcome)}.")
-    cells = pd.Series(outcome).astype(object)
-    # Text is never converted here: whether "1.234" is about one or over a thousand is for the reader to settle.
-    numbers = cells.map(lambda cell: isinstance(cell, Real | Decimal | np.bool_))
-    values = cells.where(numbers).to_numpy(float, na_value=np.nan)
-    if len(odd := np.flatnonzero(cells.notna() & ~np.isfinite(values))):
-        stray = odd[~np.isfinite(pd.to_numeric(cells.iloc[odd].astype(str), errors="coerce"))]
-        odd = stray if len(stray) else odd
-        raise InputError(
-            f"{label} must hold finite numbers, not text: rows {listing(odd + 1)} hold "
-            f"{quoted(cells.iloc[odd].astype(str).unique())}. Correct those cells, or mark them as missing."
-        )
-    gaps = np.flatnonzero(np.isnan(values))
-    if len(gaps) == rows:
-        raise InputError(f"{label} is missing in every row. Check the outcome column.")
-    if len(gaps) and missing == "error":
-        raise InputError(
-            f"{label} is missing in rows {listing(gaps + 1)}. Fill those in, or leave them out with "
-            f'missing="exclude". {EXCLUSION_ASSUMPTION}'
-        )
-    return values
-
-
 class _Outcome:
     """One outcome, standardized and ready to be set against any draw."""
 
@@ -123,26 +95,19 @@ class _Outcome:
         unknown = isinstance(self.statistic, Adjusted) or np.isnan(variance)
         self.standard_error = None if unknown else math.sqrt(variance) * self.scale
 
-    def conclude(
-        self, sums: Floats, exact: bool, alternative: str, alpha: float, seed: int, lost: int
-    ) -> Inference:
+    def conclude(self, sums: Floats, exact: bool, alternative: str, alpha: float, seed: int, lost: int) -> Inference:
         defined = sums[~np.isnan(sums).any(axis=1)]
         error = math.sqrt(max(self.observed[Q0], LEAST_VARIANCE))
         reference = Reference(defined, error, alternative, exact, self.tolerance)
         p_value = reference.p_value(self.estimate)
         least, greatest = reference.accepted_gaps(alpha)
         low, high = (self._effect(gap) for gap in (greatest, least))
-        low, high = (
-            (-math.inf if alternative == "less" else low),
-            (math.inf if alternative == "greater" else high),
-        )
+        low = -math.inf if alternative == "less" else low
+        high = math.inf if alternative == "greater" else high
         if p_value > alpha:
             low, high = min(low, 0.0), max(high, 0.0)
         units = 1.0 if isinstance(self.statistic, Studentized) else self.scale
-        notes = [
-            *self._draw_notes(defined, len(sums), lost),
-            *_interval_notes(low, high, p_value, alpha, alternative),
-        ]
+        notes = [*self._draw_notes(defined, len(sums), lost), *_interval_notes(low, high, p_value, alpha, alternative)]
         return Inference(
             estimate=self._effect(0.0),
             p_value=p_value,
@@ -234,9 +199,7 @@ def reference_problem(design: Design, z: Arms) -> Problem:
     return design._problem.with_counts(counts)
 
 
-def _enumerated(
-    design: Design, problem: Problem, summarizer: _Summarizer, progress: Progress | None
-) -> Floats:
+def _enumerated(design: Design, problem: Problem, summarizer: _Summarizer, progress: Progress | None) -> Floats:
     blocks, done, total = [], 0, round(math.exp(log_assignments(problem)))
     limit = problem.limit * (1 + 2e-12) if design.method.balances else math.inf
     for assignments, distances in all_assignments(problem):
@@ -273,7 +236,7 @@ def randomization_tests(
     problem, prepared = reference_problem(design, z), []
     for name, outcome in outcomes.items():
         label = f'The outcome "{name}"' if name else "The outcome"
-        values = _outcome_values(outcome, len(design._frame), missing, label)
+        values = outcome_values(outcome, len(design._frame), missing, label)
         prepared.append(_Outcome(design, z, values, statistic, label))
     summarizer, exact = _Summarizer(prepared), design.method.uniform and enumerable(problem)
     if exact:

@@ -64,7 +64,7 @@ class Reference:
         return np.sort(crossings, axis=0)
 
     def accepted_gaps(self, alpha: float) -> tuple[float, float]:
-        """The smallest and largest gap with p > alpha: a sweep over the points where a draw starts or stops counting."""
+        """The smallest and largest gap with p > alpha, by a sweep over where each draw starts or stops counting."""
         extra = self._observed_draws
         needed = math.floor(alpha * (extra + len(self.sums)) + 1e-9) + 1 - extra
         crossings = self._crossings()

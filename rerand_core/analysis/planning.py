@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from ..arrays import Arms, Floats
+from ..arrays import Arms, Floats, Ints
 from ..checks import positive_number, real_number, whole_number
 from ..design import Design
 from ..design.criterion import centre_within
@@ -72,9 +72,7 @@ def power(
     (0.71, 0.82)
     """
     n1, n0 = whole_number(n_treated, "n_treated", 1), whole_number(n_control, "n_control", 1)
-    signal = abs(real_number(effect, "The effect")) / (
-        positive_number(sd, "The SD") * math.sqrt(1 / n1 + 1 / n0)
-    )
+    signal = abs(real_number(effect, "The effect")) / (positive_number(sd, "The SD") * math.sqrt(1 / n1 + 1 / n0))
     rank = whole_number(rank, "The number of covariates (rank)", 1, 100_000)
     acceptance = real_number(acceptance, "The acceptance probability", 1e-100, 1)
     r_squared, alpha = real_number(r_squared, "R²", 0, 0.999), real_number(alpha, "alpha", 1e-6, 0.5)
@@ -95,16 +93,16 @@ def power(
 
 
 def power_by_size(
-    sizes: Floats,
-    share: float,
-    effect_in_sd: float,
-    rank: int,
-    acceptance: float,
-    r_squared: float,
-    alpha: float,
+    sizes: Floats, share: float, effect_in_sd: float, rank: int, acceptance: float, r_squared: float, alpha: float
 ) -> Floats:
     curve = PowerCurve(rank, acceptance, r_squared, alpha)
     return np.array([curve.at(abs(effect_in_sd) * math.sqrt(size * share * (1 - share))) for size in sizes])
+
+
+def _varying_part(values: Floats, bounds: Ints) -> Floats:
+    """Centred within strata. A column that is constant in each becomes exactly 0, not rounding error."""
+    centred = centre_within(centre_within(values, bounds), bounds)
+    return centred * (np.abs(centred).max(axis=0) > 1e-13 * np.abs(values).max(axis=0))
 
 
 def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
@@ -114,14 +112,13 @@ def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
     kept = np.isfinite(y)
     bounds = np.unique(np.concatenate([[0], np.cumsum(structure.counts(kept.astype(np.int8)))]))
     freedom = int(kept.sum()) - (len(bounds) - 1)
-    if freedom < design.rank + 3 or not (y := centre_within(y[kept], bounds)).any():
+    if freedom < design.rank + 3 or not (y := _varying_part(y[kept], bounds)).any():
         raise InputError(
             f'"{outcome.name}" has too few distinct values to estimate R² from {design.rank:,} covariates. '
             "Choose another column, or type the SD and R²."
         )
     others = np.array([source != outcome.name for source in design._covariates.sources], bool)
-    x = design._covariates.matrix[kept][:, others]
-    x = centre_within(x[:, np.ptp(x, axis=0) > 0], bounds)
+    x = _varying_part(design._covariates.matrix[kept][:, others], bounds)
     x /= np.maximum(np.linalg.norm(x, axis=0), 1e-300)
     slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-7)
     variance, residual = y @ y / freedom, np.square(y - x @ slopes).sum() / (freedom - rank)
@@ -132,17 +129,9 @@ def untreated_outcomes(design: Design, r_squared: float, count: int, rng: np.ran
     """`count` × units outcomes with SD 1, of which a random mix of the covariates explains `r_squared`."""
     w = design._problem.w
     explained = rng.standard_normal((count, w.shape[1])) @ w.T
-    spread = np.sqrt(
-        np.square(explained).sum(axis=1, keepdims=True) / max(1, len(w) - len(design._structure.sizes))
-    )
+    spread = np.sqrt(np.square(explained).sum(axis=1, keepdims=True) / max(1, len(w) - len(design._structure.sizes)))
     noise = rng.standard_normal(explained.shape)
-    # Noise that the covariates explain by chance would raise R² above what was asked for.
-    if 0 < design.rank < len(w) - len(design._structure.sizes) - 1:
-        noise -= noise @ np.linalg.pinv(w).T @ w.T
-        noise /= noise.std(axis=1, ddof=1, keepdims=True)
-    return (
-        math.sqrt(r_squared) * explained / np.where(spread > 0, spread, 1) + math.sqrt(1 - r_squared) * noise
-    )
+    return math.sqrt(r_squared) * explained / np.where(spread > 0, spread, 1) + math.sqrt(1 - r_squared) * noise
 
 
 class SimulatedPower(NamedTuple):

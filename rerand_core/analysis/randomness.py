@@ -70,9 +70,7 @@ def _summarize(watched: Ints, keys: Floats, chains: Chains) -> tuple[Ints, np.nd
     return z.sum(axis=0, dtype=np.int64), z[:, watched], z @ keys
 
 
-def _tally(
-    design: Design, method: Method, watched: Ints, draws: int, seed: int, progress: Progress | None
-) -> _Tally:
+def _tally(design: Design, method: Method, watched: Ints, draws: int, seed: int, progress: Progress | None) -> _Tally:
     n = design.n_units
     # Whole numbers this small add up exactly, so equal assignments get equal fingerprints.
     keys = stream(0, Purpose.DIAGNOSTICS).integers(2**52 // n, size=n).astype(float)
@@ -106,9 +104,7 @@ def _flagged_pairs(design: Design, together: Floats, watched: Ints, draws: int, 
     by_chance: Floats | float = usual
     if design.strata:  # what the strata force is no fault of the balance criterion
         by_chance = _tally(design, CompleteRandomization(), watched, draws, seed, None).together
-    outside = (together < np.minimum(usual, by_chance) / 2) | (
-        together > (1 + np.maximum(usual, by_chance)) / 2
-    )
+    outside = (together < np.minimum(usual, by_chance) / 2) | (together > (1 + np.maximum(usual, by_chance)) / 2)
     beyond_noise = np.abs(together - by_chance) > 6 * math.sqrt(usual * (1 - usual) / draws)
     return np.argwhere(np.triu(outside & beyond_noise, k=1))
 
@@ -127,14 +123,10 @@ def _count_acceptable(design: Design, draws: int, repeats: int) -> tuple[float, 
     return max(log_assignments(problem) + math.log(nominal), math.log(pairs / 10)), False
 
 
-def _concerns(
-    design: Design, skewed: Ints, chances: Floats, pairs: np.ndarray, smallest_p: float
-) -> Iterator[str]:
+def _concerns(design: Design, skewed: Ints, chances: Floats, pairs: np.ndarray, smallest_p: float) -> Iterator[str]:
     structure = design._structure
     if smallest_p > 0.01:
-        consequence = (
-            "can never be significant at 5%" if smallest_p > 0.05 else "has little room to show an effect"
-        )
+        consequence = "can never be significant at 5%" if smallest_p > 0.05 else "has little room to show an effect"
         yield (
             f"So few assignments are acceptable that no p-value can fall below {smallest_p:.2g}: the trial "
             f"{consequence}. Raise the acceptance probability, use fewer strata, or add {structure.unit_word}."
@@ -162,17 +154,13 @@ def randomness_check(
 
     Pairs are examined among the 1,000 units with the most extreme covariates.
     """
-    draws, seed = (
-        whole_number(draws, "The number of draws", 200, MAX_DRAWS),
-        whole_number(seed, "The seed", 0),
-    )
+    draws = whole_number(draws, "The number of draws", 200, MAX_DRAWS)
+    seed = whole_number(seed, "The seed", 0)
     design._require_reachable()
     structure, share, watched = design._structure, design.n_treated / design.n_units, _watched_units(design)
     chances, together, repeats = _tally(design, design.method, watched, draws, seed, progress)
 
-    low, high = (
-        float(end) / draws for end in binom.interval(1 - _FALSE_ALARM / design.n_units, draws, share)
-    )
+    low, high = (float(end) / draws for end in binom.interval(1 - _FALSE_ALARM / design.n_units, draws, share))
     outside, gaps = (chances < low) | (chances > high), np.abs(chances - share)
     skewed = np.flatnonzero(outside & (gaps > _MATERIAL * min(share, 1 - share)))
     pairs = _flagged_pairs(design, together, watched, draws, seed)
@@ -185,14 +173,10 @@ def randomness_check(
     smallest_p = min(1.0, (1 + mirrored) * math.exp(log_roundings(design._problem) - log_count))
     count = math.exp(log_count) if log_count < 709 else math.inf
 
-    concerns = tuple(
-        _concerns(design, skewed[np.argsort(-gaps[skewed])], chances, watched[pairs], smallest_p)
-    )
+    concerns = tuple(_concerns(design, skewed[np.argsort(-gaps[skewed])], chances, watched[pairs], smallest_p))
     return RandomnessCheck(
         passed=not concerns,
-        verdict="This design leaves too little to chance."
-        if concerns
-        else "This design is still random enough.",
+        verdict="This design leaves too little to chance." if concerns else "This design is still random enough.",
         concerns=concerns,
         draws=draws,
         chances=chances[structure.unit_of_row],

@@ -55,9 +55,7 @@ class Difference(Statistic):
         sizes = np.diff(self.bounds)
         counts = np.add.reduceat(assignments, self.bounds[:-1], axis=1, dtype=np.int64)
         spread = (counts * (sizes - counts) / sizes).sum(axis=1, keepdims=True)
-        sums[:, [A, C]] = (
-            assignments @ centre_within(columns, self.bounds) / np.where(spread > 0, spread, np.nan)
-        )
+        sums[:, [A, C]] = assignments @ centre_within(columns, self.bounds) / np.where(spread > 0, spread, np.nan)
 
 
 @kernel
@@ -145,8 +143,4 @@ class Adjusted(Statistic):
         sums[undefined] = np.nan
 
 
-STATISTICS: dict[str, type[Statistic]] = {
-    "difference": Difference,
-    "studentized": Studentized,
-    "adjusted": Adjusted,
-}
+STATISTICS: dict[str, type[Statistic]] = {"difference": Difference, "studentized": Studentized, "adjusted": Adjusted}

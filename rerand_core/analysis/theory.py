@@ -17,9 +17,7 @@ def variance_kept(rank: int, threshold: float) -> float:
         return 1.0
     accepted = gammainc(rank / 2, threshold / 2)
     # Deep in the tail the ball is filled evenly, and the ratio has this limit.
-    return float(
-        gammainc(rank / 2 + 1, threshold / 2) / accepted if accepted > 1e-290 else threshold / (rank + 2)
-    )
+    return float(gammainc(rank / 2 + 1, threshold / 2) / accepted if accepted > 1e-290 else threshold / (rank + 2))
 
 
 def variance_reduction(rank: int, acceptance: float, r_squared: float = 1.0) -> float:

@@ -37,16 +37,12 @@ def recommend(design: Design, share: Share, progress: Progress | None = None) ->
     rejection = RejectionSampling()
     if share.value and rejection.iteration_cost(design._problem) / share.value <= _WORK_PER_DRAW:
         return Advice(
-            rejection,
-            f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here.",
+            rejection, f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here."
         )
     if _walks_freely(design, progress):
-        return Advice(
-            UniformWalk(), "Rejection sampling would be slow here; the walk is fast and nearly uniform."
-        )
+        return Advice(UniformWalk(), "Rejection sampling would be slow here; the walk is fast and nearly uniform.")
     return Advice(
-        AdaptiveLangevin(),
-        "The uniform methods would be slow or stuck here; this one is fast and needs no tuning.",
+        AdaptiveLangevin(), "The uniform methods would be slow or stuck here; this one is fast and needs no tuning."
     )
 
 
@@ -73,6 +69,4 @@ def after_stall(design: Design) -> Advice | None:
     """What to switch to when a search stalls; None if the method is already the most persistent."""
     if isinstance(design.method, AdaptiveLangevin):
         return None
-    return Advice(
-        AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps."
-    )
+    return Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")

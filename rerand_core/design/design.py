@@ -168,12 +168,7 @@ class Design:
             yield chain.step()
 
     def sample(
-        self,
-        draws: int,
-        *,
-        seed: int | None = None,
-        executor: Executor | None = None,
-        progress: Progress | None = None,
+        self, draws: int, *, seed: int | None = None, executor: Executor | None = None, progress: Progress | None = None
     ) -> Pool:
         """Draw many independent assignments, on threads or on `executor`. Workers never change the result."""
         rows = self._structure.unit_of_row
@@ -215,13 +210,7 @@ class Design:
         structure, criterion = self._structure, self._criterion
         top_variance = float(criterion.variances.max()) if self.rank else 1.0
         return Problem(
-            criterion.w,
-            structure.bounds,
-            structure.floors,
-            structure.remainders,
-            self.n_treated,
-            limit,
-            top_variance,
+            criterion.w, structure.bounds, structure.floors, structure.remainders, self.n_treated, limit, top_variance
         )
 
     def _calibrate(self, threshold: float | None, progress: Progress | None) -> float:

@@ -104,16 +104,13 @@ class WeightedEuclidean(Metric):
         if not isinstance(self.weights, Mapping):
             raise InputError('Give the weights by column name, such as {"age": 3}.')
         checked = {
-            str(name): real_number(weight, f'The weight of "{name}"', 0, 1e6)
-            for name, weight in self.weights.items()
+            str(name): real_number(weight, f'The weight of "{name}"', 0, 1e6) for name, weight in self.weights.items()
         }
         object.__setattr__(self, "weights", checked)
 
     def column_weights(self, names: Sequence[str], sources: Sequence[str]) -> Floats:
         if unknown := [name for name in self.weights if name not in names and name not in sources]:
-            raise InputError(
-                f"There are weights for {quoted(unknown)}, but the covariates are {quoted(names)}."
-            )
+            raise InputError(f"There are weights for {quoted(unknown)}, but the covariates are {quoted(names)}.")
         pairs = zip(names, sources, strict=True)
         return np.array([self.weights.get(name, self.weights.get(source, 1.0)) for name, source in pairs])
 

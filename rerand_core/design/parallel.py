@@ -111,9 +111,7 @@ def run_in_order(
         in_worker = check_wanted if isinstance(pool, ThreadPoolExecutor) else idle
         try:
             while True:
-                pending.extend(
-                    pool.submit(task, item, in_worker) for item in islice(queue, _IN_FLIGHT - len(pending))
-                )
+                pending.extend(pool.submit(task, item, in_worker) for item in islice(queue, _IN_FLIGHT - len(pending)))
                 if not pending:
                     return
                 heartbeat()

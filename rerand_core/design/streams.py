@@ -28,9 +28,7 @@ def stream(seed: int, purpose: Purpose, block: int = 0) -> np.random.Generator:
 def parse_seed(text: str) -> int:
     digits = text.strip()
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 80):
-        raise InputError(
-            f'The seed must be a whole number of up to 80 digits, such as 20260314, not "{digits}".'
-        )
+        raise InputError(f'The seed must be a whole number of up to 80 digits, such as 20260314, not "{digits}".')
     return int(digits)
 
 

@@ -80,14 +80,10 @@ class Structure:
         """A user's assignment of rows, checked and turned into an assignment of units."""
         values, rows = np.asarray(assignment), len(self.unit_of_row)
         if values.shape != (rows,):
-            raise InputError(
-                f"The assignment needs one value for each of {rows:,} rows, not shape {values.shape}."
-            )
+            raise InputError(f"The assignment needs one value for each of {rows:,} rows, not shape {values.shape}.")
         odd = np.flatnonzero(~pd.Series(values).isin([0, 1, False, True]))
         if len(odd):
-            raise InputError(
-                f"An assignment holds 0 for control and 1 for treatment. Check rows {listing(odd + 1)}."
-            )
+            raise InputError(f"An assignment holds 0 for control and 1 for treatment. Check rows {listing(odd + 1)}.")
         by_row = values.astype(np.int8)
         z = by_row[self.first_row]
         split = np.unique(self.unit_of_row[z[self.unit_of_row] != by_row])
@@ -112,11 +108,7 @@ def _group_labels(frame: pd.DataFrame, column: str, role: str) -> list[str]:
 
 
 def build_structure(
-    frame: pd.DataFrame,
-    id_column: str | None,
-    strata: tuple[str, ...],
-    clusters: str | None,
-    n_treated: int | None,
+    frame: pd.DataFrame, id_column: str | None, strata: tuple[str, ...], clusters: str | None, n_treated: int | None
 ) -> Structure:
     ids = None if id_column is None else unit_ids(frame[id_column])
     cluster_names = None

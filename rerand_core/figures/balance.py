@@ -31,18 +31,16 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
     """The first run is the one in hand. With many covariates, each run's are ranked instead of named."""
     names = runs[0].table.index
     named, size_title = len(names) <= MOST_NAMED, "Absolute standardized difference"
-    axes = (
-        (size_title, "Covariate")
-        if named
-        else ("Covariates, from most to least imbalanced in each run", size_title)
-    )
+    axes = (size_title, "Covariate") if named else ("Covariates, from most to least imbalanced in each run", size_title)
     figure = canvas(axes, height=max(380, 120 + 17 * len(names)) if named else 420)
     for place, run in enumerate(runs):
         sizes = run.table["smd"].abs() if named else run.table["smd"].abs().sort_values(ascending=False)
         positions = np.arange(1, len(sizes) + 1)
+        x, y = (sizes, positions) if named else (positions, sizes)
         dots(
             figure,
-            *((sizes, positions) if named else (positions, sizes)),
+            x,
+            y,
             name=run.label,
             colour=method_colour(run.method),
             size=(11 if place == 0 else 9) if named else 6,
@@ -54,9 +52,7 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
     if named:
         rule(figure, x=0.1, label="0.1, a usual limit")
         ticks = {"tickvals": positions, "ticktext": [literal(shortened(name, 28)) for name in names]}
-        return figure.update_layout(
-            yaxis=ticks | {"range": [len(names) + 0.6, 0.4]}, xaxis={"rangemode": "tozero"}
-        )
+        return figure.update_layout(yaxis=ticks | {"range": [len(names) + 0.6, 0.4]}, xaxis={"rangemode": "tozero"})
     rule(figure, y=0.1, label="0.1, a usual limit")
     return figure.update_layout(yaxis={"rangemode": "tozero"})
 
@@ -67,19 +63,11 @@ def covariate_figure(name: str, control: Floats, treated: Floats) -> go.Figure:
     for label, arm, colour in (("Control", control, CONTROL), ("Treated", treated, TREATED)):
         if len(values) <= 12:
             shares = [np.mean(arm == value) for value in values]
-            figure.add_bar(
-                x=[f"{value:.6g}" for value in values], y=shares, name=label, marker={"color": colour}
-            )
+            figure.add_bar(x=[f"{value:.6g}" for value in values], y=shares, name=label, marker={"color": colour})
             figure.update_layout(barmode="group", xaxis={"type": "category"})
         else:
             histogram(
-                figure,
-                arm,
-                np.linspace(values[0], values[-1], 26),
-                label,
-                colour,
-                divisor=len(arm),
-                opacity=0.55,
+                figure, arm, np.linspace(values[0], values[-1], 26), label, colour, divisor=len(arm), opacity=0.55
             )
     return figure.update_layout(yaxis={"tickformat": ".0%"})
 
@@ -87,9 +75,7 @@ def covariate_figure(name: str, control: Floats, treated: Floats) -> go.Figure:
 def distance_figure(design: Design, runs: Sequence[Run], by_chance: Floats) -> go.Figure:
     """Each run's M on its distribution under complete randomization."""
     figure = canvas(("Distance M", "Density"), height=360)
-    edges = np.linspace(
-        0, 1.05 * max(np.quantile(by_chance, 0.999), *(run.distance for run in runs), 1e-9), 81
-    )
+    edges = np.linspace(0, 1.05 * max(np.quantile(by_chance, 0.999), *(run.distance for run in runs), 1e-9), 81)
     histogram(figure, by_chance, edges, "By chance", NEUTRAL, divisor=len(by_chance) * edges[1], opacity=0.35)
     if design.metric.chi_squared and design.rank:
         grid = np.linspace(edges[1] / 2, edges[-1], 300)
@@ -99,14 +85,7 @@ def distance_figure(design: Design, runs: Sequence[Run], by_chance: Floats) -> g
     for place, run in enumerate(runs):
         symbol = SYMBOLS[place % len(SYMBOLS)]
         dots(
-            figure,
-            [run.distance],
-            [0],
-            run.label,
-            method_colour(run.method),
-            size=14,
-            symbol=symbol,
-            cliponaxis=False,
+            figure, [run.distance], [0], run.label, method_colour(run.method), size=14, symbol=symbol, cliponaxis=False
         )
     return figure
 

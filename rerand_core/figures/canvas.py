@@ -40,9 +40,7 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
-def canvas(
-    *axes: tuple[str, str], height: int = 380, columns: int | None = None, **options: Any
-) -> go.Figure:
+def canvas(*axes: tuple[str, str], height: int = 380, columns: int | None = None, **options: Any) -> go.Figure:
     """A figure with one panel for each pair of axis titles, side by side unless `columns` wraps them."""
     columns = columns or len(axes)
     figure = go.Figure(layout={"template": _TEMPLATE, "height": height})
@@ -69,9 +67,7 @@ def log_axis(values: Iterable[float]) -> dict[str, Any]:
     if high - low > 3:
         return axis | {"dtick": math.ceil((high - low) / 7)}
     leading = (1, 2, 5) if high - low > 0.7 else (1, 1.5, 2, 3, 5, 7)
-    ticks = [
-        digit * 10.0**power for power in range(math.floor(low) - 1, math.ceil(high) + 1) for digit in leading
-    ]
+    ticks = [digit * 10.0**power for power in range(math.floor(low) - 1, math.ceil(high) + 1) for digit in leading]
     return axis | {"tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]}
 
 
@@ -96,34 +92,18 @@ def rule(
 
 
 def histogram(
-    figure: go.Figure,
-    values: Floats,
-    edges: Floats,
-    name: str,
-    colour: str,
-    *,
-    divisor: Any = 1,
-    **style: Any,
+    figure: go.Figure, values: Floats, edges: Floats, name: str, colour: str, *, divisor: Any = 1, **style: Any
 ) -> None:
     """Binned here, so that a figure's size never depends on the number of values."""
     heights = np.histogram(values, edges)[0] / divisor
     marker = {"color": colour, "line": {"width": 0}}
     style.setdefault("opacity", 0.7)
-    figure.add_bar(
-        x=(edges[1:] + edges[:-1]) / 2, y=heights, width=np.diff(edges), name=name, marker=marker, **style
-    )
+    figure.add_bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, width=np.diff(edges), name=name, marker=marker, **style)
 
 
-def curve(
-    figure: go.Figure, x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", **style: Any
-) -> None:
+def curve(figure: go.Figure, x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", **style: Any) -> None:
     style.setdefault("mode", "lines")
-    line = {
-        "color": colour,
-        "dash": dash,
-        "width": style.pop("width", 2.2),
-        "shape": style.pop("shape", "linear"),
-    }
+    line = {"color": colour, "dash": dash, "width": style.pop("width", 2.2), "shape": style.pop("shape", "linear")}
     figure.add_scatter(x=x, y=y, name=name, line=line, **style)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,7 +10,7 @@ import plotly.graph_objects as go
 from ..design import Step
 from ..studies.traces import Trace
 from .canvas import canvas, curve, dots, histogram, log_axis, rule
-from .palette import CONTROL, DASHES, TREATED, faded, method_colour
+from .palette import CONTROL, DASHES, SYMBOLS, TREATED, faded, method_colour
 
 _SMALLEST_SHOWN = 1e-12  # a perfect balance has no place on a log axis
 
@@ -18,10 +19,13 @@ def _positive(values: Sequence[float | None]) -> list[float | None]:
     return [None if value is None or math.isnan(value) else max(value, _SMALLEST_SHOWN) for value in values]
 
 
-def _draw_chain(figure: go.Figure, trace: Trace, x: Sequence[float], name: str, **style: object) -> None:
+def _draw_chain(
+    figure: go.Figure, trace: Trace, x: Sequence[float], name: str, symbol: str = "circle", **style: Any
+) -> None:
     colour, y = method_colour(trace.design.method), _positive(trace.distances)
+    marker = {"size": 5} if symbol == "circle" else {"size": 8, "symbol": f"{symbol}-open"}
     mode = "lines+markers" if len(y) <= 60 else "lines"
-    curve(figure, x, y, name, colour, mode=mode, marker={"size": 5}, **style)  # type: ignore[arg-type]
+    curve(figure, x, y, name, colour, mode=mode, marker=marker, **style)
     if trace.ended:
         symbol, ending = ("star", "Accepted") if trace.last.accepted else ("x", "Gave up")
         dots(
@@ -38,11 +42,7 @@ def _draw_chain(figure: go.Figure, trace: Trace, x: Sequence[float], name: str, 
 
 
 def _frame(figure: go.Figure, traces: Sequence[Trace], threshold: float, extra: Sequence[float] = ()) -> None:
-    seen = [
-        max(value, _SMALLEST_SHOWN)
-        for trace in traces
-        for value in (min(trace.distances), max(trace.distances))
-    ]
+    seen = [max(value, _SMALLEST_SHOWN) for trace in traces for value in (min(trace.distances), max(trace.distances))]
     if threshold < math.inf:
         threshold = max(threshold, _SMALLEST_SHOWN)
         rule(figure, y=threshold, label=f"Threshold a = {threshold:.3g}")
@@ -50,18 +50,13 @@ def _frame(figure: go.Figure, traces: Sequence[Trace], threshold: float, extra: 
 
 
 def trace_figure(
-    current: Sequence[Trace],
-    earlier: Sequence[tuple[str, Trace]],
-    threshold: float,
-    typical: float,
-    height: int = 370,
+    current: Sequence[Trace], earlier: Sequence[tuple[str, Trace]], threshold: float, typical: float, height: int = 370
 ) -> go.Figure:
     """The current chains over earlier, labelled runs. `typical` is the mean of M by chance."""
     traces = [*current, *(trace for _, trace in earlier)]
     units = {trace.design.method.iteration_name for trace in traces}
     figure = canvas(
-        (f"Iteration ({units.pop()})" if len(units) == 1 else "Iteration", "Distance M (log scale)"),
-        height=height,
+        (f"Iteration ({units.pop()})" if len(units) == 1 else "Iteration", "Distance M (log scale)"), height=height
     )
     softs: list[float] = []
     for place, trace in enumerate(current):
@@ -88,7 +83,8 @@ def trace_figure(
             softs = [value for value in soft if value is not None]
     for place, (label, trace) in enumerate(earlier):
         dash = [dash for dash in DASHES if dash != "dot"][place % 4]
-        _draw_chain(figure, trace, trace.iterations, label, dash=dash, opacity=0.5, width=1.6)
+        symbol = SYMBOLS[1 + place % 4]
+        _draw_chain(figure, trace, trace.iterations, label, symbol, dash=dash, opacity=0.55, width=1.6)
     _frame(figure, traces, threshold, [*softs, typical * 1.5])
     longest = max([8, *(trace.iterations[-1] for trace in traces)])
     # The axis grows in jumps, so that the picture holds still between them.
@@ -108,9 +104,7 @@ def scores_figure(step: Step, height: int = 170) -> go.Figure:
     reach = 4 * 2 ** max(0, math.ceil(math.log2(np.quantile(np.abs(scores), 0.99) / 4)))
     edges = np.linspace(-reach, reach, 49)
     for arm, name, colour in ((0, "Control", CONTROL), (1, "Treated", TREATED)):
-        histogram(
-            figure, np.clip(scores[step.assignment == arm], -reach, reach), edges, name, colour, opacity=0.85
-        )
+        histogram(figure, np.clip(scores[step.assignment == arm], -reach, reach), edges, name, colour, opacity=0.85)
     return figure.update_layout(barmode="stack", xaxis={"range": [-reach, reach]})
 
 

@@ -52,13 +52,7 @@ def power_figure(
         ("Rerandomized", ACCENT, acceptance, result.power),
         ("Complete randomization", NEUTRAL, 1.0, result.power_complete),
     ):
-        curve(
-            figure,
-            sizes,
-            power_by_size(sizes, share, effect_in_sd, rank, chosen, r_squared, alpha),
-            name,
-            colour,
-        )
+        curve(figure, sizes, power_by_size(sizes, share, effect_in_sd, rank, chosen, r_squared, alpha), name, colour)
         dots(figure, [total], [here], "Your size", colour, size=11, showlegend=False)
     rule(figure, y=result.target_power, label="Target")
     return figure.update_layout(yaxis={"range": [0, 1.02], "tickformat": ".0%"})
@@ -68,21 +62,9 @@ def strictness_figure(rank: int, acceptance: float, r_squared: float) -> go.Figu
     figure = canvas(("Acceptance probability (stricter →)", "Variance of the estimate removed"), height=330)
     grid = np.logspace(0, min(-8, math.log10(acceptance) - 1), 80)
     curve(
-        figure,
-        grid,
-        [variance_reduction(rank, p, r_squared) for p in grid],
-        "Rerandomized",
-        ACCENT,
-        showlegend=False,
+        figure, grid, [variance_reduction(rank, p, r_squared) for p in grid], "Rerandomized", ACCENT, showlegend=False
     )
-    dots(
-        figure,
-        [acceptance],
-        [variance_reduction(rank, acceptance, r_squared)],
-        "Your setting",
-        ACCENT,
-        size=11,
-    )
+    dots(figure, [acceptance], [variance_reduction(rank, acceptance, r_squared)], "Your setting", ACCENT, size=11)
     rule(figure, y=r_squared, label="The most possible (R²)")
     return figure.update_layout(
         xaxis={"type": "log", "autorange": "reversed"},

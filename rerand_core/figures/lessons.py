@@ -23,9 +23,7 @@ def chance_figure(data: ChanceImbalance) -> go.Figure:
     values, counts = data.differences.to_numpy(), np.arange(1, len(data.formula) + 1)
     large = np.abs(values) > data.cutoff
     for name, chosen, colour in (("Similar", ~large, NEUTRAL), ("Differs at 5%", large, TREATED)):
-        figure.add_bar(
-            x=np.flatnonzero(chosen) + 1, y=values[chosen], width=0.8, name=name, marker={"color": colour}
-        )
+        figure.add_bar(x=np.flatnonzero(chosen) + 1, y=values[chosen], width=0.8, name=name, marker={"color": colour})
     for side in (-1, 1):
         rule(figure, y=side * data.cutoff)
     curve(figure, counts, data.formula, "1 − 0.95ᵈ", NEUTRAL, dash="dot", **panel(2))
@@ -49,17 +47,24 @@ def _cloud(figure: go.Figure, data: Region) -> None:
     inside = data.distances <= data.threshold
     dots(
         figure,
-        *data.differences[~inside].T,
-        name="Redrawn",
-        colour=faded(NEUTRAL, 0.45),
+        data.differences[~inside, 0],
+        data.differences[~inside, 1],
+        "Redrawn",
+        faded(NEUTRAL, 0.45),
         size=4.5,
         hoverinfo="skip",
     )
-    dots(figure, *data.differences[inside].T, name="Accepted", colour=_REJECTION, size=5, hoverinfo="skip")
-    curve(figure, *data.ellipse.T, name="Threshold", colour=_REJECTION, hoverinfo="skip")
-    figure.update_layout(
-        xaxis={"range": [-0.7, 0.7]}, yaxis={"range": [-0.7, 0.7]}, legend={"itemsizing": "constant"}
+    dots(
+        figure,
+        data.differences[inside, 0],
+        data.differences[inside, 1],
+        "Accepted",
+        _REJECTION,
+        size=5,
+        hoverinfo="skip",
     )
+    curve(figure, data.ellipse[:, 0], data.ellipse[:, 1], "Threshold", _REJECTION, hoverinfo="skip")
+    figure.update_layout(xaxis={"range": [-0.7, 0.7]}, yaxis={"range": [-0.7, 0.7]}, legend={"itemsizing": "constant"})
 
 
 def idea_figure(data: Region) -> go.Figure:
@@ -85,16 +90,7 @@ def region_figure(data: Region) -> go.Figure:
     )
     curve(figure, edges, chi2.pdf(edges, 2), "χ² curve", NEUTRAL, **panel(2))
     accepted = np.linspace(0, data.threshold, 30)
-    curve(
-        figure,
-        accepted,
-        chi2.pdf(accepted, 2),
-        "Accepted",
-        _REJECTION,
-        fill="tozeroy",
-        showlegend=False,
-        **panel(2),
-    )
+    curve(figure, accepted, chi2.pdf(accepted, 2), "Accepted", _REJECTION, fill="tozeroy", showlegend=False, **panel(2))
     return figure
 
 
@@ -106,13 +102,8 @@ def precision_figure(data: Precision) -> go.Figure:
         column_widths=[0.65, 0.35],
     )
     edges = np.linspace(-3.5, 3.5, 57)
-    for name, errors, colour in (
-        ("Complete randomization", data.complete, NEUTRAL),
-        ("LGR", data.balanced, _LGR),
-    ):
-        histogram(
-            figure, errors, edges, name, colour, divisor=len(errors) * (edges[1] - edges[0]), opacity=0.55
-        )
+    for name, errors, colour in (("Complete randomization", data.complete, NEUTRAL), ("LGR", data.balanced, _LGR)):
+        histogram(figure, errors, edges, name, colour, divisor=len(errors) * (edges[1] - edges[0]), opacity=0.55)
     curve(figure, data.grid, data.theory_density, "Theory for uniform draws", _REJECTION)
     figure.add_bar(
         x=["LGR", "Theory", "Paper's<br>bound"],
@@ -130,9 +121,10 @@ def search_figure(data: SearchCost) -> go.Figure:
     figure = canvas(("Number of covariates", "Iterations for one draw (log scale)"), _GAPS, height=_HEIGHT)
     curve(
         figure,
-        *data.ellipse.T,
-        name="Threshold",
-        colour=NEUTRAL,
+        data.ellipse[:, 0],
+        data.ellipse[:, 1],
+        "Threshold",
+        NEUTRAL,
         fill="toself",
         fillcolor=faded(NEUTRAL, 0.2),
         **panel(2),
@@ -159,9 +151,7 @@ def search_figure(data: SearchCost) -> go.Figure:
             marker={"color": colour, "size": 14, "symbol": "star"},
             **shared,
         )
-    return figure.update_layout(
-        yaxis=log_axis(value for values in data.iterations.values() for value in values)
-    )
+    return figure.update_layout(yaxis=log_axis(value for values in data.iterations.values() for value in values))
 
 
 def langevin_figure(data: LangevinStep) -> go.Figure:
@@ -173,38 +163,14 @@ def langevin_figure(data: LangevinStep) -> go.Figure:
         horizontal_spacing=0.1,
     )
     for arm, name, colour in ((0, "Control", CONTROL), (1, "Treated", TREATED)):
-        dots(
-            figure,
-            data.scores[data.assignment == arm],
-            data.soft[data.assignment == arm],
-            name,
-            colour,
-            size=6,
-        )
+        dots(figure, data.scores[data.assignment == arm], data.soft[data.assignment == arm], name, colour, size=6)
     dots(figure, data.scores, data.noise, "Noise", faded(NEUTRAL, 0.55), size=5, **panel(2))
     dots(figure, data.scores, data.drift, "Gradient", ACCENT, size=5, **panel(2))
     distances, steps = [step.distance for step in data.chain], [step.iteration for step in data.chain]
     curve(figure, steps, distances, "Still to come", faded(_LGR, 0.22), showlegend=False, **panel(3))
-    curve(
-        figure,
-        steps[: data.place + 1],
-        distances[: data.place + 1],
-        "Distance",
-        _LGR,
-        showlegend=False,
-        **panel(3),
-    )
+    curve(figure, steps[: data.place + 1], distances[: data.place + 1], "Distance", _LGR, showlegend=False, **panel(3))
     symbol = "star" if data.chain[data.place].accepted else "circle"
-    dots(
-        figure,
-        [steps[data.place]],
-        [distances[data.place]],
-        "This step",
-        _LGR,
-        size=14,
-        symbol=symbol,
-        **panel(3),
-    )
+    dots(figure, [steps[data.place]], [distances[data.place]], "This step", _LGR, size=14, symbol=symbol, **panel(3))
     rule(figure, y=data.threshold, label="Threshold", place=3)
     return figure.update_layout(yaxis={"range": [-0.03, 1.03]}, yaxis3=log_axis([*distances, data.threshold]))
 
@@ -227,6 +193,4 @@ def analyses_figure(data: TwoAnalyses) -> go.Figure:
         dots(figure, [result.estimate], [row], name, colour, size=13, showlegend=False, **panel(2))
     rule(figure, x=data.as_designed.estimate, label="Observed", colour=TREATED, dash="solid")
     rule(figure, x=0, label="No effect", place=2)
-    return figure.update_layout(
-        xaxis2={"range": [-0.5, 1.1]}, yaxis2={"showticklabels": False, "range": [-0.7, 1.7]}
-    )
+    return figure.update_layout(xaxis2={"range": [-0.5, 1.1]}, yaxis2={"showticklabels": False, "range": [-0.7, 1.7]})

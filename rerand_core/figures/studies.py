@@ -1,6 +1,7 @@
 """Figures for method comparisons."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,9 +25,7 @@ def time_figure(table: pd.DataFrame) -> go.Figure:
         bars = {"array": [row["ms_high"] - time], "arrayminus": [time - row["ms_low"]]}
         dots(figure, [time], [row["method"]], row["method"], method_colour(row["key"]), size=11, error_x=bars)
     return figure.update_layout(
-        showlegend=False,
-        xaxis=log_axis([*table["ms_per_draw"], *table["ms_high"]]),
-        yaxis={"autorange": "reversed"},
+        showlegend=False, xaxis=log_axis([*table["ms_per_draw"], *table["ms_high"]]), yaxis={"autorange": "reversed"}
     )
 
 
@@ -58,7 +57,7 @@ def reductions_figure(results: Sequence[Measurement], names: Sequence[str]) -> g
     positions, labels = np.arange(1, len(names) + 1), [literal(shortened(name, 20)) for name in names]
     for place, result in enumerate(results):
         if len(result.distances):
-            style = {
+            style: dict[str, Any] = {
                 "symbol": SYMBOLS[place % len(SYMBOLS)],
                 "text": labels,
                 "size": 8 if len(names) <= 30 else 4,
@@ -70,14 +69,12 @@ def reductions_figure(results: Sequence[Measurement], names: Sequence[str]) -> g
                 result.method.short_label,
                 method_colour(result.method),
                 **style,
-            )  # type: ignore[arg-type]
+            )
     ticks = {"tickvals": positions, "ticktext": labels} if len(names) <= 30 else {}
     return figure.update_layout(xaxis=ticks, yaxis={"tickformat": ".0%"}, showlegend=True)
 
 
-def _series(
-    figure: go.Figure, rows: pd.DataFrame, x: str, y: str, place: int, name: str, **style: object
-) -> None:
+def _series(figure: go.Figure, rows: pd.DataFrame, x: str, y: str, place: int, name: str, **style: Any) -> None:
     colour = str(style.pop("colour", None) or method_colour(rows["key"].iloc[0]))
     shared = {"legendgroup": name, **panel(place)}
     if y == "ms_per_draw":
@@ -97,7 +94,7 @@ def _series(
         short = rows["status"].isin([OUT_OF_BUDGET, OUT_OF_TIME])
         marker = {"symbol": np.where(short, "x", "circle").tolist(), "size": np.where(short, 11, 6).tolist()}
     style.setdefault("showlegend", place == 1)
-    curve(figure, rows[x], rows[y], name, colour, mode="lines+markers", marker=marker, **shared, **style)  # type: ignore[arg-type]
+    curve(figure, rows[x], rows[y], name, colour, mode="lines+markers", marker=marker, **shared, **style)
 
 
 def _by_method(table: pd.DataFrame, x: str, panels: dict[str, str], height: int) -> go.Figure:
@@ -189,12 +186,9 @@ def paper_figure(preset: str, table: pd.DataFrame) -> go.Figure:
         figure = _by_method(table, "d", {"coverage": "Coverage of the 95% interval", "power": "Power"}, 400)
         rule(figure, y=0.95, label="95%")
         return figure.update_layout(
-            yaxis={"range": [0.8, 1.005], "tickformat": ".0%"},
-            yaxis2={"range": [0, 1.02], "tickformat": ".0%"},
+            yaxis={"range": [0.8, 1.005], "tickformat": ".0%"}, yaxis2={"range": [0, 1.02], "tickformat": ".0%"}
         )
-    figure = _by_method(
-        table, "d", {"ms_per_draw": TIME, "sd": "SD (solid) and bias (dotted) of the estimate"}, 400
-    )
+    figure = _by_method(table, "d", {"ms_per_draw": TIME, "sd": "SD (solid) and bias (dotted) of the estimate"}, 400)
     for name, rows in table.groupby("method", sort=False):
         _series(figure, rows, "d", "bias", 2, str(name), dash="dot")
     return figure.update_layout(yaxis=log_axis(table["ms_per_draw"]))
@@ -208,9 +202,7 @@ def uniformity_figure(results: Sequence[Frequencies]) -> go.Figure:
         for place in range(count)
     ]
     rows = -(-count // columns)
-    figure = canvas(
-        *titles, columns=columns, height=80 + 170 * rows, horizontal_spacing=0.05, vertical_spacing=0.1
-    )
+    figure = canvas(*titles, columns=columns, height=80 + 170 * rows, horizontal_spacing=0.05, vertical_spacing=0.1)
     ratios = [result.counts / result.counts.mean() for result in results]
     for place, (result, ratio) in enumerate(zip(results, ratios, strict=True), start=1):
         dots(

@@ -63,9 +63,7 @@ def allocation_table(allocation: Allocation) -> pd.DataFrame:
 
 def cluster_table(allocation: Allocation) -> pd.DataFrame:
     structure = allocation.design._structure
-    return _side_by_side(
-        [*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)]
-    )
+    return _side_by_side([*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)])
 
 
 def reproduction_script(allocation: Allocation) -> str:

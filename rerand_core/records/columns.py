@@ -20,9 +20,7 @@ def _typed_values(column: pd.Series) -> tuple[str, list[Any]]:
         case "f":
             return "number", column.to_numpy(float, na_value=np.nan).tolist()
         case "M":
-            return "date", [
-                moment.isoformat() for moment in pd.to_datetime(column, utc=True).dt.tz_localize(None)
-            ]
+            return "date", [moment.isoformat() for moment in pd.to_datetime(column, utc=True).dt.tz_localize(None)]
         case "m":
             return "duration", [span.isoformat() for span in column]
     return "text", as_text(column).tolist()

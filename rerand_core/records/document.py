@@ -55,10 +55,7 @@ def _design_to_json(design: Design) -> Document:
 
 def to_document(allocation: Allocation) -> Document:
     design = allocation.design
-    data = [
-        column_to_json(column, as_labels=name not in design.covariates)
-        for name, column in design._frame.items()
-    ]
+    data = [column_to_json(column, as_labels=name not in design.covariates) for name, column in design._frame.items()]
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
     document = {
         "format": FORMAT,
@@ -100,24 +97,18 @@ def to_bytes(document: Document) -> bytes:
 
 def from_bytes(data: bytes) -> Document:
     """Parse a record, and refuse what is not one or is from a later release."""
-    foreign = (
-        "This file is not a Rerand design record. Choose the .json file that was saved with the allocation."
-    )
+    foreign = "This file is not a Rerand design record. Choose the .json file that was saved with the allocation."
     try:
         document = json.loads(data)
     except (ValueError, RecursionError):
         if FORMAT.encode() not in data[:1000]:
             raise InputError(foreign) from None
-        raise InputError(
-            "This design record is cut short or damaged. Use another copy of the file."
-        ) from None
+        raise InputError("This design record is cut short or damaged. Use another copy of the file.") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(foreign)
     found = document.get("format_version")
     if not isinstance(found, int) or found < 1:
-        raise InputError(
-            "This design record is damaged: it has no format version. Use another copy of the file."
-        )
+        raise InputError("This design record is damaged: it has no format version. Use another copy of the file.")
     if found > FORMAT_VERSION:
         raise InputError(
             f"This design record has format version {found}, and Rerand {__version__} reads up to version "

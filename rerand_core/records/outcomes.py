@@ -44,9 +44,7 @@ def join_outcomes(allocation: Allocation, outcomes: pd.DataFrame, id_column: str
     theirs = pd.Index([id_key(text) for text in unit_ids(outcomes[id_column])])
     ours = pd.Index([id_key(text) for text in row_ids(allocation.design)])
     absent, unknown = ours.difference(theirs, sort=False), theirs.difference(ours, sort=False)
-    lookalikes = {text.lstrip("0").casefold() for text in absent} & {
-        text.lstrip("0").casefold() for text in unknown
-    }
+    lookalikes = {text.lstrip("0").casefold() for text in absent} & {text.lstrip("0").casefold() for text in unknown}
     hint = "Some IDs differ only in leading zeros or case, which a spreadsheet may have changed. Correct the file."
     if len(absent) == len(ours):
         raise InputError(
@@ -55,11 +53,9 @@ def join_outcomes(allocation: Allocation, outcomes: pd.DataFrame, id_column: str
         )
     frame = outcomes.drop(columns=id_column).set_axis(theirs).reindex(ours).reset_index(drop=True)
     notes = [
-        len(absent)
-        and f"Allocated but not in the outcome file ({len(absent):,}): {quoted(absent, most=10)}.",
+        len(absent) and f"Allocated but not in the outcome file ({len(absent):,}): {quoted(absent, most=10)}.",
         len(unknown)
-        and f"In the outcome file but never allocated, so not used ({len(unknown):,}): "
-        f"{quoted(unknown, most=10)}.",
+        and f"In the outcome file but never allocated, so not used ({len(unknown):,}): {quoted(unknown, most=10)}.",
         len(lookalikes) and hint,
         _contradiction(frame, allocation),
     ]
@@ -73,9 +69,7 @@ def arm_levels(column: pd.Series) -> list[str]:
         raise InputError(
             f'An assignment column holds two values, and "{column.name}" holds {quoted(levels)}. Choose another.'
         )
-    return sorted(
-        levels, key=lambda level: level.casefold() not in ("control", "placebo", "usual care", "sham")
-    )
+    return sorted(levels, key=lambda level: level.casefold() not in ("control", "placebo", "usual care", "sham"))
 
 
 def assignment_from(column: pd.Series, treated: str) -> np.ndarray:

@@ -73,9 +73,7 @@ def save_record(
         partial.replace(target)
     except OSError as error:
         partial.unlink(missing_ok=True)
-        raise InputError(
-            f'The record cannot be written to "{path}": {error.strerror}. Choose another path.'
-        ) from None
+        raise InputError(f'The record cannot be written to "{path}": {error.strerror}. Choose another path.') from None
 
 
 def _read(source: Source) -> bytes:
@@ -100,9 +98,7 @@ def _rebuild_design(document: Document, differences: list[str], progress: Progre
     settings = {name: saved[name] for name in ("covariates", "id_column", "strata", "clusters", "n_treated")}
     for name, registry in (("method", METHODS), ("metric", METRICS)):
         if saved[name]["name"] not in registry:
-            raise ValueError(
-                f'its {name} "{saved[name]["name"]}" is unknown here; a later Rerand may know it'
-            )
+            raise ValueError(f'its {name} "{saved[name]["name"]}" is unknown here; a later Rerand may know it')
         settings[name] = registry[saved[name]["name"]](**saved[name]["settings"])
     settings.update(calibration=saved["calibration"], progress=progress)
     threshold = math.inf if saved["threshold"] is None else saved["threshold"]
@@ -154,28 +150,14 @@ def verify_record(source: Source, *, progress: Progress | None = None) -> Verifi
     try:
         data_match = digest(document["data"]) == document["data_sha256"]
         if not data_match:
-            differences.append(
-                "The data do not have their recorded SHA-256: a value was changed after saving."
-            )
+            differences.append("The data do not have their recorded SHA-256: a value was changed after saving.")
         if record_digest(document) != document["sha256"]:
-            differences.append(
-                "The settings or the allocation do not have their recorded SHA-256: they were edited."
-            )
+            differences.append("The settings or the allocation do not have their recorded SHA-256: they were edited.")
         design = _rebuild_design(document, differences, progress)
         allocation = _recorded_allocation(document, design)
-    except (
-        KeyError,
-        IndexError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(
-            f"This design record cannot be used: {cause}. Use another copy of the file."
-        ) from None
+        raise InputError(f"This design record cannot be used: {cause}. Use another copy of the file.") from None
     replayed = list(_replay_differences(allocation, progress))
     differences += replayed
     return Verification(

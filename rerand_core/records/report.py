@@ -24,10 +24,7 @@ _ROWS_IN_A_PLOT = 40  # one plot fits a printed page
 @cache
 def _templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("rerand_core.records"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
+        loader=PackageLoader("rerand_core.records"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["number"] = wording.number
     environment.globals.update(wording=wording, version=__version__)
@@ -51,9 +48,7 @@ def allocation_report(allocation: Allocation, record: Document, check: Randomnes
             record=record,
             balance=balance,
             strata=strata_table(design, allocation.assignment) if design.strata else None,
-            plots=[
-                points[start : start + _ROWS_IN_A_PLOT] for start in range(0, len(points), _ROWS_IN_A_PLOT)
-            ],
+            plots=[points[start : start + _ROWS_IN_A_PLOT] for start in range(0, len(points), _ROWS_IN_A_PLOT)],
             reach=reach,
             colours=(TREATED, method_colour(by_chance.design.method)),
             check=check,
@@ -68,12 +63,7 @@ def analysis_report(design: Design, results: Mapping[str, Inference], provenance
         values = np.append(result.null_distribution, result.observed)
         counts, edges = np.histogram(values, bins=50)
         place = (result.observed - edges[0]) / (edges[-1] - edges[0])
-        histograms[name] = {
-            "heights": counts / counts.max(),
-            "low": edges[0],
-            "high": edges[-1],
-            "observed": place,
-        }
+        histograms[name] = {"heights": counts / counts.max(), "low": edges[0], "high": edges[-1], "observed": place}
     first = next(iter(results.values()))
     return (
         _templates()

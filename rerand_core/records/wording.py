@@ -9,6 +9,7 @@ from ..design import Allocation, Design
 from ..errors import listing
 from ..version import __version__
 
+_SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 REFERENCES = {
     "Morgan and Rubin, 2012": "Morgan KL, Rubin DB. Rerandomization to improve covariate balance in experiments. "
     "Annals of Statistics 2012;40:1263–1282.",
@@ -31,6 +32,14 @@ def number(value: float | None, digits: int = 4) -> str:
     return "−" + text[1:] if text.startswith("-") else text
 
 
+def rough(count: float) -> str:
+    """A count to two significant digits: 2,400 or 2.4 × 10⁹."""
+    if count < 1e6:
+        return f"{float(f'{count:.2g}'):,.0f}"
+    digits, power = f"{count:.1e}".split("e+")
+    return f"{digits} × 10{str(int(power)).translate(_SUPERSCRIPT)}"
+
+
 def interval_text(result: Inference, digits: int = 4) -> str:
     return " to ".join(number(end, digits) for end in result.interval)
 
@@ -42,9 +51,7 @@ def p_value_detail(result: Inference) -> str:
 
 
 def conclusion(result: Inference) -> str:
-    direction = {"two-sided": "this far from zero", "greater": "this high", "less": "this low"}[
-        result.alternative
-    ]
+    direction = {"two-sided": "this far from zero", "greater": "this high", "less": "this low"}[result.alternative]
     verdict = "evidence of an effect" if result.p_value <= result.alpha else "too often to rule out chance"
     return (
         f"If the treatment did nothing, this design would give a result {direction} "
@@ -53,7 +60,7 @@ def conclusion(result: Inference) -> str:
 
 
 def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
-    count = "more than 1e+308" if check.acceptable == math.inf else f"about {number(check.acceptable, 2)}"
+    count = "more than 10³⁰⁸" if check.acceptable == math.inf else f"about {rough(check.acceptable)}"
     low, high = check.chance_bounds
     return {
         "Chance of treatment": f"{check.chances.min():.0%} to {check.chances.max():.0%}; {check.units_outside:,} "
@@ -63,7 +70,7 @@ def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
         "Acceptable assignments": f"exactly {check.acceptable:,.0f}" if check.acceptable_exact else count,
         "Smallest possible p-value": number(check.smallest_p, 2)
         if check.smallest_p >= 1e-6
-        else "below 1e-06",
+        else "below one in a million",
     }
 
 
@@ -120,9 +127,7 @@ def methods_paragraph(allocation: Allocation) -> str:
     who = f"{design.n_units:,} participants"
     if design.clusters:
         who = f"{design.n_units:,} clusters ({design.clusters}; {len(design._frame):,} participants)"
-    origin = (
-        "supplied by the trial team" if allocation.seed_given else "drawn from the operating system's entropy"
-    )
+    origin = "supplied by the trial team" if allocation.seed_given else "drawn from the operating system's entropy"
     sentences = [
         f"[Name and role] generated the allocation sequence on {allocation.created[:10]} with Rerand {__version__}, "
         f"using the PCG64 random number generator with a seed {origin}.",
@@ -133,11 +138,7 @@ def methods_paragraph(allocation: Allocation) -> str:
         "strata); where a stratum's share was not a whole number, it was rounded up or down at random.",
         _restriction(design),
         "The analysis will use a randomization test that repeats this design"
-        + (
-            ", with the cluster as the unit: the effect is the average over clusters."
-            if design.clusters
-            else "."
-        ),
+        + (", with the cluster as the unit: the effect is the average over clusters." if design.clusters else "."),
     ]
     return " ".join(sentence for sentence in sentences if isinstance(sentence, str))
 

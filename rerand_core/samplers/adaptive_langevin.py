@@ -82,9 +82,7 @@ def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator)
 
 
 @kernel
-def _advance(
-    problem: Problem, chains: Chains, walk: Walk, state: _State, rng: np.random.Generator, steps: int
-) -> None:
+def _advance(problem: Problem, chains: Chains, walk: Walk, state: _State, rng: np.random.Generator, steps: int) -> None:
     while steps > 0 and running(chains):
         if walk.tallies[AGE] == UNSTARTED or walk.tallies[AGE] >= walk.period:
             walk.tallies[AGE], state.gain[0] = 0, _FIRST_GAIN

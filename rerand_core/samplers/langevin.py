@@ -112,12 +112,7 @@ def _move(
 
 @kernel
 def _check(problem: Problem, chains: Chains, batch: _Batch, width: int) -> None:
-    scores, counts, hard, imbalances = (
-        batch.scores,
-        batch.counts,
-        batch.work[:width],
-        batch.imbalances[:width],
-    )
+    scores, counts, hard, imbalances = (batch.scores, batch.counts, batch.work[:width], batch.imbalances[:width])
     for row in range(width):
         z = chains.assignments[batch.chain[row]]
         project(scores[row], problem.bounds, counts[row], z)
@@ -175,9 +170,7 @@ def relax(problem: Problem, scores: Floats, z: Arms, temperature: float) -> Rela
     soften(problem, scores, z, temperature, soft)
     imbalance = soft @ problem.w
     gradient = problem.w @ imbalance
-    return Relaxation(
-        soft, differentiate(problem.n_treated, soft, imbalance, temperature, gradient), gradient
-    )
+    return Relaxation(soft, differentiate(problem.n_treated, soft, imbalance, temperature, gradient), gradient)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,9 +224,7 @@ class LangevinGradient(Rerandomization):
         return Search(
             advance=partial(_advance, problem, chains, batch, rng, *settings),
             scores=lambda: batch.scores[0],
-            soft_distance=lambda: (
-                relax(problem, batch.scores[0], chains.assignments[0], self.temperature).distance
-            ),
+            soft_distance=lambda: relax(problem, batch.scores[0], chains.assignments[0], self.temperature).distance,
         )
 
     def iteration_cost(self, problem: Problem) -> int:

@@ -12,9 +12,7 @@ from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, random_pai
 
 
 @kernel
-def _advance(
-    problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, gamma: float, steps: int
-) -> None:
+def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, gamma: float, steps: int) -> None:
     w, order, imbalance, distances = problem.w, walk.order, walk.imbalance, walk.distances
     while steps > 0 and running(chains):
         allowed, moves = begin(problem, chains, walk, rng, steps), 0

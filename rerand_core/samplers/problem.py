@@ -122,11 +122,11 @@ def draw_counts(problem: Problem, rng: np.random.Generator, counts: Ints) -> Non
             filled += 1
     n = len(problem.w)
     position = below(rng, n)
-    for s in queue:
-        position += problem.remainders[s]
+    for stratum in queue:
+        position += problem.remainders[stratum]
         if position >= n:
             position -= n
-            counts[s] += 1
+            counts[stratum] += 1
 
 
 @kernel

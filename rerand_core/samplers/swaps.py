@@ -73,9 +73,7 @@ def measure(problem: Problem, walk: Walk) -> None:
 
 
 @kernel
-def random_pair(
-    bounds: Ints, counts: Ints, mixed: Ints, size: int, rng: np.random.Generator
-) -> tuple[int, int]:
+def random_pair(bounds: Ints, counts: Ints, mixed: Ints, size: int, rng: np.random.Generator) -> tuple[int, int]:
     """The places of a treated and a control unit of one stratum.
 
     A stratum is chosen in proportion to its size, not its treated count, so that

@@ -9,19 +9,7 @@ from ..arrays import Ints, kernel
 from .brain import Round, descend, new_round
 from .method import Rerandomization, Search, tuning
 from .problem import Chains, Problem, running
-from .swaps import (
-    MIXED,
-    NOW,
-    Walk,
-    begin,
-    distance_after,
-    new_walk,
-    publish,
-    random_pair,
-    settle,
-    swap,
-    swap_cost,
-)
+from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, publish, random_pair, settle, swap, swap_cost
 
 _LEFT, _KEPT = 0, 1
 # Each kept swap moves two units. Below this many a unit, the walk remembers where it entered.

@@ -7,7 +7,7 @@ after compilation, and the methods take turns round by round, so a busy moment h
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -25,12 +25,13 @@ from ..design.drawing import block_size, heartbeat_stride
 from ..design.parallel import Heartbeat, Progress, run_in_order, single_threaded_blas
 from ..design.streams import Purpose, stream
 from ..design.warm_up import warm_up
-from ..errors import InputError
+from ..errors import InputError, ThresholdNotReached, listing
 from ..limits import MAX_DRAWS
-from ..samplers import Method
+from ..samplers import Method, RejectionSampling
 from ..samplers.problem import ACCEPTED, SPENT, Problem, new_chains
 
 RUNNING, DONE, OUT_OF_BUDGET, OUT_OF_TIME = "running", "done", "spent its budget", "out of time"
+IMPOSSIBLE = "threshold impossible"
 
 _FEWEST_ROUNDS = 8
 # Processor time ignores other visitors' work, but Windows counts it in 16 ms steps.
@@ -67,9 +68,7 @@ def _timed_block(
         seconds, good = _clock() - start, chains.status == ACCEPTED
         sums = chains.assignments[good] @ columns
     squares, total = np.square(sums[:, :-1]).sum(axis=0), int(chains.iterations.sum())
-    return Block(
-        seconds, total, chains.distances[good], chains.iterations[good], squares, sums[:, -1], status
-    )
+    return Block(seconds, total, chains.distances[good], chains.iterations[good], squares, sums[:, -1], status)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,26 +105,15 @@ class Measurement:
         if np.count_nonzero(draws) < 3:
             return math.nan, math.nan
         picks = stream(0, Purpose.SIMULATION).integers(len(draws), size=(500, len(draws)))
-        low, high = np.quantile(
-            seconds[picks].sum(axis=1) / np.maximum(draws[picks].sum(axis=1), 1), [0.025, 0.975]
-        )
+        low, high = np.quantile(seconds[picks].sum(axis=1) / np.maximum(draws[picks].sum(axis=1), 1), [0.025, 0.975])
         return float(low), float(high)
 
     def row(self, with_estimates: bool = False) -> dict[str, Any]:
         draws, method = len(self.distances), self.method
         row = {"method": method.short_label, "key": method.key, "status": self.status, "draws": draws}
         row |= {name: getattr(method, name) for name, spec in method.tunings().items() if spec.stops}
-        figures = [
-            "ms_per_draw",
-            "ms_low",
-            "ms_high",
-            "mean_iterations",
-            "median_iterations",
-            "mean_distance",
-        ]
-        row |= dict.fromkeys(
-            [*figures, "variance_reduction", *(["bias", "sd"] if with_estimates else [])], math.nan
-        )
+        figures = ["ms_per_draw", "ms_low", "ms_high", "mean_iterations", "median_iterations", "mean_distance"]
+        row |= dict.fromkeys([*figures, "variance_reduction", *(["bias", "sd"] if with_estimates else [])], math.nan)
         if draws:
             (low, high), iterations, errors = (
                 self._time_interval(),
@@ -147,9 +135,8 @@ def varying_covariates(design: Design) -> tuple[list[str], Floats]:
     x = centre_within(matrix, design._structure.bounds)
     spread = np.linalg.norm(x * unit_spreads(design._structure)[:, None], axis=0)
     varies = spread > 1e-12 * np.abs(matrix).max(axis=0)
-    return [design._covariates.names[column] for column in np.flatnonzero(varies)], x[:, varies] / spread[
-        varies
-    ]
+    names = [design._covariates.names[column] for column in np.flatnonzero(varies)]
+    return names, x[:, varies] / spread[varies]
 
 
 def head_to_head(
@@ -168,30 +155,25 @@ def head_to_head(
     A method drops out when it spends its iteration budget or its `allowance` of seconds.
     With `untreated` outcomes, for a design without strata, the estimate's errors are kept too.
     """
-    draws, allowance = (
-        whole_number(draws, "The number of draws", 1, MAX_DRAWS),
-        positive_number(allowance, "allowance"),
-    )
+    draws = whole_number(draws, "The number of draws", 1, MAX_DRAWS)
+    allowance = positive_number(allowance, "allowance")
     if not methods:
         raise InputError("Choose at least one method.")
-    design._require_reachable()
+    design._with_method(RejectionSampling())._require_reachable()
     n, n1 = design.n_units, design.n_treated
     y = np.zeros(n) if untreated is None else design._structure.unit_means(untreated)
     columns = np.column_stack([varying_covariates(design)[1], (y - y.mean()) * n / (n1 * (n - n1))])
     task = partial(_timed_block, design._problem, columns, seed)
-    size, results = min(*(block_size(m, n) for m in methods), math.ceil(draws / _FEWEST_ROUNDS)), [Measurement(m) for m in methods]
+    size = min(*(block_size(method, n) for method in methods), math.ceil(draws / _FEWEST_ROUNDS))
+    results = [Measurement(method) for method in methods]
 
     def report() -> None:
         if progress is not None:
-            progress(
-                sum(len(r.distances) if r.status == RUNNING else draws for r in results), draws * len(results)
-            )
+            progress(sum(len(r.distances) if r.status == RUNNING else draws for r in results), draws * len(results))
 
     for index, start in enumerate(range(0, draws, size)):
-        count, live = (
-            min(size, draws - start),
-            [i for i, result in enumerate(results) if result.status == RUNNING],
-        )
+        count = min(size, draws - start)
+        live = [i for i, result in enumerate(results) if result.status == RUNNING]
         items = [(methods[i], index, count, allowance - results[i].seconds) for i in live]
         for i, block in zip(live, run_in_order(task, items, report, executor), strict=True):
             result = replace(results[i], blocks=(*results[i].blocks, block), status=block.status)
@@ -208,9 +190,7 @@ def summary_table(results: Sequence[Measurement]) -> pd.DataFrame:
 
 def outcome_sentence(table: pd.DataFrame) -> str:
     """Who was fastest, and who dropped out. Complete randomization is the baseline, not a rival."""
-    rivals = table[(table["key"] != "complete") & (table["status"] != OUT_OF_BUDGET)].dropna(
-        subset="ms_per_draw"
-    )
+    rivals = table[(table["key"] != "complete") & (table["status"] != OUT_OF_BUDGET)].dropna(subset="ms_per_draw")
     ranked, sentences = rivals.sort_values("ms_per_draw").to_dict("records"), []
     with suppress(IndexError):
         first = ranked[0]
@@ -221,9 +201,11 @@ def outcome_sentence(table: pd.DataFrame) -> str:
             f"{second['method']} takes {second['ms_per_draw'] / first['ms_per_draw']:.1f} times as long{close}."
         )
         sentences.append(f"{deepest['method']} has the lowest mean distance.")
-    for row in table[table["status"].isin([OUT_OF_BUDGET, OUT_OF_TIME])].to_dict("records"):
-        ending = "spent its budget" if row["status"] == OUT_OF_BUDGET else "ran out of time"
-        sentences.append(f"{row['method']} {ending} after {row['draws']:,} draws.")
+    for status, ending in ((OUT_OF_BUDGET, "spent the iteration budget"), (OUT_OF_TIME, "ran out of time")):
+        if len(names := table["method"][table["status"] == status]):
+            sentences.append(f"{listing(names, most=10)} {ending}.")
+    if (table["status"] == IMPOSSIBLE).any():
+        sentences.append("No assignment can reach this threshold.")
     return " ".join(sentences)
 
 
@@ -241,7 +223,11 @@ def sweep(
     for place, value in enumerate(values):
         design, untreated = case(value)
         part = None if progress is None else partial(_within, progress, place, len(values))
-        for results in head_to_head(design, methods, untreated=untreated, progress=part, **options):
+        rounds: Iterable[list[Measurement]] = [[Measurement(m, status=IMPOSSIBLE) for m in methods]]
+        with suppress(ThresholdNotReached):
+            design._with_method(RejectionSampling())._require_reachable()
+            rounds = head_to_head(design, methods, untreated=untreated, progress=part, **options)
+        for results in rounds:
             rows = [{name: value, **result.row(untreated is not None)} for result in results]
             yield pd.DataFrame(finished + rows)
         finished += rows

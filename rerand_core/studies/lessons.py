@@ -17,19 +17,12 @@ from ..arrays import Floats, Ints
 from ..design import Design, Step
 from ..design.streams import Purpose, stream
 from ..errors import ThresholdNotReached
-from ..samplers import (
-    Brain,
-    CompleteRandomization,
-    LangevinGradient,
-    Method,
-    PairSwitching,
-    RejectionSampling,
-)
+from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
 from ..samplers.langevin import relax
 from .simulation import paper_setting
 
 _COMPLETE = CompleteRandomization()
-SMALL_TRIAL, MOST_COVARIATES = 60, 40
+SMALL_TRIAL, LARGE_TRIAL, MOST_COVARIATES = 60, 300, 40
 
 
 def _mean_differences(assignments: np.ndarray, x: Floats) -> Floats:
@@ -55,10 +48,8 @@ def chance_imbalance(covariates: int, trial: int) -> ChanceImbalance:
     gaps = _mean_differences(design.sample(4_000, seed=0).assignments, x)
     within = ((SMALL_TRIAL - 1) * x.var(axis=0, ddof=1) - half / 2 * gaps**2) / (SMALL_TRIAL - 2)
     some = np.logical_or.accumulate(np.abs(gaps) > cutoff * np.sqrt(within), axis=1)
-    one_trial = balance_table(design, design.draw(seed=trial).assignment)["smd"].iloc[:covariates]
-    return ChanceImbalance(
-        one_trial, cutoff, some.mean(axis=0), 1 - 0.95 ** np.arange(1, MOST_COVARIATES + 1)
-    )
+    one_trial = balance_table(design, design.draw(seed=trial + 1).assignment)["smd"].iloc[:covariates]
+    return ChanceImbalance(one_trial, cutoff, some.mean(axis=0), 1 - 0.95 ** np.arange(1, MOST_COVARIATES + 1))
 
 
 class Region(NamedTuple):
@@ -75,10 +66,7 @@ class Region(NamedTuple):
 def _ellipse(design: Design) -> Floats:
     covariance = np.cov(design._covariates.matrix.T) * 4 / design.n_units
     angles = np.linspace(0, 2 * np.pi, 121)
-    return (
-        np.column_stack([np.cos(angles), np.sin(angles)])
-        @ np.linalg.cholesky(design.threshold * covariance).T
-    )
+    return np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(design.threshold * covariance).T
 
 
 def acceptance_region(acceptance: float, correlation: float) -> Region:
@@ -86,10 +74,7 @@ def acceptance_region(acceptance: float, correlation: float) -> Region:
     design = Design(frame, method=_COMPLETE, acceptance=acceptance)
     pool = design.sample(2_000, seed=0)
     return Region(
-        _mean_differences(pool.assignments, frame.to_numpy()),
-        pool.distances,
-        design.threshold,
-        _ellipse(design),
+        _mean_differences(pool.assignments, frame.to_numpy()), pool.distances, design.threshold, _ellipse(design)
     )
 
 
@@ -107,16 +92,17 @@ class Precision(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _error_parts(covariates: int) -> tuple[Design, Floats, Floats]:
-    """Each draw's error in the explained and in the unexplained part of the outcome."""
-    design = Design(paper_setting(200, covariates).frame)
-    parts = np.column_stack(
-        [untreated_outcomes(design, share, 1, stream(0, Purpose.SIMULATION, 1))[0] for share in (1, 0)]
-    )
-    complete, balanced = (
-        _mean_differences(each.sample(4_000, seed=0).assignments, parts) / math.sqrt(4 / design.n_units)
-        for each in (design._with_method(_COMPLETE), design)
-    )
-    return design, complete, balanced
+    """Each trial's error in the explained and in the unexplained part of an outcome of its own."""
+    design, trials = Design(paper_setting(LARGE_TRIAL, covariates).frame), 4_000
+    rng = stream(0, Purpose.SIMULATION, 1)
+    # 50 outcomes take turns: one alone would be explained a little better or worse than was asked.
+    parts = np.vstack([untreated_outcomes(design, share, 50, rng) for share in (1, 0)]).T
+
+    def errors(method: Method) -> Floats:
+        gaps = _mean_differences(design._with_method(method).sample(trials, seed=0).assignments, parts)
+        return gaps.reshape(trials, 2, 50)[np.arange(trials), :, np.arange(trials) % 50] / math.sqrt(4 / LARGE_TRIAL)
+
+    return design, errors(_COMPLETE), errors(design.method)
 
 
 def precision_gained(r_squared: float, covariates: int) -> Precision:
@@ -158,14 +144,10 @@ def _costs(reduction: float, dimensions: tuple[int, ...]) -> dict[Method, list[f
 
 def search_cost(reduction: float, trial: int) -> SearchCost:
     dimensions, frame = (2, 5, 10, 20, 35, 50), paper_setting(100, 2, 0.5).frame
-    design, costs = (
-        Design(frame, acceptance=acceptance_for_reduction(2, reduction)),
-        _costs(reduction, dimensions),
-    )
+    design, costs = Design(frame, acceptance=0.03), _costs(reduction, dimensions)
     paths = {
         method: _mean_differences(
-            np.array([step.assignment for step in design._with_method(method).watch(seed=trial)]),
-            frame.to_numpy(),
+            np.array([step.assignment for step in design._with_method(method).watch(seed=trial)]), frame.to_numpy()
         )
         for method in costs
     }
@@ -208,9 +190,7 @@ def inside_langevin(preset: str, step: int) -> LangevinStep:
     if not here.accepted:
         drift = -method.learning_rate * gradient
         noise = np.asarray(chain[place + 1].scores) - scores - drift
-    return LangevinStep(
-        chain[:LGR_STEPS], place, design.threshold, scores, here.assignment, soft, drift, noise
-    )
+    return LangevinStep(chain[:LGR_STEPS], place, design.threshold, scores, here.assignment, soft, drift, noise)
 
 
 class TwoAnalyses(NamedTuple):
@@ -224,7 +204,5 @@ def analyse_both_ways(draws: int, r_squared: float) -> TwoAnalyses:
     design, effect = Design(paper_setting(100, 4).frame, method=RejectionSampling()), 0.3
     z = design.draw(seed=1).assignment
     y = untreated_outcomes(design, r_squared, 1, stream(0, Purpose.SIMULATION, 1))[0] + effect * z
-    right, wrong = (
-        randomization_test(d, z, y, draws=draws, seed=1) for d in (design, design._with_method(_COMPLETE))
-    )
+    right, wrong = (randomization_test(d, z, y, draws=draws, seed=1) for d in (design, design._with_method(_COMPLETE)))
     return TwoAnalyses(right, wrong, effect)

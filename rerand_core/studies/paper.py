@@ -14,15 +14,8 @@ from ..arrays import Floats
 from ..checks import one_of
 from ..design import Design
 from ..design.parallel import Heartbeat, Progress, run_in_order
-from ..samplers import (
-    Brain,
-    CompleteRandomization,
-    LangevinGradient,
-    Method,
-    PairSwitching,
-    RejectionSampling,
-)
-from .comparison import sweep
+from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
+from .comparison import outcome_sentence, sweep
 from .simulation import PAPER_EFFECT, paper_setting
 
 _FIVE = (CompleteRandomization(), RejectionSampling(), PairSwitching(), Brain(), LangevinGradient())
@@ -45,9 +38,7 @@ class Preset:
 
 
 PRESETS = {
-    "low": Preset(
-        "Figure 1: runtime, bias and SD, d = 2 to 10", _FIVE, (2, 4, 6, 8, 10), tuple(range(2, 11))
-    ),
+    "low": Preset("Figure 1: runtime, bias and SD, d = 2 to 10", _FIVE, (2, 4, 6, 8, 10), tuple(range(2, 11))),
     "high": Preset("Figure 2: runtime, bias and SD, d = 10 to 250", _FIVE, (10, 50, 100, 250), _HIGH),
     "inference": Preset("Figure 3: coverage and power", _TESTED, (10, 50, 250), _HIGH),
     "sensitivity": Preset("Figure 4: sensitivity to δ and η", _VARIANTS, (10, 50, 250), _HIGH),
@@ -68,9 +59,7 @@ def _trials(untreated: Floats, item: tuple[Design, range], heartbeat: Heartbeat)
     for seed in seeds:
         heartbeat()
         z = design.draw(seed=seed).assignment
-        result = randomization_test(
-            design, z, untreated + PAPER_EFFECT * z, draws=_REFERENCE_DRAWS, seed=seed
-        )
+        result = randomization_test(design, z, untreated + PAPER_EFFECT * z, draws=_REFERENCE_DRAWS, seed=seed)
         outcomes.append((result.interval[0] <= PAPER_EFFECT <= result.interval[1], result.p_value <= 0.05))
     return outcomes
 
@@ -87,9 +76,7 @@ def _inference(
     for d in dimensions:
         design, untreated = _case(d)
         tasks = list(product(range(0, runs, _RUNS_IN_A_TASK), _TESTED))
-        items = [
-            (design._with_method(m), range(first, min(runs, first + _RUNS_IN_A_TASK))) for first, m in tasks
-        ]
+        items = [(design._with_method(m), range(first, min(runs, first + _RUNS_IN_A_TASK))) for first, m in tasks]
         for (_, method), new in zip(
             tasks, run_in_order(partial(_trials, untreated), items, report, executor), strict=True
         ):
@@ -103,6 +90,22 @@ def _inference(
             )
 
 
+def paper_sentence(preset: str, table: pd.DataFrame) -> str:
+    """What a study's results so far say."""
+    if preset == "inference":
+        fewest = table[table["d"] == table["d"].min()]
+        powers = ", ".join(f"{row.method} {row.power:.0%}" for row in fewest.itertuples())
+        return (
+            f"The 95% intervals covered the true effect in {table['coverage'].min():.0%} to "
+            f"{table['coverage'].max():.0%} of runs. Power at d = {table['d'].min()}: {powers}."
+        )
+    last = table[table["d"] == table["d"].max()]
+    if preset == "sensitivity":
+        times = last["ms_per_draw"][last["key"] == LangevinGradient.key]
+        return f"At d = {table['d'].max()}, LGR takes {times.min():.2g} to {times.max():.2g} ms a draw, by its tuning."
+    return f"At d = {table['d'].max()}: {outcome_sentence(last)}"
+
+
 def paper_study(
     preset: str, *, full: bool = False, executor: Executor | None = None, progress: Progress | None = None
 ) -> Iterator[pd.DataFrame]:
@@ -113,12 +116,5 @@ def paper_study(
         return _inference(dimensions, runs, executor, progress)
     allowance = 60.0 if full else 1.0
     return sweep(
-        "d",
-        dimensions,
-        _case,
-        chosen.methods,
-        draws=runs,
-        allowance=allowance,
-        executor=executor,
-        progress=progress,
+        "d", dimensions, _case, chosen.methods, draws=runs, allowance=allowance, executor=executor, progress=progress
     )

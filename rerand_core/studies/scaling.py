@@ -19,9 +19,7 @@ AXES: dict[str, tuple[float, ...]] = {
 TUNING_GRID = (0.01, 0.1, 0.5, 1.0, 10.0)
 
 
-def _variant(
-    design: Design, *, rows: int | None = None, columns: int | None = None, acceptance: float
-) -> Design:
+def _variant(design: Design, *, rows: int | None = None, columns: int | None = None, acceptance: float) -> Design:
     frame = design._frame if rows is None else design._frame.sample(rows, random_state=0)
     return Design(
         frame,
@@ -33,26 +31,17 @@ def _variant(
     )
 
 
-def scaling_on_data(
-    design: Design, axis: str, methods: Sequence[Method], **options: Any
-) -> Iterator[pd.DataFrame]:
+def scaling_on_data(design: Design, axis: str, methods: Sequence[Method], **options: Any) -> Iterator[pd.DataFrame]:
     """Vary the acceptance probability, take the first d covariates, or take a random n rows. Mahalanobis, χ² rule."""
     acceptance, width = design.acceptance or 0.01, len(design.covariates)
     if one_of(axis, "axis", AXES) == "d":
-        values = [*(d for d in (1, *AXES["d"]) if d < width), width]
+        values = [*(d for d in AXES["d"] if d < width), width]
         return sweep(
-            axis,
-            values,
-            lambda d: (_variant(design, columns=d, acceptance=acceptance), None),
-            methods,
-            **options,
+            axis, values, lambda d: (_variant(design, columns=d, acceptance=acceptance), None), methods, **options
         )
     if axis == "n":
         fewest = 4 * (design.rank + len(design._structure.sizes))
-        values = [
-            *(n for n in AXES["n"] if fewest <= n < design.n_units and not design.clusters),
-            design.n_units,
-        ]
+        values = [*(n for n in AXES["n"] if fewest <= n < design.n_units and not design.clusters), design.n_units]
 
         def subset(n: int) -> tuple[Design, None]:
             return _variant(design, rows=None if n == design.n_units else n, acceptance=acceptance), None
@@ -62,13 +51,7 @@ def scaling_on_data(
 
 
 def scaling_simulated(
-    axis: str,
-    methods: Sequence[Method],
-    *,
-    n: int = 500,
-    d: int = 10,
-    acceptance: float = 0.01,
-    **options: Any,
+    axis: str, methods: Sequence[Method], *, n: int = 500, d: int = 10, acceptance: float = 0.01, **options: Any
 ) -> Iterator[pd.DataFrame]:
     """Vary one of n, d and the acceptance probability, on normal covariates. Keeps to n ≥ 2d."""
     fixed = {"n": n, "d": d, "acceptance": acceptance}
@@ -78,14 +61,10 @@ def scaling_simulated(
         chosen = cases[value]
         return Design(paper_setting(chosen["n"], chosen["d"]).frame, acceptance=chosen["acceptance"]), None
 
-    return sweep(
-        axis, [v for v, chosen in cases.items() if chosen["n"] >= 2 * chosen["d"]], case, methods, **options
-    )
+    return sweep(axis, [v for v, chosen in cases.items() if chosen["n"] >= 2 * chosen["d"]], case, methods, **options)
 
 
-def tuning_grid(
-    design: Design, grid: Sequence[float] = TUNING_GRID, **options: Any
-) -> Iterator[pd.DataFrame]:
+def tuning_grid(design: Design, grid: Sequence[float] = TUNING_GRID, **options: Any) -> Iterator[pd.DataFrame]:
     """LGR at every temperature and learning rate in `grid`."""
     methods = [LangevinGradient(temperature=delta, learning_rate=eta) for delta in grid for eta in grid]
     return map(summary_table, head_to_head(design, methods, **options))

@@ -24,13 +24,9 @@ class Population(NamedTuple):
 def paper_setting(n: int = 500, d: int = 10, correlation: float = 0.0, seed: int = 0) -> Population:
     """Standard normal covariates with equal correlations; the outcome is their sum plus standard normal noise."""
     n = whole_number(n, "The number of units", 4, MAX_ROWS)
-    d = whole_number(
-        d, f"The number of covariates for {n:,} units", 1, min(MAX_ENCODED_COLUMNS, MAX_CELLS // n)
-    )
+    d = whole_number(d, f"The number of covariates for {n:,} units", 1, min(MAX_ENCODED_COLUMNS, MAX_CELLS // n))
     correlation, rng = real_number(correlation, "The correlation", 0, 0.99), stream(seed, Purpose.SIMULATION)
-    x = math.sqrt(1 - correlation) * rng.standard_normal((n, d)) + math.sqrt(
-        correlation
-    ) * rng.standard_normal((n, 1))
+    x = math.sqrt(1 - correlation) * rng.standard_normal((n, d)) + math.sqrt(correlation) * rng.standard_normal((n, 1))
     frame = pd.DataFrame(x, columns=[f"x{j + 1}" for j in range(d)], copy=False)
     return Population(frame, x.sum(axis=1) + rng.standard_normal(n))
 

@@ -89,9 +89,7 @@ class Pace:
         self.position = min([self.position, *behind])
 
 
-def seconds_per_iteration(
-    design: Design, methods: Sequence[Method], progress: Progress | None = None
-) -> list[float]:
+def seconds_per_iteration(design: Design, methods: Sequence[Method], progress: Progress | None = None) -> list[float]:
     """Measured in batches, since timing a single step would time the interpreter."""
     *_, results = head_to_head(design, methods, draws=64, allowance=0.3, progress=progress)
     return [result.seconds_per_iteration for result in results]

@@ -82,9 +82,7 @@ def uniformity(
             if progress is not None:
                 progress(before + done, draws * len(methods))
 
-        drawn = Draws(method, problem, seed, Purpose.POOL, partial(_codes, powers)).blocks(
-            draws, report, executor
-        )
+        drawn = Draws(method, problem, seed, Purpose.POOL, partial(_codes, powers)).blocks(draws, report, executor)
         found = by_code[np.searchsorted(codes, np.concatenate(list(drawn)), sorter=by_code)]
         results.append(
             Frequencies(method, np.bincount(found, minlength=len(codes))[by_distance], distances[by_distance])
@@ -94,14 +92,7 @@ def uniformity(
 
 def uniformity_table(results: Sequence[Frequencies]) -> pd.DataFrame:
     rows = [
-        (
-            r.method.short_label,
-            len(r.counts),
-            r.counts.sum(),
-            r.distance_from_uniform,
-            r.noise_floor,
-            r.p_value,
-        )
+        (r.method.short_label, len(r.counts), r.counts.sum(), r.distance_from_uniform, r.noise_floor, r.p_value)
         for r in results
     ]
     return pd.DataFrame(
@@ -111,6 +102,4 @@ def uniformity_table(results: Sequence[Frequencies]) -> pd.DataFrame:
 
 def frequency_table(results: Sequence[Frequencies]) -> pd.DataFrame:
     """One row an acceptable assignment: its M, and each method's count."""
-    return pd.DataFrame(
-        {"distance": results[0].distances} | {r.method.short_label: r.counts for r in results}
-    )
+    return pd.DataFrame({"distance": results[0].distances} | {r.method.short_label: r.counts for r in results})

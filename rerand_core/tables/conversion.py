@@ -29,9 +29,7 @@ class _Undecided:
     readings: Readings
 
 
-def typed_frame(
-    columns: list[RawColumn], options: Options, separator: str | None, notes: list[str]
-) -> pd.DataFrame:
+def typed_frame(columns: list[RawColumn], options: Options, separator: str | None, notes: list[str]) -> pd.DataFrame:
     """Give each column its type. `columns` is emptied on the way, to free their text."""
     options.check_names([column.name for column in columns])
     converter = _Converter(len(columns[0].text), options)
@@ -118,18 +116,14 @@ class _Converter:
         missing = text.isin(MISSING_MARKS)
         if codes := self.options.codes_for(name):
             # -99 is also written -99.0 or -99,00.
-            missing |= text.isin(codes) | text.str.replace(r"[.,]0{1,2}$|\.0{4,}$", "", regex=True).isin(
-                codes
-            )
+            missing |= text.isin(codes) | text.str.replace(r"[.,]0{1,2}$|\.0{4,}$", "", regex=True).isin(codes)
         if not missing.any():
             return text
         if len(marks := text[missing & (text != "")]):
             self.repairs[f"Read {examples(marks.sort_values(), most=5)} as missing"].append(name)
         return text[~missing]
 
-    def _numbers(
-        self, name: str, cells: pd.Series, values: np.ndarray, repairs: tuple[str, ...]
-    ) -> pd.Series:
+    def _numbers(self, name: str, cells: pd.Series, values: np.ndarray, repairs: tuple[str, ...]) -> pd.Series:
         for repair in repairs:
             self.repairs[f"Read numbers with {repair}"].append(name)
         if (infinite := np.isinf(values)).any():

@@ -168,9 +168,7 @@ def _levels(name: str, text: pd.Series, missing: Mask, notes: list[str]) -> _Lev
         )
     if missing.any():
         labels.append("(missing)")
-        notes.append(
-            f'"{name}" has {counted(int(missing.sum()), "missing value")}: treated as a level of its own.'
-        )
+        notes.append(f'"{name}" has {counted(int(missing.sum()), "missing value")}: treated as a level of its own.')
     return _Levels(codes, labels)
 
 

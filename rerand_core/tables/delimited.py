@@ -121,18 +121,13 @@ def _split(data: bytes, separator: str, padded: bool, notes: list[str]) -> Grid:
     return Grid(batches, numbers, row_word="line", quoted=data.startswith(b'"'))
 
 
-def _numbered_records(
-    data: bytes, separator: str, padded: bool, notes: list[str]
-) -> Iterator[tuple[int, list[str]]]:
+def _numbered_records(data: bytes, separator: str, padded: bool, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Each record with the line on which it starts. An open quote never swallows rows unnoticed."""
     taken: list[str] = []
 
     def recorded() -> Iterator[str]:
         for line in _lines(data):
-            if (
-                len(line) > _MOST_CELLS_IN_ROW
-                and (count := _most_cells(line, separator)) > _MOST_CELLS_IN_ROW
-            ):
+            if len(line) > _MOST_CELLS_IN_ROW and (count := _most_cells(line, separator)) > _MOST_CELLS_IN_ROW:
                 check_shape(columns=count)
             taken.append(line)
             yield line

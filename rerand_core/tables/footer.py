@@ -11,15 +11,11 @@ from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 30
 _AFTER_LABEL = r"(?: ?\(.*\)| (?:row|general|général|geral|of .*|all .*))? ?:?"
-TOTAL = (
-    r"(?i)(?:grand |sub-? ?|overall )?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|итого|合计|合計)"
-)
+TOTAL = r"(?i)(?:grand |sub-? ?|overall )?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|итого|合计|合計)"
 _TOTAL = re.compile(TOTAL + _AFTER_LABEL)
 _MEAN = re.compile(r"(?i)(?:mean|average|avg|mittelwert|moyenne|promedio)" + _AFTER_LABEL)
 # Too like names to be left out on their own: only under a total or a mean.
-_STATISTIC = re.compile(
-    r"(?i)(?:median|sd|std\.? ?(?:dev)?\.?|min(?:imum)?|max(?:imum)?|n|count)" + _AFTER_LABEL
-)
+_STATISTIC = re.compile(r"(?i)(?:median|sd|std\.? ?(?:dev)?\.?|min(?:imum)?|max(?:imum)?|n|count)" + _AFTER_LABEL)
 _NOTE = re.compile(r"(?i)(?:#|\*+|†|//) ?[^\W\d]{2}.* |(?:notes?|sources?|legend|key|quelle|fuente|nb) ?:")
 
 
@@ -68,9 +64,7 @@ def _is_note(row: list[str], survey: Survey, width: int, apart: bool) -> bool:
         return (words > 1 and (width > 1 or apart)) or (apart and width > 1)
     if place > 0 and not apart:
         return False
-    if 1 < sum(word.istitle() for word in text.split()) >= words / 2 and not re.search(
-        "[0-9]", "".join(column)
-    ):
+    if 1 < sum(word.istitle() for word in text.split()) >= words / 2 and not re.search("[0-9]", "".join(column)):
         return False  # a long name in a column of names
     most_words = max((len(cell.split()) for cell in column), default=0)
     return width > 1 and words > most_words + (0 if apart else 2)

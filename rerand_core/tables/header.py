@@ -66,9 +66,7 @@ def _second_header_labels(row: list[str], below: Survey) -> list[str]:
     if len(set(words)) > 1 and below.is_labels(row):
         return words
     if not row[0] and len(below.columns.get(0, [])) == below.rows:
-        return [
-            cell for place, cell in enumerate(row) if place in below.quantities and cell not in MISSING_MARKS
-        ]
+        return [cell for place, cell in enumerate(row) if place in below.quantities and cell not in MISSING_MARKS]
     return []
 
 

@@ -39,9 +39,7 @@ class Options:
         if self.encoding is not None and not _is_text_encoding(self.encoding):
             raise InputError(f'encoding {self.encoding!r} is unknown. Try "utf-8", "cp1252" or "utf-16".')
         kinds = get_args(Kind)
-        if not isinstance(self.column_types, Mapping) or any(
-            kind not in kinds for kind in self.column_types.values()
-        ):
+        if not isinstance(self.column_types, Mapping) or any(kind not in kinds for kind in self.column_types.values()):
             raise InputError(f"column_types must give column names one of the types {quoted(kinds)}.")
 
     def codes_for(self, column: str) -> list[str]:

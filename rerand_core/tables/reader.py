@@ -96,9 +96,7 @@ def read_table(
     >>> read_table(b"id;weight\\n007;70,5\\n008;81,0\\n").frame.to_dict("list")
     {'id': ['007', '008'], 'weight': [70.5, 81.0]}
     """
-    options = Options(
-        sheet, header_row, separator, decimal, encoding, column_types or {}, missing_codes, day_first
-    )
+    options = Options(sheet, header_row, separator, decimal, encoding, column_types or {}, missing_codes, day_first)
     data, name = _load(source, name)
     notes: list[str] = []
     sheets: tuple[str, ...] = ()
@@ -112,9 +110,7 @@ def read_table(
                 del grid
             case found:
                 columns = (
-                    read_parquet(data, notes)
-                    if found == "parquet"
-                    else read_stata(data, options.column_types, notes)
+                    read_parquet(data, notes) if found == "parquet" else read_stata(data, options.column_types, notes)
                 )
                 if not columns or columns[0].text.empty:
                     raise InputError("The file has no rows of data. It needs a row for each unit.")
@@ -156,13 +152,9 @@ def _read_text(data: bytes, name: str, options: Options, notes: list[str]) -> tu
     if b"'" in data:
         names = unguarded(pd.Series([column.name for column in columns], dtype="str"))
         plain = [
-            replace(column, name=name, text=unguarded(column.text))
-            for column, name in zip(columns, names, strict=True)
+            replace(column, name=name, text=unguarded(column.text)) for column, name in zip(columns, names, strict=True)
         ]
-        if any(
-            new.name != old.name or not new.text.equals(old.text)
-            for new, old in zip(plain, columns, strict=True)
-        ):
+        if any(new.name != old.name or not new.text.equals(old.text) for new, old in zip(plain, columns, strict=True)):
             notes.append("Removed the apostrophes that keep text such as =1+1 from running as a formula.")
         columns = plain
     return columns, separator

@@ -49,9 +49,7 @@ def read_stata(data: bytes, column_types: Mapping[str, Kind], notes: list[str]) 
                     labelled.append(column.name)
             columns.append(column)
     if labelled:
-        notes.append(
-            f'Used the value labels of {quoted(labelled)}. The type "number" gives the codes instead.'
-        )
+        notes.append(f'Used the value labels of {quoted(labelled)}. The type "number" gives the codes instead.')
     return columns
 
 

@@ -46,9 +46,7 @@ def read_sheet(data: bytes, sheet: str | None, notes: list[str]) -> tuple[Grid, 
     about = next(answers)
     names = tuple(about["sheets"])
     if "sheet" not in about:
-        raise InputError(
-            f'The workbook has no sheet "{sheet}". Choose from {quoted(names, most=20)} (sheet).'
-        )
+        raise InputError(f'The workbook has no sheet "{sheet}". Choose from {quoted(names, most=20)} (sheet).')
     if not about["fits"]:
         rows, columns = about["size"]
         raise InputError(

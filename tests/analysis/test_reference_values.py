@@ -8,10 +8,7 @@ from tests.helpers import normal, nsw, nsw_design
 
 COMPLETE = rc.CompleteRandomization()
 # Extra hours of sleep under two drugs (Student, 1908), taken as two groups of ten.
-SLEEP = [
-    *(0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0),
-    *(1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4),
-]
+SLEEP = [*(0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0), *(1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4)]
 
 
 def nsw_test(**options):

@@ -129,9 +129,7 @@ class Visitor:
 
     def slide(self, label, steps):
         for _ in range(abs(steps)):
-            self.widget("stSlider", label).get_by_role("slider").press(
-                "ArrowRight" if steps > 0 else "ArrowLeft"
-            )
+            self.widget("stSlider", label).get_by_role("slider").press("ArrowRight" if steps > 0 else "ArrowLeft")
         self.page.wait_for_timeout(250)  # a slider waits before it reports
         return self.settle()
 

@@ -145,7 +145,13 @@ def test_an_unreadable_record_gets_a_clear_message(path, spoil, message, capsys)
 def test_any_field_of_the_wrong_type_fails_without_a_traceback(tmp_path):
     rc.save_record(DESIGNS["array"]().draw(seed=1), tmp_path / "record.json")
     document = json.loads((tmp_path / "record.json").read_bytes())
-    for part in (document, document["design"], document["design"]["method"], document["allocation"], document["data"][0]):
+    for part in (
+        document,
+        document["design"],
+        document["design"]["method"],
+        document["allocation"],
+        document["data"][0],
+    ):
         for key, value in list(part.items()):
             for wrong in (None, "x", -1, [[]], {"a": 1}):
                 part[key] = wrong

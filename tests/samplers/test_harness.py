@@ -11,16 +11,7 @@ from scipy.stats import binom
 import rerand_core as rc
 from rerand_core.samplers import METHODS
 from rerand_core.studies.traces import Trace
-from tests.helpers import (
-    Stop,
-    clustered,
-    every_method,
-    every_search,
-    mahalanobis,
-    normal,
-    stop_at_once,
-    stratified,
-)
+from tests.helpers import Stop, clustered, every_method, every_search, mahalanobis, normal, stop_at_once, stratified
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")
 SKEWED = np.exp(normal(40, 3))
@@ -91,9 +82,7 @@ def test_pairs_are_always_split(method):
 @pytest.mark.parametrize("strata", [None, "region"])
 def test_clusters_are_never_split(method, strata):
     frame = clustered(22)
-    design = rc.Design(
-        frame, covariates=["x1", "x2"], clusters="village", strata=strata, method=method, acceptance=0.1
-    )
+    design = rc.Design(frame, covariates=["x1", "x2"], clusters="village", strata=strata, method=method, acceptance=0.1)
     assignments, village = design.sample(3_000, seed=5).assignments, frame["village"].to_numpy()
     by_village = assignments[:, np.unique(village, return_index=True)[1]]
     assert (assignments == by_village[:, village]).all()

@@ -93,9 +93,7 @@ def test_refusals(column, message):
         encode(column)
 
 
-@pytest.mark.parametrize(
-    ("columns", "message"), [(["c"], "no column"), (["a"], "More than one"), ("bb", "once")]
-)
+@pytest.mark.parametrize(("columns", "message"), [(["c"], "no column"), (["a"], "More than one"), ("bb", "once")])
 def test_bad_column_choices(columns, message):
     with pytest.raises(InputError, match=message):
         encode_covariates(pd.DataFrame([[1, 2, 3]], columns=list("aab")), list(columns))
@@ -108,8 +106,7 @@ def test_warnings():
 
 def test_sample_roles():
     nsw, nhefs, insurance = (
-        suggest_roles(read_table(ROOT / f"sample_data/{name}.csv").frame)
-        for name in ("nsw", "nhefs", "insurance")
+        suggest_roles(read_table(ROOT / f"sample_data/{name}.csv").frame) for name in ("nsw", "nhefs", "insurance")
     )
     assert (nsw.id_column, nsw.treatment, nsw.outcome) == ("id", "treat", "re78")
     assert nsw.covariates == ("age", "educ", "black", "hisp", "marr", "nodegree", "re74", "re75")

@@ -59,9 +59,7 @@ def test_form_equals_its_clean_twin(form):
     assert noted(table, phrase) if phrase else table.notes == ()
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1"])
 def test_encodings(encoding):
     assert values(read_table(CLEAN.encode(encoding))) == EXPECTED
 
@@ -96,9 +94,7 @@ def test_row_names_that_are_not_numbers_are_kept():
     assert values(read('"","x"\n"Ann",1\n"Bob",2\n')) == {"row name": ["Ann", "Bob"], "x": [1, 2]}
 
 
-@pytest.mark.parametrize(
-    "last", ["P5,,,", "Max,40,70,Köln", "Total,40,70,Köln", "\nP5,,,", "#12 b,40,70,Köln"]
-)
+@pytest.mark.parametrize("last", ["P5,,,", "Max,40,70,Köln", "Total,40,70,Köln", "\nP5,,,", "#12 b,40,70,Köln"])
 def test_a_last_unit_is_not_taken_for_a_footer(last):
     assert len(read(f"{CLEAN}{last}\n").frame) == 5
 

@@ -31,9 +31,7 @@ def tables(draw):
     rows = draw(st.integers(2, 12))
     names = draw(st.lists(st.sampled_from(list(CELLS)), min_size=1, unique=True))
     table = {"id": [f"{number:03}" for number in range(rows)]}
-    return table | {
-        name: draw(st.lists(CELLS[name] | st.none(), min_size=rows, max_size=rows)) for name in names
-    }
+    return table | {name: draw(st.lists(CELLS[name] | st.none(), min_size=rows, max_size=rows)) for name in names}
 
 
 @seeded
@@ -66,9 +64,7 @@ def test_round_trip(table, separator, marks, line_end, quoting, encoding, missin
 
 
 @seeded
-@given(
-    st.lists(st.text("aZé019.,;|'\"=+-@ \t\n", min_size=1).filter(str.strip), min_size=1, unique_by=str.strip)
-)
+@given(st.lists(st.text("aZé019.,;|'\"=+-@ \t\n", min_size=1).filter(str.strip), min_size=1, unique_by=str.strip))
 def test_any_ids_survive_a_csv_export(ids):
     data = to_csv_bytes(pd.DataFrame({"id": ids, "arm": 1}))
     assert values(read_table(data, column_types={"id": "text"}))["id"] == ids
@@ -83,20 +79,7 @@ def use(data):
         encode_covariates(frame, list(frame))
 
 
-PIECES = [
-    *',,,;\t\n\n\r"" -.%$(',
-    "1",
-    "07",
-    "1e999",
-    "a",
-    "é",
-    "id",
-    "NA",
-    "Total",
-    "1/2/2024",
-    "yes",
-    "sep=",
-]
+PIECES = [*',,,;\t\n\n\r"" -.%$(', "1", "07", "1e999", "a", "é", "id", "NA", "Total", "1/2/2024", "yes", "sep="]
 
 
 @settings(seeded, max_examples=80)

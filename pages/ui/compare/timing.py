@@ -1,0 +1,157 @@
+"""Studies that time the methods on the visitor's choice of data."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.column_config import NumberColumn
+
+import rerand_core as rc
+from rerand_core.design.parallel import Progress
+from rerand_core.figures import studies as figures
+from rerand_core.figures.chains import race_figure
+from rerand_core.studies import comparison, scaling
+from rerand_core.studies.traces import Trace, race_table, seconds_per_iteration
+
+from .. import jobs
+from ..chart import chart
+from ..plan import choose_method
+from ..player import Player, play, speed_select
+from ..state import Setting
+from .setup import LEGEND, Study, choose_effort, choose_methods, choose_subject, csv_button
+
+_SUMMARY: dict[str, Any] = {
+    "method": "Method",
+    "ms_per_draw": NumberColumn("ms a draw", format="%.4f"),
+    "mean_iterations": NumberColumn(
+        "Iterations", format="%.1f", help="Mean for a draw. A swap is far cheaper than a check."
+    ),
+    "mean_distance": NumberColumn("Mean M", format="%.3f"),
+    "variance_reduction": NumberColumn("Variance removed", format="percent", help="Averaged over the covariates."),
+    "draws": "Draws",
+    "status": "Status",
+}
+
+
+def head_to_head() -> Study:
+    subject, methods, effort = choose_subject(), choose_methods(), choose_effort("head", 2_000, 2.0)
+
+    def work(progress: Progress) -> Any:
+        design = subject.design(progress)
+        names = comparison.varying_covariates(design)[0]
+        return (
+            (design, names, results)
+            for results in comparison.head_to_head(design, methods, progress=progress, **effort)
+        )
+
+    def show(result: tuple[rc.Design, list[str], list[comparison.Measurement]]) -> None:
+        design, names, results = result
+        table = comparison.summary_table(results)
+        st.markdown(comparison.outcome_sentence(table))
+        left, right = st.columns(2)
+        with left:
+            chart(figures.time_figure(table), "times", "Time per draw, by method")
+        with right:
+            chart(figures.distances_figure(results, design.threshold), "distances", "The distribution of M, by method")
+        st.dataframe(table[list(_SUMMARY)], column_config=_SUMMARY, hide_index=True, placeholder="–")
+        csv_button("head-to-head", table)
+        chart(figures.reductions_figure(results, names), "reductions", "Variance removed, by covariate and method")
+
+    return Study((subject, methods, effort), work, show)
+
+
+def race() -> Study:
+    subject, methods = choose_subject(), choose_methods()
+    left, right = st.columns(2)
+    help = "Compute time is iterations times each method's measured cost for one."
+    axis = Setting("race-axis", "Compute time")
+    by_time = left.radio("Against", (axis.default, "Iterations"), help=help, **axis.tie()) == axis.default
+    with right:
+        seed = st.number_input("Seed", 0, 10**15, help="Change it for another race.", **Setting("race-seed", 1).tie())
+        speed_select()
+
+    def work(progress: Progress) -> tuple[Player, list[float]]:
+        design = subject.design(progress)
+        costs = seconds_per_iteration(design, methods, progress)
+        rates = [min(costs) * 8 / cost for cost in costs] if by_time else None
+        return Player(None, [Trace(design._with_method(method), seed) for method in methods], rates), costs
+
+    def show(result: tuple[Player, list[float]]) -> None:
+        player, costs = result
+
+        def frame() -> None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(
+                    "One chain for each method; a star marks its acceptance. A single race is luck as well as speed.",
+                    width="stretch",
+                )
+                st.button(
+                    "Stop", icon=":material/stop:", on_click=player.stop, disabled=player.ended, help="End the race."
+                )
+            chart(
+                race_figure(player.traces, costs if by_time else None),
+                "race",
+                "Each method's distance as the race goes on",
+            )
+            if player.ended:
+                csv_button("race", race_table(player.traces, costs))
+
+        play(player, frame)
+
+    return Study((subject, methods, by_time, seed), work, show)
+
+
+def scale() -> Study:
+    subject, methods = choose_subject(), choose_methods()
+    help = "On the active data: the first d covariates, or n of the rows, under the Mahalanobis metric."
+    axis = st.selectbox(
+        "Vary",
+        scaling.AXES,
+        format_func=figures.AXIS_TITLES.__getitem__,
+        help=help,
+        **Setting("scaling-axis", "d").tie(),
+    )
+    effort = choose_effort("scaling", 500, 0.5)
+
+    def work(progress: Progress) -> Any:
+        if subject.plan:
+            return scaling.scaling_on_data(subject.design(progress), axis, methods, progress=progress, **effort)
+        return scaling.scaling_simulated(
+            axis, methods, n=subject.n, d=subject.d, acceptance=subject.acceptance, progress=progress, **effort
+        )
+
+    def show(table: pd.DataFrame) -> None:
+        last = table[axis].iloc[-1]
+        st.markdown(f"At {axis} = {last:g}: {comparison.outcome_sentence(table[table[axis] == last])}")
+        chart(figures.scaling_figure(table), "scaling", "Time per draw as the problem grows")
+        st.caption(LEGEND)
+        csv_button("scaling", table)
+
+    return Study((subject, methods, axis, effort), work, show)
+
+
+def tune() -> Study:
+    subject, effort = choose_subject(), choose_effort("tuning", 200, 0.3)
+
+    def show(table: pd.DataFrame) -> None:
+        st.markdown("LGR's time for one draw, and its median number of checks. Lighter is faster.")
+        chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
+        if (job := jobs.find("compare-Tuning")) and job.running:
+            return
+        ranked = table.sort_values("ms_per_draw")
+        cells = {
+            f"δ = {delta:g}, η = {eta:g}": (delta, eta)
+            for delta, eta in zip(ranked["temperature"], ranked["learning_rate"], strict=True)
+        }
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            delta, eta = cells[st.selectbox("Cell", cells, help="Fastest first.", width=200)]
+            if st.button("Send to the Design page", help="Choose LGR with these settings."):
+                choose_method(rc.LangevinGradient(temperature=delta, learning_rate=eta))
+                st.switch_page("pages/design.py")
+            csv_button("tuning", table)
+
+    return Study(
+        (subject, effort),
+        lambda progress: scaling.tuning_grid(subject.design(progress), progress=progress, **effort),
+        show,
+    )
