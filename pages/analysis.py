@@ -36,6 +36,7 @@ def settle_missing(trial: trials.Trial) -> trials.Trial | None:
         f"Outcomes are missing in {rows:,} rows",
         ("Leave them out", "Give them a fixed value"),
         index=None,
+        horizontal=True,
         help=help,
         **setting.tie(),
     )
@@ -50,6 +51,14 @@ def settle_missing(trial: trials.Trial) -> trials.Trial | None:
     note = f"Missing outcomes in {rows:,} rows were set to {value:g}. This assumes that is their true value."
     filled = trial.outcomes.astype(object).fillna(value)
     return replace(trial, outcomes=filled, provenance=(*trial.provenance, note), signature=(trial.signature, value))
+
+
+def _what_is_missing(chosen: trials.Trial | None) -> str:
+    if chosen is None:
+        return "First give the trial's allocation and outcomes."
+    return (
+        "First say what to do about missing outcomes." if len(chosen.outcomes.columns) else "First choose an outcome."
+    )
 
 
 def test_options() -> dict[str, Any]:
@@ -149,8 +158,9 @@ with left:
         except rc.InputError as error:
             show_error(error)
             chosen = None
-        trial = settle_missing(chosen) if chosen and len(chosen.outcomes.columns) else None
     options = test_options()
+with right.container():
+    trial = settle_missing(chosen) if chosen and len(chosen.outcomes.columns) else None
 
 signature = (kind, trial and trial.signature, options)
 
@@ -164,7 +174,7 @@ def run_test(progress: Progress) -> tuple[trials.Trial, dict[str, rc.Inference]]
 
 
 with right:
-    help = "Replay the design many times, and compare." if trial else "First complete the choices about the trial."
+    help = "Replay the design many times, and compare." if trial else _what_is_missing(chosen)
     pressed = st.button("Run test", type="primary", icon=":material/play_arrow:", disabled=trial is None, help=help)
     if pressed or (trial and kind == "Practice" and not jobs.find("test")):
         jobs.start("test", signature, run_test)
@@ -172,6 +182,7 @@ with right:
         jobs.follow(job, "Replaying the design", show_results)
     else:
         changed = "The choices have changed since the last test. " if job else ""
+        changed = changed if trial else f"**{help}** "
         st.info(
             f"{changed}A randomization test draws the assignment again thousands of times, by the very same design, "
             "and asks how often chance alone gives a difference as large as yours."

@@ -6,9 +6,12 @@ export default function ({ data, parentElement }) {
   plot.style.height = `${height}px`;
   plot.setAttribute("aria-label", data.description);
 
-  plot.redraw = () => {
+  const draw = () => {
     if (!window.rerandPlotly || !plot.clientWidth) return;
     const { color, fontFamily } = getComputedStyle(plot);
+    const picture = [plot.clientWidth, color, data.figure].join();
+    if (picture === plot.shown) return;
+    plot.shown = picture;
     const font = { color, family: fontFamily };
     const modebar = { bgcolor: "rgba(0,0,0,0)", color: "#858B96", activecolor: color };
     window.rerandPlotly.react(
@@ -18,15 +21,21 @@ export default function ({ data, parentElement }) {
       { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] },
     );
   };
+  // A slow browser skips frames instead of falling behind.
+  plot.redraw = () => {
+    cancelAnimationFrame(plot.frame);
+    plot.frame = requestAnimationFrame(draw);
+  };
   if (!plot.observer) {
-    plot.observer = new ResizeObserver(() => requestAnimationFrame(() => plot.redraw()));
+    plot.observer = new ResizeObserver(() => plot.redraw());
     plot.observer.observe(plot);
   }
   plot.redraw();
 
   return () => {
+    cancelAnimationFrame(plot.frame);
     plot.observer?.disconnect();
-    plot.observer = null;
+    plot.observer = plot.shown = null;
     plot.redraw = () => {};
     window.rerandPlotly?.purge(plot);
   };

@@ -7,6 +7,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.offline import get_plotlyjs
 
+from .state import Setting
+
 _LOADER = """
 export default function () {
   if (window.rerandPlotly) return;
@@ -17,6 +19,11 @@ export default function () {
   document.querySelectorAll(".rerand-chart").forEach((plot) => plot.redraw?.());
 }
 """
+_PROBE = """
+export default function ({ setTriggerValue }) {
+  if (!window.rerandPlotly) setTriggerValue("missing", true);
+}
+"""
 _HTML = '<div class="rerand-chart" role="figure" style="overflow: hidden; color: var(--st-text-color)"></div>'
 
 
@@ -25,9 +32,15 @@ def _scripts() -> tuple[str, str]:
     return _LOADER % get_plotlyjs(), (Path(__file__).parent / "chart.js").read_text(encoding="utf-8")
 
 
-def load_plotly() -> None:
-    """Once a page and outside any fragment, because the library is several megabytes."""
-    st.components.v2.component("rerand_plotly", js=_scripts()[0], isolate_styles=False)(key="plotly-library")
+def load_plotly(page: str) -> None:
+    """Call outside any fragment. The library is several megabytes, so only a visit's first page sends it."""
+    sender = Setting("plotly-sender", page)
+    sender.set(page if sender.value == page else "")
+    if sender.value:
+        st.components.v2.component("rerand_plotly", js=_scripts()[0], isolate_styles=False)(key="plotly-library")
+    else:
+        probe = st.components.v2.component("rerand_plotly_probe", js=_PROBE, isolate_styles=False)
+        probe(key="plotly-probe", on_missing_change=lambda: sender.set(page))
 
 
 def chart(figure: go.Figure, key: str, description: str) -> None:

@@ -40,7 +40,7 @@ def open_page(title: str, question: str) -> None:
                 st.caption(group)
             for page, symbol in pages.items():
                 st.page_link(f"pages/{page}.py", label=page.capitalize(), icon=f":material/{symbol}:", width="stretch")
-    load_plotly()
+    load_plotly(title)
     with st.container(gap="xxsmall"):
         st.title(title, anchor=False)
         st.caption(question)

@@ -87,7 +87,9 @@ def _precision(r_squared: float, covariates: int) -> tuple[go.Figure, str]:
 
 def _search_controls() -> tuple[float, int]:
     help = "The share of each covariate difference's variance to remove."
-    return st.slider("Variance to remove", 0.5, 0.9, 0.8, 0.1, **_linked("reduction", help)), _trial_number("path")
+    return st.slider(
+        "Variance to remove", 0.5, 0.9, 0.8, 0.1, format="percent", **_linked("reduction", help)
+    ), _trial_number("path")
 
 
 def _search(reduction: float, trial: int) -> tuple[go.Figure, str]:
@@ -172,7 +174,7 @@ LESSONS = (
         "Set R² to 0. Then set it to 0.9, and raise the covariates to 100.",
         "Balance pays as far as the covariates predict the outcome, and less when it is spread over many of them.",
         r"Uniform draws remove the share $(1-v)R^2$ of the variance, with $v=P(\chi^2_{d+2}\le a)/P(\chi^2_d\le a)$. "
-        r"The LGR paper's lower bound is $(1-a/d)R^2$.",
+        r"The LGR paper's lower bound is $(1-a/d)R^2$. The simulated share is right to about two points.",
     ),
     Lesson(
         "Why search",

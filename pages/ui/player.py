@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from rerand_core.studies.traces import Pace, Trace
+from rerand_core.studies.traces import Cost, Pace, Trace
 
 from .state import Setting
 
@@ -19,8 +19,8 @@ _FRAME_SECONDS = 0.2
 class Player:
     """Each frame computes the steps that have come due, so the chart shows real steps as they are made."""
 
-    def __init__(self, signature: object, traces: Sequence[Trace], rates: Sequence[float] | None = None) -> None:
-        self.signature, self.traces, self._rates = signature, traces, rates
+    def __init__(self, signature: object, traces: Sequence[Trace], costs: Sequence[Cost] | None = None) -> None:
+        self.signature, self.traces, self._costs = signature, traces, costs
         self.paused = self.stopped = False
         self._pace, self._last_frame = Pace(), math.inf
         # A rerun can overlap the one it replaces, and a chain must never be advanced from two threads.
@@ -40,7 +40,7 @@ class Player:
             seconds, self._last_frame = min(now - self._last_frame, 2 * _FRAME_SECONDS), now
             if self.playing and (seconds > 0 or steps_per_second == math.inf):
                 self._pace.tick(max(seconds, 1e-3), steps_per_second)
-                self._pace.pull(self.traces, self._rates)
+                self._pace.pull(self.traces, self._costs)
 
     def single_step(self) -> None:
         with self._lock:

@@ -10,7 +10,7 @@ from rerand_core.design.advice import after_stall
 from rerand_core.design.parallel import Progress
 from rerand_core.design.warm_up import warm_up
 from rerand_core.figures.chains import scores_figure, trace_figure
-from rerand_core.records.wording import number
+from rerand_core.records.wording import told_apart
 from rerand_core.samplers import Method
 from rerand_core.studies.traces import Trace
 
@@ -104,8 +104,8 @@ def _toolbar(player: Player | None) -> None:
 def _status(player: Player | None, design: rc.Design) -> str:
     if player is None:
         return f"**{design.method.short_label}:** {design.method.summary} Press **Run** to watch."
-    trace, threshold = player.traces[0], number(design.threshold, 3)
-    steps, distance = f"{trace.last.iteration:,}", number(trace.last.distance, 3)
+    trace = player.traces[0]
+    steps, (distance, threshold) = f"{trace.last.iteration:,}", told_apart(trace.last.distance, design.threshold)
     count = len(player.traces)
     others = f" {sum(each.last.accepted for each in player.traces)} of {count} chains accepted." if count > 1 else ""
     if not design.method.balances:
@@ -130,7 +130,8 @@ def _trouble(player: Player, design: rc.Design) -> bool:
     failure = next((trace.failure for trace in player.traces if trace.failure), None)
     if failure:
         show_error(failure)
-    advice = after_stall(design)
+    view = (job := jobs.find("outlook")) and job.result
+    advice = after_stall(design, view.advice if view else None)
     if advice is None or not any(trace.stalled for trace in player.traces):
         return False
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -176,13 +177,13 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
 
     def show() -> None:
         st.markdown(_status(player, design))
-        with st.container():
-            if player and _trouble(player, design):
-                st.rerun()
         figure = trace_figure(
             player.traces if player else [], earlier, design.threshold, design._criterion.variances.sum()
         )
         chart(figure, "trace", "The distance at each iteration, against the threshold")
+        with st.container():
+            if player and _trouble(player, design):
+                st.rerun()
         if player and player.traces[0].last.scores is not None:
             chart(scores_figure(player.traces[0].last), "scores", "Histogram of the latent scores, by arm")
         if player and player.traces[0].last.accepted:

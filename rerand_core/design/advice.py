@@ -65,8 +65,8 @@ def outlook(design: Design, progress: Progress | None = None) -> Outlook:
     return Outlook(share, reduction, None if hopeless else recommend(design, share, progress))
 
 
-def after_stall(design: Design) -> Advice | None:
+def after_stall(design: Design, recommended: Advice | None = None) -> Advice | None:
     """What to switch to when a search stalls; None if the method is already the most persistent."""
-    if isinstance(design.method, AdaptiveLangevin):
-        return None
-    return Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")
+    persistent = Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")
+    options = (advice for advice in (recommended, persistent) if advice is not None)
+    return next((advice for advice in options if advice.method.key != design.method.key), None)

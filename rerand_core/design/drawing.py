@@ -93,7 +93,11 @@ class Draws(Generic[Summary]):
             if progress is not None:
                 progress(done, draws)
 
-        with closing(run_in_order(self._block, items, report, executor)) as results:
+        if draws <= size and executor is None:  # one block is not worth handing to a thread
+            results = (self._block(item, report) for item in items)
+        else:
+            results = run_in_order(self._block, items, report, executor)
+        with closing(results):
             for count, summary in results:
                 done += count
                 yield summary

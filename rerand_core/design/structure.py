@@ -81,7 +81,8 @@ class Structure:
         values, rows = np.asarray(assignment), len(self.unit_of_row)
         if values.shape != (rows,):
             raise InputError(f"The assignment needs one value for each of {rows:,} rows, not shape {values.shape}.")
-        odd = np.flatnonzero(~pd.Series(values).isin([0, 1, False, True]))
+        known = (values == 0) | (values == 1) if values.dtype.kind in "biuf" else pd.Series(values).isin([0, 1])
+        odd = np.flatnonzero(~known)
         if len(odd):
             raise InputError(f"An assignment holds 0 for control and 1 for treatment. Check rows {listing(odd + 1)}.")
         by_row = values.astype(np.int8)

@@ -57,6 +57,15 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
     return figure.update_layout(yaxis={"rangemode": "tozero"})
 
 
+def _bin_edges(values: Floats) -> Floats:
+    """Whole numbers get bins of whole width, or some bins would hold more values than others."""
+    low, high = values[0], values[-1]
+    if high - low > 1_000 or (values != np.round(values)).any():
+        return np.linspace(low, high, 26)
+    width = math.ceil((high - low + 1) / 25)
+    return np.arange(low - 0.5, high + width, width)
+
+
 def covariate_figure(name: str, control: Floats, treated: Floats) -> go.Figure:
     figure = canvas((literal(shortened(name, 60)), "Share of the arm"), height=360)
     values = np.unique(np.concatenate([control, treated]))
@@ -66,9 +75,7 @@ def covariate_figure(name: str, control: Floats, treated: Floats) -> go.Figure:
             figure.add_bar(x=[f"{value:.6g}" for value in values], y=shares, name=label, marker={"color": colour})
             figure.update_layout(barmode="group", xaxis={"type": "category"})
         else:
-            histogram(
-                figure, arm, np.linspace(values[0], values[-1], 26), label, colour, divisor=len(arm), opacity=0.55
-            )
+            histogram(figure, arm, _bin_edges(values), label, colour, divisor=len(arm), opacity=0.55)
     return figure.update_layout(yaxis={"tickformat": ".0%"})
 
 

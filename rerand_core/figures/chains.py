@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..design import Step
-from ..studies.traces import Trace
+from ..studies.traces import Cost, Trace
 from .canvas import canvas, curve, dots, histogram, log_axis, rule
 from .palette import CONTROL, DASHES, SYMBOLS, TREATED, faded, method_colour
 
@@ -37,6 +37,7 @@ def _draw_chain(
             size=15,
             symbol=symbol,
             showlegend=False,
+            zorder=1,
             opacity=style.get("opacity"),
         )
 
@@ -108,19 +109,12 @@ def scores_figure(step: Step, height: int = 170) -> go.Figure:
     return figure.update_layout(barmode="stack", xaxis={"range": [-reach, reach]})
 
 
-def race_figure(traces: Sequence[Trace], seconds_per_iteration: Sequence[float] | None) -> go.Figure:
-    """Against compute time if each method's cost per iteration is given. Starts are drawn at one iteration."""
-    figure = canvas(
-        (
-            "Compute time (µs, log scale)" if seconds_per_iteration else "Iteration (log scale)",
-            "Distance M (log scale)",
-        ),
-        height=420,
-    )
-    ends = []
+def race_figure(traces: Sequence[Trace], costs: Sequence[Cost] | None) -> go.Figure:
+    """Against compute time if `costs` are given."""
+    across = "Compute time (µs, log scale)" if costs else "Iteration (log scale)"
+    figure, ends = canvas((across, "Distance M (log scale)"), height=420), []
     for place, trace in enumerate(traces):
-        unit = 1e6 * seconds_per_iteration[place] if seconds_per_iteration else 1
-        x = [max(iteration, 1) * unit for iteration in trace.iterations]
+        x = [1e6 * costs[place].until(step) if costs else max(step, 1) for step in trace.iterations]
         _draw_chain(figure, trace, x, trace.design.method.short_label)
         ends += [x[0], 10 ** math.ceil(math.log10(x[-1]) + 1e-9)]
     _frame(figure, traces, traces[0].design.threshold)

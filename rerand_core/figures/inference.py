@@ -50,7 +50,7 @@ def power_figure(
     sizes = np.linspace(2, 1.4 * max(total, min(needed, 50 * total)), 80)
     for name, colour, chosen, here in (
         ("Rerandomized", ACCENT, acceptance, result.power),
-        ("Complete randomization", NEUTRAL, 1.0, result.power_complete),
+        ("Complete", NEUTRAL, 1.0, result.power_complete),
     ):
         curve(figure, sizes, power_by_size(sizes, share, effect_in_sd, rank, chosen, r_squared, alpha), name, colour)
         dots(figure, [total], [here], "Your size", colour, size=11, showlegend=False)

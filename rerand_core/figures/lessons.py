@@ -9,7 +9,7 @@ from ..studies.lessons import ChanceImbalance, LangevinStep, Precision, Region, 
 from .canvas import canvas, curve, dots, histogram, log_axis, panel, rule
 from .palette import ACCENT, CONTROL, NEUTRAL, TREATED, faded, method_colour
 
-_HEIGHT = 420
+_HEIGHT = 400
 _GAPS = ("Difference in mean of covariate 1", "Difference in mean of covariate 2")
 _LGR, _REJECTION = method_colour(LangevinGradient.key), method_colour(RejectionSampling.key)
 
@@ -39,7 +39,9 @@ def chance_figure(data: ChanceImbalance) -> go.Figure:
         **panel(2),
     )
     return figure.update_layout(
-        yaxis={"range": [-1, 1]}, xaxis={"tickformat": "d"}, yaxis2={"range": [0, 1], "tickformat": ".0%"}
+        yaxis={"range": [-1, 1]},
+        xaxis={"tickformat": "d", "range": [0.4, len(values) + 0.6], "dtick": 1 + len(values) // 21},
+        yaxis2={"range": [0, 1], "tickformat": ".0%"},
     )
 
 
@@ -182,7 +184,7 @@ def analyses_figure(data: TwoAnalyses) -> go.Figure:
         height=_HEIGHT,
         column_widths=[0.6, 0.4],
     )
-    edges = np.linspace(-0.8, 0.8, 65)
+    edges = np.linspace(-1, 1, 81)
     for name, result, colour in (
         ("Ignoring the design", data.ignoring_design, NEUTRAL),
         ("As designed", data.as_designed, _REJECTION),

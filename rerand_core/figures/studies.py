@@ -15,6 +15,7 @@ from .canvas import canvas, curve, dots, literal, log_axis, panel, rule
 from .palette import DASHES, NEUTRAL, SYMBOLS, faded, method_colour
 
 TIME = "Time per draw (ms, log scale)"
+_MOST_DOTS = 1_500  # a browser draws one line far faster than thousands of dots
 AXIS_TITLES = {"d": "Covariates (d)", "n": "Units (n)", "acceptance": "Acceptance probability"}
 
 
@@ -113,14 +114,16 @@ def scaling_figure(table: pd.DataFrame) -> go.Figure:
     return figure.update_layout(xaxis=across, yaxis=log_axis(table["ms_per_draw"]))
 
 
+def _cell_label(row: dict[str, Any]) -> str:
+    if not row["draws"] or row["status"] == OUT_OF_BUDGET:
+        return str(row["status"])
+    detail = OUT_OF_TIME if row["status"] == OUT_OF_TIME else f"{row['median_iterations']:,.0f} checks"
+    return f"{row['ms_per_draw']:.2g} ms<br>{detail}"
+
+
 def tuning_figure(table: pd.DataFrame) -> go.Figure:
     figure = canvas(("Learning rate (η)", "Temperature (δ)"), height=400)
-    labels = [
-        f"{row['ms_per_draw']:.2g} ms<br>{row['median_iterations']:,.0f} checks"
-        if row["draws"] and row["status"] not in (OUT_OF_BUDGET, OUT_OF_TIME)
-        else row["status"]
-        for row in table.to_dict("records")
-    ]
+    labels = [_cell_label(row) for row in table.to_dict("records")]
     logs = np.log10(table["ms_per_draw"])
     ticks = log_axis(table["ms_per_draw"]).get("tickvals") or 10.0 ** np.arange(-4, 6)
     figure.add_heatmap(
@@ -205,16 +208,11 @@ def uniformity_figure(results: Sequence[Frequencies]) -> go.Figure:
     figure = canvas(*titles, columns=columns, height=80 + 170 * rows, horizontal_spacing=0.05, vertical_spacing=0.1)
     ratios = [result.counts / result.counts.mean() for result in results]
     for place, (result, ratio) in enumerate(zip(results, ratios, strict=True), start=1):
-        dots(
-            figure,
-            result.distances,
-            ratio,
-            result.method.short_label,
-            method_colour(result.method),
-            size=3.5,
-            opacity=0.7,
-            **panel(place),
-        )
+        name, colour = result.method.short_label, method_colour(result.method)
+        if len(ratio) <= _MOST_DOTS:
+            dots(figure, result.distances, ratio, name, faded(colour, 0.7), size=3.5, **panel(place))
+        else:
+            curve(figure, result.distances, ratio, name, colour, width=0.6, **panel(place))
         rule(figure, y=1, place=place, colour=NEUTRAL)
     figure.update_yaxes(range=[0, 1.05 * max(ratio.max() for ratio in ratios)])
     return figure.update_layout(showlegend=True, legend={"itemsizing": "constant"})

@@ -32,6 +32,12 @@ def number(value: float | None, digits: int = 4) -> str:
     return "−" + text[1:] if text.startswith("-") else text
 
 
+def told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers with enough digits to show which is larger."""
+    digits = next((digits for digits in range(3, 9) if number(first, digits) != number(second, digits)), 3)
+    return number(first, digits), number(second, digits)
+
+
 def rough(count: float) -> str:
     """A count to two significant digits: 2,400 or 2.4 × 10⁹."""
     if count < 1e6:

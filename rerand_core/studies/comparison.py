@@ -33,7 +33,7 @@ from ..samplers.problem import ACCEPTED, SPENT, Problem, new_chains
 RUNNING, DONE, OUT_OF_BUDGET, OUT_OF_TIME = "running", "done", "spent its budget", "out of time"
 IMPOSSIBLE = "threshold impossible"
 
-_FEWEST_ROUNDS = 8
+_FEWEST_ROUNDS = 6
 # Processor time ignores other visitors' work, but Windows counts it in 16 ms steps.
 _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
@@ -55,9 +55,10 @@ def _timed_block(
     warm_up(type(method))
     stride, status = max(1, heartbeat_stride(method, problem) // 4), DONE
     with single_threaded_blas():
-        start = _clock()
         chains = new_chains(count, problem.n, method.budget(problem))
         search = method.search(problem, chains, stream(seed, Purpose.POOL, index))
+        search.advance(0)  # on a thread that has been idle, the first call times the interpreter
+        start = _clock()
         while status == DONE and chains.cursor[0] < count:
             heartbeat()
             search.advance(stride)
@@ -91,8 +92,8 @@ class Measurement:
         return sum(block.seconds for block in self.blocks)
 
     @property
-    def seconds_per_iteration(self) -> float:
-        return self.seconds / max(1, sum(block.total_iterations for block in self.blocks))
+    def iterations(self) -> int:
+        return max(1, sum(block.total_iterations for block in self.blocks))
 
     @property
     def variance_reductions(self) -> Floats:

@@ -147,7 +147,7 @@ def search_cost(reduction: float, trial: int) -> SearchCost:
     design, costs = Design(frame, acceptance=0.03), _costs(reduction, dimensions)
     paths = {
         method: _mean_differences(
-            np.array([step.assignment for step in design._with_method(method).watch(seed=trial)]), frame.to_numpy()
+            np.array([step.assignment for step in design._with_method(method).watch(seed=trial + 11)]), frame.to_numpy()
         )
         for method in costs
     }

@@ -35,15 +35,16 @@ class Preset:
     methods: tuple[Method, ...]
     quick: tuple[int, ...]
     full: tuple[int, ...]
+    quick_runs: int = 500
 
 
 PRESETS = {
     "low": Preset("Figure 1: runtime, bias and SD, d = 2 to 10", _FIVE, (2, 4, 6, 8, 10), tuple(range(2, 11))),
     "high": Preset("Figure 2: runtime, bias and SD, d = 10 to 250", _FIVE, (10, 50, 100, 250), _HIGH),
-    "inference": Preset("Figure 3: coverage and power", _TESTED, (10, 50, 250), _HIGH),
+    "inference": Preset("Figure 3: coverage and power", _TESTED, (10, 50, 250), _HIGH, quick_runs=100),
     "sensitivity": Preset("Figure 4: sensitivity to δ and η", _VARIANTS, (10, 50, 250), _HIGH),
 }
-QUICK_RUNS, FULL_RUNS = 200, 1_000
+FULL_RUNS = 1_000
 
 
 @cache
@@ -111,7 +112,7 @@ def paper_study(
 ) -> Iterator[pd.DataFrame]:
     """Run one of `PRESETS`, at a quick size or at the paper's."""
     chosen = PRESETS[one_of(preset, "preset", PRESETS)]
-    dimensions, runs = (chosen.full, FULL_RUNS) if full else (chosen.quick, QUICK_RUNS)
+    dimensions, runs = (chosen.full, FULL_RUNS) if full else (chosen.quick, chosen.quick_runs)
     if preset == "inference":
         return _inference(dimensions, runs, executor, progress)
     allowance = 60.0 if full else 1.0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,8 +12,8 @@ from ..design.chain import Chain
 from ..design.drawing import heartbeat_stride
 from ..design.parallel import Progress
 from ..design.warm_up import warm_up
-from ..errors import ThresholdNotReached
-from ..samplers import Method
+from ..errors import InputError, ThresholdNotReached
+from ..samplers import CompleteRandomization, Method
 from .comparison import head_to_head
 
 _EVERY_STEP_UNTIL = 150  # after which the kept steps grow further apart, in proportion
@@ -68,6 +69,16 @@ class Trace:
             steps -= stride
 
 
+class Cost(NamedTuple):
+    """A method's seconds before its first iteration, and for each one."""
+
+    start: float
+    iteration: float
+
+    def until(self, iterations: int) -> float:
+        return self.start + iterations * self.iteration
+
+
 @dataclass
 class Pace:
     """A shared clock, in iterations. It speeds up as it goes, so that long chains end in seconds too."""
@@ -77,27 +88,41 @@ class Pace:
     def tick(self, seconds: float, steps_per_second: float) -> None:
         self.position += seconds * steps_per_second * max(1.0, self.position / 8)
 
-    def pull(self, traces: Sequence[Trace], rates: Sequence[float] | None = None) -> None:
-        """Bring each chain up to the clock; `rates` are their iterations per tick of it."""
-        behind = []
-        for trace, rate in zip(traces, rates or [1.0] * len(traces), strict=True):
-            due = math.floor(min(self.position * rate, 1e15))
+    def pull(self, traces: Sequence[Trace], costs: Sequence[Cost] | None = None) -> None:
+        """Bring each chain up to the clock. With `costs` it counts compute time, in units of the earliest step."""
+        costs = costs or [Cost(0, 1)] * len(traces)
+        unit = min(cost.until(1) for cost in costs)
+        now = min(self.position, 1e15) * unit
+        for trace, cost in zip(traces, costs, strict=True):
+            due = math.floor((now - cost.start) / cost.iteration)
             trace.advance(due - trace.last.iteration)
             if not trace.ended and trace.last.iteration < due:
-                behind.append(trace.last.iteration / rate)
-        # The clock waits for chains that the computer cannot push as fast.
-        self.position = min([self.position, *behind])
+                # The clock waits for chains that the computer cannot push as fast.
+                self.position = min(self.position, cost.until(trace.last.iteration) / unit)
 
 
-def seconds_per_iteration(design: Design, methods: Sequence[Method], progress: Progress | None = None) -> list[float]:
-    """Measured in batches, since timing a single step would time the interpreter."""
-    *_, results = head_to_head(design, methods, draws=64, allowance=0.3, progress=progress)
-    return [result.seconds_per_iteration for result in results]
+def start_race(
+    design: Design, methods: Sequence[Method], seed: int, progress: Progress | None = None
+) -> tuple[list[Trace], list[Cost]]:
+    """A chain for each method, and its costs. They are measured in batches: one step would time the interpreter."""
+    if not methods:
+        raise InputError("Choose at least one method.")
+    traces = [Trace(design._with_method(method), seed) for method in methods]
+    timed = [CompleteRandomization(), *methods]
+    *_, (shuffling, *results) = head_to_head(design, timed, draws=512, allowance=0.3, progress=progress)
+    costs = []
+    for trace, result in zip(traces, results, strict=True):
+        chains = max(1, len(result.distances))
+        # A swap method's random start is not among its iterations, and costs as much as many of them.
+        start = min(shuffling.seconds / shuffling.iterations, 0.8 * result.seconds / chains)
+        start = start if trace.iterations[0] == 0 else 0.0
+        costs.append(Cost(start, (result.seconds - start * chains) / result.iterations))
+    return traces, costs
 
 
-def race_table(traces: Sequence[Trace], costs: Sequence[float]) -> pd.DataFrame:
+def race_table(traces: Sequence[Trace], costs: Sequence[Cost]) -> pd.DataFrame:
     rows = [
-        (trace.design.method.short_label, iteration, iteration * cost, distance)
+        (trace.design.method.short_label, iteration, cost.until(iteration), distance)
         for trace, cost in zip(traces, costs, strict=True)
         for iteration, distance in zip(trace.iterations, trace.distances, strict=True)
     ]

@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = ("start", "data", "design", "balance", "allocation", "analysis", "learn", "compare", "power")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE_MS = 90_000  # a first run compiles the samplers
+PATIENCE_MS = 20_000  # a first run compiles the samplers
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -55,13 +55,22 @@ class Visitor:
 
     def __init__(self, browser, url, width=1440, height=900, scheme="light"):
         self.url, self.problems = url, []
-        self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=scheme, reduced_motion="reduce"
+        )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", self._console)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("request", self._request)
         self.main = self.page.get_by_test_id("stMain")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, failure, *_):
+        self.context.close()
+        assert failure or not self.problems, self.problems
 
     def _console(self, message):
         # On a deep link, Streamlit first looks for its own endpoints under the page's path.
@@ -97,6 +106,11 @@ class Visitor:
         self.page.get_by_test_id("stSidebar").locator(f'a[href$="{name}"]').click()
         expect(self.main.locator("h1")).to_have_text("Rerand" if name == "start" else name.capitalize())
         return self.settle()
+
+    def bring(self, name, content):
+        """Upload a baseline file on the Data page."""
+        self.press("Upload").upload("Baseline file", name, content)
+        return self.sees(f"Data: {name}").settle()
 
     def widget(self, kind, label):
         return self.main.get_by_test_id(kind).filter(has=self.page.get_by_text(label, exact=True))

@@ -39,7 +39,7 @@ def reproduce() -> Study:
         **Setting("paper-preset", "high").tie(),
     )
     help = (
-        f"Quick: {paper.QUICK_RUNS} runs at a few values of d, in seconds. Full: "
+        f"Quick: {paper.PRESETS[preset].quick_runs} runs at a few values of d, in seconds. Full: "
         f"the paper's {paper.FULL_RUNS:,} runs, in minutes at most."
     )
     size = Setting("paper-size", "Quick")
@@ -54,7 +54,7 @@ def reproduce() -> Study:
 
 def _show_uniformity(results: list[uniformity.Frequencies]) -> None:
     st.markdown(
-        f"Each dot is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps them all "
+        f"Each point is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps them all "
         "near 1, and its distance from uniform at the noise floor."
     )
     chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")

@@ -11,7 +11,7 @@ from rerand_core.design.parallel import Progress
 from rerand_core.figures import studies as figures
 from rerand_core.figures.chains import race_figure
 from rerand_core.studies import comparison, scaling
-from rerand_core.studies.traces import Trace, race_table, seconds_per_iteration
+from rerand_core.studies.traces import Cost, race_table, start_race
 
 from .. import jobs
 from ..chart import chart
@@ -27,7 +27,7 @@ _SUMMARY: dict[str, Any] = {
         "Iterations", format="%.1f", help="Mean for a draw. A swap is far cheaper than a check."
     ),
     "mean_distance": NumberColumn("Mean M", format="%.3f"),
-    "variance_reduction": NumberColumn("Variance removed", format="percent", help="Averaged over the covariates."),
+    "variance_reduction": NumberColumn("Variance removed", format="%.1f%%", help="Averaged over the covariates."),
     "draws": "Draws",
     "status": "Status",
 }
@@ -47,13 +47,16 @@ def head_to_head() -> Study:
     def show(result: tuple[rc.Design, list[str], list[comparison.Measurement]]) -> None:
         design, names, results = result
         table = comparison.summary_table(results)
+        if (job := jobs.find("compare-Head to head")) and job.stopped:
+            table["status"] = table["status"].replace(comparison.RUNNING, "stopped")
         st.markdown(comparison.outcome_sentence(table))
         left, right = st.columns(2)
         with left:
             chart(figures.time_figure(table), "times", "Time per draw, by method")
         with right:
             chart(figures.distances_figure(results, design.threshold), "distances", "The distribution of M, by method")
-        st.dataframe(table[list(_SUMMARY)], column_config=_SUMMARY, hide_index=True, placeholder="–")
+        shown = table[list(_SUMMARY)].assign(variance_reduction=100 * table["variance_reduction"])
+        st.dataframe(shown, column_config=_SUMMARY, hide_index=True, placeholder="–")
         csv_button("head-to-head", table)
         chart(figures.reductions_figure(results, names), "reductions", "Variance removed, by covariate and method")
 
@@ -63,20 +66,18 @@ def head_to_head() -> Study:
 def race() -> Study:
     subject, methods = choose_subject(), choose_methods()
     left, right = st.columns(2)
-    help = "Compute time is iterations times each method's measured cost for one."
+    help = "Compute time follows from each method's measured cost for a start and for an iteration."
     axis = Setting("race-axis", "Compute time")
     by_time = left.radio("Against", (axis.default, "Iterations"), help=help, **axis.tie()) == axis.default
     with right:
         seed = st.number_input("Seed", 0, 10**15, help="Change it for another race.", **Setting("race-seed", 1).tie())
         speed_select()
 
-    def work(progress: Progress) -> tuple[Player, list[float]]:
-        design = subject.design(progress)
-        costs = seconds_per_iteration(design, methods, progress)
-        rates = [min(costs) * 8 / cost for cost in costs] if by_time else None
-        return Player(None, [Trace(design._with_method(method), seed) for method in methods], rates), costs
+    def work(progress: Progress) -> tuple[Player, list[Cost]]:
+        traces, costs = start_race(subject.design(progress), methods, seed, progress)
+        return Player(None, traces, costs if by_time else None), costs
 
-    def show(result: tuple[Player, list[float]]) -> None:
+    def show(result: tuple[Player, list[Cost]]) -> None:
         player, costs = result
 
         def frame() -> None:

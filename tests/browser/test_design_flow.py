@@ -1,0 +1,76 @@
+"""Upload, watch the chain, compare balance, test."""
+
+import io
+
+import pandas as pd
+
+import rerand_core as rc
+from rerand_core.records.wording import number
+from rerand_core.studies.simulation import practice_outcome
+from tests.helpers import ROOT, nsw_design
+
+WATCH = """() => {
+  window.frames_ = [];
+  (function look() {
+    const plot = document.querySelector(".st-key-chart-trace .js-plotly-plot");
+    const chain = plot?.data?.find((trace) => trace.name === "Distance M");
+    window.frames_.push(plot?.querySelector(".scatterlayer path.js-line, .scatterlayer .point") ? chain.y : null);
+    requestAnimationFrame(look);
+  })();
+}"""
+
+
+def test_from_an_upload_to_a_p_value(visitor):
+    visitor.open("data").bring("nsw.csv", (ROOT / "sample_data" / "nsw.csv").read_bytes())
+    visitor.sees("445 units will be balanced on 8 covariates").go("design")
+    visitor.slide("Temperature (δ)", -1).slide("Learning rate (η)", -1).slide("Acceptance probability (pₐ)", 2)
+    visitor.type("Treated (n₁)", 185)
+    design = nsw_design(method=rc.LangevinGradient(temperature=0.3, learning_rate=0.5), acceptance=0.001)
+    expected, steps = design.draw(seed=7), [step.distance for step in design.watch(seed=7)]
+
+    visitor.page.evaluate(WATCH)
+    visitor.press("Run").sees(f"Accepted at iteration {expected.iterations}").settle()
+    frames = visitor.page.evaluate("window.frames_")
+    frames = frames[next(place for place, frame in enumerate(frames) if frame) :]
+    assert None not in frames, "the chart blinked"
+    lengths = [len(frame) for frame in frames]
+    assert lengths == sorted(lengths) and len(set(lengths)) >= 4
+    assert frames[-1] == steps and min(steps[:-1]) > design.threshold >= steps[-1]
+    visitor.chart("scores")
+
+    cells, table = visitor.go("balance").cells(), rc.balance_table(design, expected.assignment)
+    shown = [float(cell) for cell in cells[cells.index("age") + 1 :][:3]]
+    assert abs(shown - table.loc["age", ["mean_treated", "mean_control", "smd"]]).max() < 6e-4
+    downloaded = pd.read_csv(io.BytesIO(visitor.download("Download assignment")))
+    assert downloaded["assignment"].tolist() == expected.assignment.tolist()
+
+    result = rc.randomization_test(design, expected.assignment, practice_outcome(expected, 0.25, 0.5), seed=1)
+    assert visitor.go("analysis").press("Run test").metric("p-value") == number(result.p_value)
+    assert visitor.press("Allocated elsewhere").press("Run test").metric("Estimate") == "1,794"
+    visitor.click_text("As set on the Design page").press("Run test").sees("could not have produced the assignment")
+
+    visitor.go("design")
+    labels = ("Temperature (δ)", "Learning rate (η)", "Acceptance probability (pₐ)")
+    assert [visitor.slider_value(label) for label in labels] == ["0.3", "0.5", "0.001"]
+
+
+def test_a_run_can_be_stepped_and_stopped_and_a_stall_offers_a_switch(visitor):
+    visitor.open("design").slide("Acceptance probability (pₐ)", 5)
+    visitor.press("Step").sees("Paused at iteration 1:").press("Step").sees("Paused at iteration 2:")
+    visitor.select("Speed", "Fast").button("Resume").click()
+    visitor.sees("This search is stalling").button("Stop").click()
+    visitor.sees("Stopped at iteration").press("Switch to Uniform walk").sees("Accepted at iteration")
+    visitor.slide("Acceptance probability (pₐ)", 4).sees("alone forces a distance")
+
+
+def test_a_comparison_runs_and_a_stopped_one_keeps_its_results(visitor):
+    visitor.open("compare").press("Run comparison").sees("is fastest here")
+    table = pd.read_csv(io.BytesIO(visitor.download("Download CSV")))
+    assert len(table) == 6 and table["ms_per_draw"].notna().all()
+
+    visitor.type("Draws", 1_000_000).type("Seconds each", 600).sees("from earlier settings")
+    visitor.button("Run comparison").click()
+    visitor.sees("Comparing…").sees("running").press("Stop").sees("The results so far are kept")
+    visitor.go("start").go("compare").chart("times")
+    table = pd.read_csv(io.BytesIO(visitor.download("Download CSV")))
+    assert table["draws"].between(1, 999_999).all() and (table["status"] == "stopped").all()

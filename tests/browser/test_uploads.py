@@ -1,0 +1,74 @@
+"""Messy files, names that look like markup, and several visitors at once."""
+
+import io
+import subprocess
+import sys
+import zipfile
+from contextlib import ExitStack
+
+import numpy as np
+import pandas as pd
+
+import rerand_core as rc
+from tests.browser.driver import Visitor
+from tests.helpers import ROOT, frame_of, normal
+
+NAMES = ["=1+1", "<b>x</b>", "[a](b)", ":smile: $x$ *y*"]
+NO_MARKUP = "a[href$='/b'], a[href='b'], b, em, .katex, tspan[style*='bold']"
+
+
+def test_a_windows_file_with_a_title_row_then_a_bad_file(visitor):
+    rows = [f"{i:03};{30 + i},5;{('Zürich', 'Genève')[i % 2]}" for i in range(1, 31)]
+    content = "\r\n".join(["Étude de référence;;", "id;Größe;ville", *rows]).encode("cp1252")
+    visitor.open("data").bring("étude.csv", content).sees("30 units will be balanced on 2 covariates")
+    cells = visitor.cells()
+    assert {"Größe", "001", "31.5", "Genève", "Zürich"} <= set(cells)
+    notes = visitor.main.locator(".st-key-notes").inner_text()
+    assert all(phrase in notes for phrase in ("1252", "decimal", "line 1")), notes
+
+    visitor.upload("Baseline file", "scan.csv", b"%PDF-1.7\n\x00\x01").sees("PDF").sees("still in use")
+    assert visitor.cells() == cells
+
+
+def test_names_stay_text_on_every_page_and_in_every_export(visitor, tmp_path):
+    frame = pd.DataFrame(normal(48, 3), columns=NAMES[:3]).assign(
+        **{NAMES[3]: NAMES * 12, "id": [f"{NAMES[i % 4]}{i}" for i in range(48)]}
+    )
+    visitor.open("data").bring("[a](b) <b>x.csv", frame.to_csv(index=False).encode()).sees("4 covariates")
+    for page in ("design", "compare", "power", "balance"):
+        visitor.go(page).sees("[a](b) <b>x.csv")
+        assert visitor.main.locator(NO_MARKUP).count() == 0
+    ticks = visitor.chart("love").locator(".ytick").all_text_contents()
+    assert ticks[:3] == NAMES[:3] and f"{NAMES[3]} = =1+1" in ticks
+    assert "'=1+1" in visitor.download("Download table").decode()
+
+    visitor.go("allocation").type("Name of the control arm", "=1+1").type("Name of the treatment arm", "<b>x</b>")
+    visitor.press("Lock and draw").sees("=1+1, <b>x</b>, [a](b)")
+    assert visitor.main.locator(NO_MARKUP).count() == 0
+    zipfile.ZipFile(io.BytesIO(visitor.download("Download all files (zip)"))).extractall(tmp_path)
+    exported = pd.read_csv(tmp_path / "allocation.csv")
+    assert not exported[["id", "arm"]].stack().str.startswith("=").any()
+    assert b"<f>" not in zipfile.ZipFile(tmp_path / "allocation.xlsx").read("xl/worksheets/sheet1.xml")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<b>" not in report and "&lt;b&gt;x&lt;/b&gt;" in report
+    subprocess.run([sys.executable, tmp_path / "reproduce.py"], check=True, cwd=ROOT)
+
+    outcomes = exported[["id"]].assign(**{"<b>x</b>": np.arange(48) % 5})
+    visitor.go("analysis").upload("Outcome file", "[a](b).csv", outcomes.to_csv(index=False).encode())
+    visitor.sees("48 of 48 participants matched. Effects are <b>x</b> less =1+1").press("Run test")
+    assert visitor.main.locator(NO_MARKUP).count() == 0
+    assert "Outcome: &lt;b&gt;x&lt;/b&gt;" in visitor.download("Download report").decode()
+
+
+def test_five_visitors_at_once_each_get_their_own_results(browser, server):
+    frames = [frame_of(normal(60 + 20 * k, 3 + k, seed=k)).round(4) for k in range(5)]
+    with ExitStack() as stack:
+        visitors = [stack.enter_context(Visitor(browser, server)) for _ in frames]
+        for visitor, frame in zip(visitors, frames, strict=True):
+            visitor.open("data").bring("data.csv", frame.to_csv(index=False).encode())
+        for visitor in visitors:
+            visitor.page.get_by_test_id("stSidebar").locator('a[href$="balance"]').click()
+        for visitor, frame in zip(visitors, frames, strict=True):
+            visitor.sees("This run has distance").settle()
+            downloaded = pd.read_csv(io.BytesIO(visitor.download("Download assignment")))
+            assert downloaded["assignment"].tolist() == rc.Design(frame).draw(seed=7).assignment.tolist()
