@@ -9,11 +9,12 @@ from pages.ui.layout import halves, next_step, open_data_page
 from pages.ui.plan import SEED, Plan, current_plan, design_of, randomness_of, vault
 from pages.ui.randomness import show_verdict
 from pages.ui.state import Setting
-from pages.ui.text import literal, show_error, show_facts, show_warnings
+from pages.ui.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.analysis.balance import strata_table
 from rerand_core.design.chain import Chain
 from rerand_core.design.parallel import Progress
 from rerand_core.design.streams import parse_seed
+from rerand_core.errors import cautions
 from rerand_core.records.bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
 from rerand_core.records.record import named_arms
 from rerand_core.records.wording import design_facts, number
@@ -104,6 +105,7 @@ def show_form() -> None:
                 "There is no ID column, so participants are listed by row number. "
                 "Choose one on the Data page if you can."
             )
+        show_cautions(cautions(plan.criterion.dataset.table.notes), "Still to check on the Data page")
         if check := randomness_of(plan, design):
             show_verdict(check)
     with right:

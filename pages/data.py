@@ -5,8 +5,9 @@ from pages.ui.datasets import active_dataset, role_settings
 from pages.ui.layout import halves, open_data_page
 from pages.ui.plan import current_plan, design_of
 from pages.ui.state import Setting, remembered
-from pages.ui.text import bullets, literal
+from pages.ui.text import bullets, literal, show_cautions
 from rerand_core.analysis.balance import strata_table
+from rerand_core.errors import Caution, cautions
 from rerand_core.tables import column_kind
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 500, 100
@@ -51,35 +52,32 @@ with right:
                 f"**{design.n_units:,} {design._structure.unit_word}** will be balanced on "
                 f"**{len(design.covariates):,} covariates**, which hold {design.rank:,} independent directions."
             )
+    chosen, reasons = plan.criterion, dataset.suggested.left_out
+    used = {*chosen.covariates, *chosen.strata, chosen.id_column, chosen.clusters}
+    notes = [*dataset.table.notes, *(design.notes if design else ()), *dataset.suggested.hints]
+    for name, reason in reasons.items():
+        if name in chosen.covariates:
+            notes.append(Caution(f'"{name}" is a covariate, but was not suggested as one: {reason}.'))
+        elif name not in used:
+            notes.append(f'"{name}" is not suggested as a covariate: {reason}.')
+    doubts = cautions(notes)
+    show_cautions(doubts, "Check these" + (", and settle them under “How the file is read”" * (source == "Upload")))
+
     shown = frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
     if design and design.id_column in shown:
         shown = shown.assign(**{str(design.id_column): design._frame[design.id_column]})
     kinds = remembered("kinds", dataset, lambda: {name: column_kind(frame[name]) for name in shown})
     config = {name: st.column_config.Column(help=f"Read as: {kind}") for name, kind in kinds.items()}
+    for name, dates in shown.select_dtypes("datetime").items():
+        if dates.dt.normalize().equals(dates):
+            config[name] = st.column_config.DateColumn(help="Read as: date", format="D MMM YYYY")
     st.dataframe(shown.set_axis(range(1, len(shown) + 1)), height=300, column_config=config, placeholder="")
     part = f" The preview shows {len(shown):,} rows and {shown.shape[1]} columns." if shown.shape != frame.shape else ""
     st.caption(f"{len(frame):,} rows and {len(columns):,} columns.{part} {literal(dataset.about)}")
 
-    used = {*plan.criterion.covariates, *plan.criterion.strata, plan.criterion.id_column, plan.criterion.clusters}
-    reasons = dataset.suggested.left_out
-    notes = [
-        *(
-            f'Check "{name}": it is a covariate, but was not suggested ({reasons[name]}).'
-            for name in plan.criterion.covariates
-            if name in reasons
-        ),
-        *dataset.table.notes,
-        *(design.notes if design else ()),
-        *(
-            f'"{name}" is not suggested as a covariate: {reason}.'
-            for name, reason in reasons.items()
-            if name not in used
-        ),
-        *dataset.suggested.hints,
-    ]
-    st.subheader("Notes on what was done", anchor=False)
-    with st.container(height=260 if len(notes) > 7 else "content", key="notes"):
-        st.markdown(bullets(dict.fromkeys(notes)) or "The data needed no repairs.")
     if design and design.strata:
         st.subheader("Arm sizes in each stratum", anchor=False)
         st.dataframe(strata_table(design), hide_index=True)
+    st.subheader("Notes on what was done", anchor=False)
+    with st.container(key="notes"):
+        st.markdown(bullets(note for note in dict.fromkeys(notes) if note not in doubts) or "No repairs were needed.")

@@ -169,7 +169,7 @@ with right:
         "No threshold can remove "
         f"more than {r_squared:.0%}: where the second curve flattens, stricter stops paying."
     )
-    first, second = st.columns(2)
+    first, second = halves(1, 1, "-charts")
     with first:
         chart(
             power_figure(result, n1 + n0, n1 / (n1 + n0), effect / sd, rank, acceptance, r_squared, alpha),

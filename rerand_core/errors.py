@@ -28,6 +28,14 @@ class ThresholdNotReached(RerandError):
         self.column = column
 
 
+class Caution(str):
+    """A note that asks the reader to check or decide something, unlike one that reports a repair."""
+
+
+def cautions(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if isinstance(note, Caution)]
+
+
 def listing(items: Iterable[object], *, most: int = 5) -> str:
     """Join items for a message: "a, b, c and 12 more"."""
     words = [str(item) for item in items]

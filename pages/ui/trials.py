@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
+from rerand_core.errors import cautions
 from rerand_core.records.outcomes import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, treated_units
 from rerand_core.studies.simulation import practice_outcome
 from rerand_core.tables import column_kind, suggest_roles
@@ -16,7 +17,7 @@ from .datasets import active_dataset, read_with_labels
 from .plan import current_plan, design_of, preview_of, vault
 from .reading import Upload, reading_options, uploaded
 from .state import Setting, remembered
-from .text import bullets, literal, show_warnings
+from .text import bullets, literal, show_cautions, show_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ def _recorded_allocation() -> tuple[rc.Allocation, tuple[str, ...]] | None:
     return result.allocation, (f"{about} IT FAILS VERIFICATION.", *result.differences)
 
 
-def _read_outcomes(upload: Upload) -> tuple[pd.DataFrame, dict[str, object]] | None:
+def _read_outcomes(upload: Upload) -> tuple[rc.Table, dict[str, object]] | None:
     place = st.container()
     with st.expander("How the file is read"):
         options = reading_options(upload)
@@ -99,8 +100,9 @@ def _read_outcomes(upload: Upload) -> tuple[pd.DataFrame, dict[str, object]] | N
                 "Reading",
             )
     if table and table.notes:
+        show_cautions(cautions(table.notes), "Check these")
         st.expander(f"Notes on the file ({len(table.notes)})").markdown(bullets(table.notes))
-    return (table.frame, options) if table else None
+    return (table, options) if table else None
 
 
 def recorded() -> Trial | None:
@@ -109,7 +111,8 @@ def recorded() -> Trial | None:
     upload = uploaded("outcome-file", "Outcome file", "One row a participant, with their ID, in any order.")
     if opened is None or upload is None or (read := _read_outcomes(upload)) is None:
         return None
-    (allocation, provenance), (frame, options) = opened, read
+    (allocation, provenance), (table, options) = opened, read
+    frame = table.frame
     signature = (allocation, upload.token, repr(options))
     suggested = remembered("outcome-roles", signature, lambda: suggest_roles(frame))
     columns = list(frame.columns)
@@ -137,7 +140,7 @@ def recorded() -> Trial | None:
     st.caption(literal(account))
     show_warnings(joined.notes)
     names = _choose_outcomes(joined.frame, upload.token, suggested.outcome)
-    provenance = (*provenance, f"Outcomes from {upload.name}: {account}", *joined.notes)
+    provenance = (*provenance, f"Outcomes from {upload.name}: {account}", *table.notes, *joined.notes)
     return Trial(
         allocation.design, allocation.assignment, joined.frame[names], provenance, (*signature, id_column, names)
     )
@@ -147,6 +150,7 @@ def elsewhere() -> Trial | None:
     plan, dataset = current_plan(), active_dataset()
     frame, suggested = dataset.table.frame, dataset.suggested
     st.caption("The active data hold the arms that were really given, and the outcomes.")
+    show_cautions(cautions(dataset.table.notes), "Still to check on the Data page")
     left, right = st.columns(2)
     key = f"{dataset.origin}-{hash(tuple(frame.columns))}"
     help = "The column with each participant's real arm."

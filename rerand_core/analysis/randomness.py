@@ -140,9 +140,10 @@ def _concerns(design: Design, skewed: Ints, chances: Floats, pairs: np.ndarray, 
             "be biased. Use equal arms, transform skewed covariates, or raise the acceptance probability."
         )
     if len(pairs):
+        more = f" (one of {len(pairs):,} such pairs)" if len(pairs) > 1 else ""
         yield (
-            f"Some pairs are nearly always together or apart ({len(pairs):,} of them, such as "
-            f"{quoted(map(structure.unit_name, pairs[0]))}), so one's arm gives away the other's. "
+            f"{quoted(map(structure.unit_name, pairs[0]))} are nearly always together or apart, "
+            f"so one's arm gives away the other's{more}. "
             "Raise the acceptance probability, merge rare categories, or tame extreme values."
         )
 
@@ -176,7 +177,7 @@ def randomness_check(
     concerns = tuple(_concerns(design, skewed[np.argsort(-gaps[skewed])], chances, watched[pairs], smallest_p))
     return RandomnessCheck(
         passed=not concerns,
-        verdict="This design leaves too little to chance." if concerns else "This design is still random enough.",
+        verdict="This design may leave too little to chance." if concerns else "This design is still random enough.",
         concerns=concerns,
         draws=draws,
         chances=chances[structure.unit_of_row],

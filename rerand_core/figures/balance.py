@@ -51,7 +51,11 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
         )
     if named:
         rule(figure, x=0.1, label="0.1, a usual limit")
-        ticks = {"tickvals": positions, "ticktext": [literal(shortened(name, 28)) for name in names]}
+        ticks = {
+            "ticklabelstandoff": 10,
+            "tickvals": positions,
+            "ticktext": [literal(shortened(name, 28)) for name in names],
+        }
         return figure.update_layout(yaxis=ticks | {"range": [len(names) + 0.6, 0.4]}, xaxis={"rangemode": "tozero"})
     rule(figure, y=0.1, label="0.1, a usual limit")
     return figure.update_layout(yaxis={"rangemode": "tozero"})

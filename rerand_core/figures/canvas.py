@@ -45,7 +45,7 @@ def canvas(*axes: tuple[str, str], height: int = 380, columns: int | None = None
     columns = columns or len(axes)
     figure = go.Figure(layout={"template": _TEMPLATE, "height": height})
     if len(axes) > 1:
-        options.setdefault("horizontal_spacing", 0.11)
+        options.setdefault("horizontal_spacing", 0.14)
         make_subplots(math.ceil(len(axes) / columns), columns, figure=figure, **options)
     for place, (across, up) in enumerate(axes, start=1):
         figure.update_layout({f"xaxis{place}": {"title": across}, f"yaxis{place}": {"title": up}})

@@ -40,7 +40,7 @@ def chance_figure(data: ChanceImbalance) -> go.Figure:
     )
     return figure.update_layout(
         yaxis={"range": [-1, 1]},
-        xaxis={"tickformat": "d", "range": [0.4, len(values) + 0.6], "dtick": 1 + len(values) // 21},
+        xaxis={"tickformat": "d", "range": [0.4, len(values) + 0.6], "dtick": 1 if len(values) < 10 else 5},
         yaxis2={"range": [0, 1], "tickformat": ".0%"},
     )
 

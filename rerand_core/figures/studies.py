@@ -20,7 +20,7 @@ AXIS_TITLES = {"d": "Covariates (d)", "n": "Units (n)", "acceptance": "Acceptanc
 
 
 def time_figure(table: pd.DataFrame) -> go.Figure:
-    figure = canvas(("Time per draw (ms, log scale), with 95% interval", "Method"), height=270)
+    figure = canvas(("ms a draw (log scale), 95% interval", "Method"), height=270)
     for row in table.to_dict("records"):
         time = row["ms_per_draw"]
         bars = {"array": [row["ms_high"] - time], "arrayminus": [time - row["ms_low"]]}
@@ -31,7 +31,7 @@ def time_figure(table: pd.DataFrame) -> go.Figure:
 
 
 def distances_figure(results: Sequence[Measurement], threshold: float) -> go.Figure:
-    figure = canvas(("Distance M (5%, 25%, median, 75%, 95%)", "Method"), height=270)
+    figure = canvas(("Distance M (5% to 95%)", "Method"), height=270)
     for result in results:
         if len(result.distances):
             low, q1, median, q3, high = np.quantile(result.distances, [0.05, 0.25, 0.5, 0.75, 0.95])[:, None]

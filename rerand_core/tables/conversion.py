@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing, quoted
+from ..errors import Caution, InputError, listing, quoted
 from .cells import MISSING_MARKS, examples, rows_at
 from .dates import has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import Doubt, date_doubt, doubt_about, number_doubt
@@ -127,11 +127,13 @@ class _Converter:
         for repair in repairs:
             self.repairs[f"Read numbers with {repair}"].append(name)
         if (infinite := np.isinf(values)).any():
-            self.warnings.append(f'Column "{name}" is infinite in {rows_at(cells.index[infinite])}.')
+            self.warnings.append(Caution(f'Column "{name}" is infinite in {rows_at(cells.index[infinite])}.'))
         if not is_id_name(name) and (codes := sentinels(values)):
             self.warnings.append(
-                f'Column "{name}" has {listing(codes)} in {rows_at(cells.index[np.isin(values, codes)])}, '
-                'far from its other values. If that means "missing", add it to the codes (missing_codes).'
+                Caution(
+                    f'Column "{name}" has {listing(codes)} in {rows_at(cells.index[np.isin(values, codes)])}, '
+                    'far from its other values. If that means "missing", add it to the codes (missing_codes).'
+                )
             )
         whole = len(cells) == len(self.index) and (np.abs(values) < 2**53).all() and not (values % 1).any()
         return pd.Series(values.astype(np.int64) if whole else values, cells.index).reindex(self.index)
@@ -167,7 +169,7 @@ class _Converter:
     def _unsettled(self, name: str, cells: pd.Series, doubt: Doubt) -> pd.Series:
         if name in self.options.column_types:
             raise InputError(doubt.message)
-        self.warnings.append(f"{doubt.message} Until then it cannot be a covariate.")
+        self.warnings.append(Caution(f"{doubt.message} Until then it cannot be a covariate."))
         return cells.reindex(self.index)
 
 

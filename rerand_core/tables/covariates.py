@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import limits
-from ..errors import InputError, quoted
+from ..errors import Caution, InputError, quoted
 from .cells import Mask, as_text, counted, distinct_names, rows_at, shortened
 from .doubts import doubt_about, is_free_text
 from .kinds import is_quantity, unboxed
@@ -158,13 +158,17 @@ def _levels(name: str, text: pd.Series, missing: Mask, notes: list[str]) -> _Lev
     codes[~missing] = found
     if is_free_text(len(labels), len(found)):
         notes.append(
-            f'"{name}" has {len(labels):,} different values in {counted(len(text), "row")}. Names and '
-            "free text cannot be balanced: leave it out, or group its values."
+            Caution(
+                f'"{name}" has {len(labels):,} different values in {counted(len(text), "row")}. Names and '
+                "free text cannot be balanced: leave it out, or group its values."
+            )
         )
     elif lone := [shortened(labels[code]) for code in np.flatnonzero(np.bincount(found) == 1)]:
         notes.append(
-            f'In "{name}", only one unit has {"each of " if len(lone) > 1 else ""}{quoted(lone)}. '
-            "Such a level cannot be balanced: consider merging it with another."
+            Caution(
+                f'In "{name}", only one unit has {"each of " if len(lone) > 1 else ""}{quoted(lone)}. '
+                "Such a level cannot be balanced: consider merging it with another."
+            )
         )
     if missing.any():
         labels.append("(missing)")

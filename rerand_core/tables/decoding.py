@@ -6,7 +6,7 @@ import re
 
 import charset_normalizer
 
-from ..errors import InputError
+from ..errors import Caution, InputError
 from .cells import shortened
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -96,8 +96,10 @@ def _from_code_page(data: bytes, notes: list[str]) -> str:
             continue
         word = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", sample.decode(candidate, "ignore"))
         notes.append(
-            f"The file is not UTF-8, so it was read as {candidate.replace('cp125', 'Windows-125')}. If "
-            f'"{shortened(word[0]) if word else ""}" looks wrong, choose another encoding (encoding).'
+            Caution(
+                f"The file is not UTF-8, so it was read as {candidate.replace('cp125', 'Windows-125')}. If "
+                f'"{shortened(word[0]) if word else ""}" looks wrong, choose another encoding (encoding).'
+            )
         )
         return text
     raise InputError('The encoding of the file is unclear. Choose it (encoding), or save it as "CSV UTF-8".')

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
+from ..errors import Caution, InputError
 from .cells import numbered
 from .grid import ROW_TYPE, Grid
 from .numerals import looks_numeric
@@ -149,8 +149,10 @@ def _numbered_records(data: bytes, separator: str, padded: bool, notes: list[str
         taken.clear()
     if suspect:
         notes.append(
-            f"A quoted cell that starts in {numbered('line', suspect)} runs on over lines that look like "
-            "rows of their own. If they are units, remove the quotation marks from the file."
+            Caution(
+                f"A quoted cell that starts in {numbered('line', suspect)} runs on over lines that look like "
+                "rows of their own. If they are units, remove the quotation marks from the file."
+            )
         )
 
 

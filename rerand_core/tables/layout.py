@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing, quoted
+from ..errors import Caution, InputError, listing, quoted
 from .cells import counted, distinct_names, shortened
 from .footer import TOTAL, describe, footer_length
 from .grid import Grid, Positions, RawColumn
@@ -134,8 +134,10 @@ def _aligned(grid: Grid, names: list[str], rows: Positions, separator: str, note
         )
     if len(short):
         notes.append(
-            f"There are fewer cells than column names in {grid.places(short)}. The last columns were read "
-            "as missing there: check that no cell in the middle was lost."
+            Caution(
+                f"There are fewer cells than column names in {grid.places(short)}. The last columns were read "
+                "as missing there: check that no cell in the middle was lost."
+            )
         )
     return names
 
@@ -163,8 +165,10 @@ def _note_odd_rows(grid: Grid, columns: list[RawColumn], rows: Positions, notes:
         odd |= grid.filled_counts[rows] == 1
     if odd.any():
         notes.append(
-            f"Kept {describe(grid, rows[odd])} among the units. "
-            "If it is a heading, a total or a note, remove it from the file."
+            Caution(
+                f"Kept {describe(grid, rows[odd])} among the units. "
+                "If it is a heading, a total or a note, remove it from the file."
+            )
         )
 
 

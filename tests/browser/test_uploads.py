@@ -24,7 +24,8 @@ def test_a_windows_file_with_a_title_row_then_a_bad_file(visitor):
     cells = visitor.cells()
     assert {"Größe", "001", "31.5", "Genève", "Zürich"} <= set(cells)
     notes = visitor.main.locator(".st-key-notes").inner_text()
-    assert all(phrase in notes for phrase in ("1252", "decimal", "line 1")), notes
+    assert all(phrase in notes for phrase in ("semicolon", "decimal", "line 1")), notes
+    visitor.sees("read as Windows-1252")
 
     visitor.upload("Baseline file", "scan.csv", b"%PDF-1.7\n\x00\x01").sees("PDF").sees("still in use")
     assert visitor.cells() == cells

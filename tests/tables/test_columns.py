@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from rerand_core.errors import InputError
+from rerand_core.errors import InputError, cautions
 from rerand_core.tables import column_kind, encode_covariates
 from tests.tables.helpers import column_of, noted, read, values
 
@@ -145,3 +145,11 @@ def test_dtypes():
     assert frame.dtypes.astype(str).tolist() == ["int64", "float64", "int64", "datetime64[us]", "str"]
     assert [column_kind(frame[name]) for name in frame] == ["number"] * 3 + ["date", "category"]
     assert isinstance(frame.index, pd.RangeIndex)
+
+
+def test_notes_that_ask_for_a_decision_stand_apart_from_repairs():
+    rows = "".join(
+        f"{-99 if i == 3 else 40 + i},{'<5' if i == 4 else 7 + i},{'yes' if i % 2 else 'no'}\n" for i in range(30)
+    )
+    notes = read(f"age,crp,smoker\n{rows}").notes
+    assert [note.split('"')[1] for note in cautions(notes)] == ["age", "crp"] and len(notes) == 3

@@ -15,6 +15,7 @@ from rerand_core.studies.traces import Cost, race_table, start_race
 
 from .. import jobs
 from ..chart import chart
+from ..layout import halves
 from ..plan import choose_method
 from ..player import Player, play, speed_select
 from ..state import Setting
@@ -50,7 +51,7 @@ def head_to_head() -> Study:
         if (job := jobs.find("compare-Head to head")) and job.stopped:
             table["status"] = table["status"].replace(comparison.RUNNING, "stopped")
         st.markdown(comparison.outcome_sentence(table))
-        left, right = st.columns(2)
+        left, right = halves(1, 1, "-head-to-head")
         with left:
             chart(figures.time_figure(table), "times", "Time per draw, by method")
         with right:
@@ -135,7 +136,7 @@ def tune() -> Study:
     subject, effort = choose_subject(), choose_effort("tuning", 200, 0.3)
 
     def show(table: pd.DataFrame) -> None:
-        st.markdown("LGR's time for one draw, and its median number of checks. Lighter is faster.")
+        st.markdown("LGR's time for one draw, and its median number of checks. Yellow is fastest.")
         chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
         if (job := jobs.find("compare-Tuning")) and job.running:
             return
