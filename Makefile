@@ -7,7 +7,7 @@ run: .venv/app-installed
 	$(BIN)/rerand
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

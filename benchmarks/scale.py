@@ -37,7 +37,7 @@ CASES: dict[str, Callable[[], Work]] = {
     "LGR test and interval, 9,999 draws; n = 500, d = 250": partial(inference, 500, 250, 9_999),
     **{
         f"LGR test and interval, {draws:,} draws; n = 10,000, d = 10": partial(inference, 10_000, 10, draws)
-        for draws in (999, 9_999, 29_999)
+        for draws in (999, 9_999)
     },
     **{
         f"Design and one LGR allocation; n = {n:,}, d = 50": partial(allocation, n, 50)
@@ -48,11 +48,11 @@ CASES: dict[str, Callable[[], Work]] = {
 
 
 def measure(name: str) -> tuple[float, float, float]:
-    """Seconds (median of three), bytes that the work allocates at its peak, and the process's peak bytes."""
+    """Seconds (median of five), bytes that the work allocates at its peak, and the process's peak bytes."""
     warm_up(rc.LangevinGradient)
     warm_up(rc.AdaptiveLangevin)
     work = CASES[name]()
-    time = sorted(seconds(work) for _ in range(3))[1]
+    time = sorted(seconds(work) for _ in range(5))[2]
     tracemalloc.start()
     work()
     process = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

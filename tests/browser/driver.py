@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = ("start", "data", "design", "balance", "allocation", "analysis", "learn", "compare", "power")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE_MS = 20_000  # a first run compiles the samplers
+PATIENCE_MS = 90_000  # a first run compiles the samplers
 
 expect.set_options(timeout=PATIENCE_MS)
 

@@ -1,5 +1,8 @@
 """Every page opens, with every sample, without an exception, a console error or an outside request."""
 
+import sys
+from pathlib import Path
+
 import pytest
 
 from pages.ui.datasets import SAMPLES
@@ -7,7 +10,10 @@ from tests.browser.driver import PAGES, Visitor, running_app
 
 
 def test_deep_links_work_on_a_fresh_server(browser):
-    with running_app() as url, Visitor(browser, url, width=800, scheme="dark") as visitor:
+    with (
+        running_app([Path(sys.executable).with_name("rerand")]) as url,
+        Visitor(browser, url, width=800, scheme="dark") as visitor,
+    ):
         for page in (*reversed(PAGES), ""):
             title = visitor.open(page).main.locator("h1").inner_text()
             assert title == ("Rerand" if page in ("", "start") else page.capitalize())
