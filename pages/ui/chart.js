@@ -32,11 +32,14 @@ export default function ({ data, parentElement }) {
   }
   plot.redraw();
 
-  return () => {
+  // Streamlit also cleans up after a call that a newer one overtook, while the chart is still on the page.
+  const releaseIfGone = () => {
+    if (plot.isConnected) return;
     cancelAnimationFrame(plot.frame);
     plot.observer?.disconnect();
     plot.observer = plot.shown = null;
     plot.redraw = () => {};
     window.rerandPlotly?.purge(plot);
   };
+  return () => setTimeout(releaseIfGone);
 }
