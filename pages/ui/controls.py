@@ -41,9 +41,8 @@ def acceptance_slider(setting: Setting[float], *, disabled: bool = False) -> flo
 
 def method_select() -> type[Method]:
     about = "\n".join(f"- **{method.short_label}**: {method.summary}" for method in METHODS.values())
-    return METHODS[
-        st.selectbox("Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **plan.METHOD.tie())
-    ]
+    tie = plan.method_setting().tie()
+    return METHODS[st.selectbox("Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **tie)]
 
 
 def _tuning_control(spec: Tuning, setting: Setting[Any]) -> None:

@@ -14,7 +14,7 @@ from . import jobs
 from .datasets import Dataset, active_dataset, role_settings
 from .state import Setting, kept
 
-METHOD = Setting("method", rc.LangevinGradient.key)
+_METHOD_SWITCHES = Setting("method-switches", 0)
 ACCEPTANCE = Setting("acceptance", 0.01)
 THRESHOLD: Setting[float | None] = Setting("threshold", None)
 CALIBRATION = Setting("calibration", "chi2")
@@ -73,8 +73,14 @@ def tuning_settings(method: type[Method]) -> dict[str, Setting[Any]]:
     return {item.name: Setting(f"{method.key}-{item.name}", item.default) for item in fields(method)}
 
 
+def method_setting() -> Setting[str]:
+    return Setting(f"method-{_METHOD_SWITCHES.value}", rc.LangevinGradient.key)
+
+
 def choose_method(method: Method) -> None:
-    METHOD.set(method.key)
+    # A new key, because a live chart's next frame may already be on its way with the old widget's value.
+    _METHOD_SWITCHES.set(_METHOD_SWITCHES.value + 1)
+    method_setting().set(method.key)
     for name, setting in tuning_settings(type(method)).items():
         setting.set(getattr(method, name))
 
@@ -109,7 +115,7 @@ def _metric() -> Metric:
 
 
 def current_plan() -> Plan:
-    dataset, method = active_dataset(), METHODS[METHOD.value]
+    dataset, method = active_dataset(), METHODS[method_setting().value]
     roles = role_settings(dataset)
     criterion = Criterion(
         dataset=dataset,

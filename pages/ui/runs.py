@@ -134,9 +134,10 @@ def _trouble(player: Player, design: rc.Design) -> bool:
     advice = after_stall(design, view.advice if view else None)
     if advice is None or not any(trace.stalled for trace in player.traces):
         return False
+    verdict = "is stalling" if not player.ended else "stalled" if failure else "was slow"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            f":orange[**This search is stalling.**] {advice.method.label} may do better. {literal(advice.reason)}",
+            f":orange[**This search {verdict}.**] {advice.method.label} may do better. {literal(advice.reason)}",
             width="stretch",
         )
         return st.button(

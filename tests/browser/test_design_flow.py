@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+from playwright.sync_api import expect
 
 import rerand_core as rc
 from rerand_core.records.wording import number
@@ -57,9 +58,15 @@ def test_from_an_upload_to_a_p_value(visitor):
 def test_a_run_can_be_stepped_and_stopped_and_a_stall_offers_a_switch(visitor):
     visitor.open("design").slide("Acceptance probability (pₐ)", 5)
     visitor.press("Step").sees("Paused at iteration 1:").press("Step").sees("Paused at iteration 2:")
-    visitor.select("Speed", "Fast").button("Resume").click()
-    visitor.sees("This search is stalling").button("Stop").click()
-    visitor.sees("Stopped at iteration").press("Switch to Uniform walk").sees("Accepted at iteration")
+    visitor.select("Speed", "Slow").button("Resume").click()
+    visitor.sees("Searching at iteration").press("Stop").sees("Stopped at iteration")
+    visitor.select("Speed", "Instant").press("Run").sees("Accepted at iteration").sees("This search was slow")
+
+    visitor.select("Speed", "Fast").button("Run").click()
+    visitor.sees("Searching at iteration").press("Switch to Uniform walk")
+    expect(visitor.widget("stSelectbox", "Method").locator("input")).to_have_value("Uniform walk")
+    expect(visitor.button("Switch to Uniform walk")).to_be_hidden()
+    visitor.sees("Accepted at iteration")
     visitor.slide("Acceptance probability (pₐ)", 4).sees("alone forces a distance")
 
 
