@@ -35,7 +35,7 @@ def acceptance_slider(setting: Setting[float], *, disabled: bool = False) -> flo
         disabled=disabled,
         help="The share of all assignments that count as balanced. Further right is stricter: better balance, "
         "a longer search and less left to chance.",
-        **setting.tie(),
+        **setting.tie(slider=True),
     )
 
 
@@ -48,7 +48,7 @@ def method_select() -> type[Method]:
 def _tuning_control(spec: Tuning, setting: Setting[Any]) -> None:
     if spec.stops:
         stops = [stop if spec.whole else float(stop) for stop in spec.stops]
-        st.select_slider(spec.label, stops, format_func="{:g}".format, help=spec.help, **setting.tie())
+        st.select_slider(spec.label, stops, format_func="{:g}".format, help=spec.help, **setting.tie(slider=True))
     else:
         kind: Any = int if spec.whole else float
         start: Any = None if setting.default is None else "min"

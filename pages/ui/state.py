@@ -23,9 +23,11 @@ class Setting(Generic[Value]):
     def set(self, value: Value) -> None:
         st.session_state[self.key] = value
 
-    def tie(self) -> dict[str, Any]:
+    def tie(self, *, slider: bool = False) -> dict[str, Any]:
         """Keyword arguments for the widget."""
-        self.set(self.value)
+        # A value that is set goes to the browser, where it would pull back a slider on the move.
+        if not (slider and self.key in st.session_state):
+            self.set(self.value)
         return {"key": self.key, "persist_state": "session"}
 
 

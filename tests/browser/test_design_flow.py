@@ -81,3 +81,31 @@ def test_a_comparison_runs_and_a_stopped_one_keeps_its_results(visitor):
     visitor.go("start").go("compare").chart("times")
     table = pd.read_csv(io.BytesIO(visitor.download("Download CSV")))
     assert table["draws"].between(1, 999_999).all() and (table["status"] == "stopped").all()
+
+
+def test_a_slider_being_dragged_stays_put_when_a_search_ends(visitor):
+    visitor.open("design").select("Speed", "Slow").button("Run").click()
+    box = visitor.widget("stSlider", "Temperature (δ)").get_by_test_id("stSliderThumbValue").bounding_box()
+    x, y, mouse = box["x"] + box["width"] / 2, box["y"] + box["height"] + 6, visitor.page.mouse
+    visitor.sees("Searching at iteration")
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + 80, y, steps=5)
+    held = visitor.slider_value("Temperature (δ)")
+    assert held != "0.5"
+    assert visitor.sees("Accepted at iteration").settle().slider_value("Temperature (δ)") == held
+
+
+def test_sliders_keep_their_values_while_hidden_or_disabled_and_take_a_tuned_cell(visitor):
+    labels = ("Acceptance probability (pₐ)", "Temperature (δ)", "Learning rate (η)")
+    visitor.open("design").slide(labels[0], 1).slide(labels[1], 1)
+    chosen = [visitor.slider_value(label) for label in labels]
+    visitor.select("Method", "Complete randomization").go("balance").go("design")
+    visitor.select("Method", rc.LangevinGradient.label)
+    assert [visitor.slider_value(label) for label in labels] == chosen
+
+    visitor.go("compare").press("Tuning").type("Draws", 20).type("Seconds each", 0.1).press("Run comparison")
+    visitor.select("Cell", "δ = 0.1, η = 10").press("Send to the Design page").sees("Runs here are previews")
+    for _ in range(2):
+        assert [visitor.slider_value(label) for label in labels] == ["0.005", "0.1", "10"]
+        visitor.type("Seed", 3).go("power").go("design")
