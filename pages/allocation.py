@@ -31,6 +31,16 @@ REPLACING = Setting("replacing", False)
 locked = vault()
 
 
+def show_downloads(bundle: Bundle) -> None:
+    if package := jobs.result_of("files", bundle, bundle.package, "Writing the files"):
+        help = "Every file below, in one archive."
+        download("Download all files (zip)", "rerand-allocation.zip", package.archive, help, type="primary")
+        with st.container(horizontal=True):
+            for name, content in package.files.items():
+                download(FILES[name][0], name, content, FILES[name][1])
+        show_warnings(package.left_out)
+
+
 def show_locked(bundle: Bundle, plan: Plan) -> None:
     allocation, design = bundle.allocation, bundle.allocation.design
     st.success(
@@ -44,16 +54,8 @@ def show_locked(bundle: Bundle, plan: Plan) -> None:
     show_warnings(allocation.notes)
     left, right = halves(1, 1)
     with left:
-        download(
-            "Download all files (zip)",
-            "rerand-allocation.zip",
-            bundle.zipped,
-            "Every file below, in one archive.",
-            type="primary",
-        )
-        with st.container(horizontal=True):
-            for name, build in bundle.files().items():
-                download(FILES[name][0], name, build, FILES[name][1])
+        with st.container():
+            show_downloads(bundle)
         st.warning(
             "The design record holds participants' data and every arm. Keep it safe for the analysis, "
             "and **away from those who recruit**.",

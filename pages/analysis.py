@@ -10,7 +10,7 @@ from pages.ui.chart import chart
 from pages.ui.downloads import download
 from pages.ui.layout import halves, next_step, open_data_page, open_page
 from pages.ui.plan import vault
-from pages.ui.state import Setting
+from pages.ui.state import Setting, remembered
 from pages.ui.text import literal, show_error, show_warnings
 from rerand_core.analysis.inference import randomization_tests
 from rerand_core.analysis.outcome_values import EXCLUSION_ASSUMPTION
@@ -138,12 +138,10 @@ def show_results(tested: tuple[trials.Trial, dict[str, rc.Inference]]) -> None:
         chart(p_curve_figure(result), "p-curve", "The p-value against the hypothesized effect")
     with st.container(horizontal=True, vertical_alignment="center"):
         help = "One HTML file with the design, the assumptions and the results."
-        download(
-            "Download report",
-            "analysis-report.html",
-            lambda: analysis_report(trial.design, results, trial.provenance).encode(),
-            help,
+        report = remembered(
+            "report", jobs.find("test"), lambda: analysis_report(trial.design, results, trial.provenance)
         )
+        download("Download report", "analysis-report.html", report.encode(), help)
         next_step("power", "Plan the next trial")
 
 

@@ -9,7 +9,7 @@ from pages.ui.layout import halves, next_step, open_data_page
 from pages.ui.plan import current_plan, design_of, preview_of, randomness_of, vault
 from pages.ui.randomness import show_verdict
 from pages.ui.runs import history
-from pages.ui.state import Setting
+from pages.ui.state import Setting, remembered
 from pages.ui.text import literal, show_facts, show_warnings
 from rerand_core.analysis.balance import covariate_by_arm, worst_imbalance
 from rerand_core.design.threshold import quick_chance_distances
@@ -109,13 +109,8 @@ with distributions:
 
 with st.container(horizontal=True, vertical_alignment="center"):
     help = "This preview's arms, as CSV. For a real trial, use the Allocation page."
-    download(
-        "Download assignment",
-        "preview-assignment.csv",
-        lambda: to_csv_bytes(allocation_table(preview)),
-        help,
-        type="primary",
-    )
+    arms = remembered("preview-file", (plan, preview.seed), lambda: to_csv_bytes(allocation_table(preview)))
+    download("Download assignment", "preview-assignment.csv", arms, help, type="primary")
     download_table(
         "Download table", "balance.csv", pd.concat({run.label: run.table for run in runs}, names=["run"]).reset_index()
     )

@@ -2,8 +2,8 @@ import streamlit as st
 
 from pages.ui import jobs
 from pages.ui.compare import simulations, timing
+from pages.ui.compare.setup import STUDY
 from pages.ui.layout import halves, next_step, open_data_page
-from pages.ui.state import Setting
 
 STUDIES = {
     "Head to head": (
@@ -18,9 +18,7 @@ STUDIES = {
 }
 
 open_data_page("Compare", "Which method is faster, and what balance does it give?")
-name = st.segmented_control(
-    "Study", STUDIES, required=True, label_visibility="collapsed", wrap=True, **Setting("study", "Head to head").tie()
-)
+name = st.segmented_control("Study", STUDIES, required=True, label_visibility="collapsed", wrap=True, **STUDY.tie())
 set_up, about = STUDIES[name]
 left, right = halves(1, 2.8)
 with left:

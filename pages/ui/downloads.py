@@ -1,7 +1,6 @@
-"""Download buttons that build their file when it is asked for."""
+"""Download buttons."""
 
 import mimetypes
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -10,12 +9,16 @@ import streamlit as st
 from rerand_core.tables import to_csv_bytes
 
 
-def download(label: str, name: str, build: Callable[[], bytes], help: str, **options: Any) -> None:
+def download(label: str, name: str, content: bytes, help: str, **options: Any) -> None:
+    # Not a callable: Streamlit deletes a file built on demand after any visitor's next two reruns, fetched or not.
     mime = mimetypes.guess_type(name)[0]
     st.download_button(
-        label, build, name, mime, f"download-{name}", help, "ignore", icon=":material/download:", **options
+        label, content, name, mime, f"download-{name}", help, "ignore", icon=":material/download:", **options
     )
 
 
-def download_table(label: str, name: str, frame: pd.DataFrame, **options: Any) -> None:
-    download(label, name, lambda: to_csv_bytes(frame), "A CSV file, which any spreadsheet opens.", **options)
+def download_table(label: str, name: str, frame: pd.DataFrame, *, growing: bool = False) -> None:
+    if growing:
+        download(label, name, b"", "Wait for the results, or stop.", disabled=True)
+    else:
+        download(label, name, to_csv_bytes(frame), "A CSV file, which any spreadsheet opens.")

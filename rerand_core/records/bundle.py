@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ import pandas as pd
 from ..analysis.balance import balance_table, strata_table
 from ..analysis.randomness import RandomnessCheck
 from ..design import Allocation
+from ..design.parallel import Progress
+from ..errors import InputError
 from ..tables import labels_of, to_csv_bytes, to_xlsx_bytes
 from ..tables.cells import distinct_names
 from .document import Document, to_bytes, to_document
@@ -85,6 +88,12 @@ def reproduction_script(allocation: Allocation) -> str:
     return _SCRIPT.format(record=RECORD_NAME, arguments=lines, seed=allocation.seed)
 
 
+class Package(NamedTuple):
+    files: dict[str, bytes]
+    archive: bytes  # the same files, zipped
+    left_out: list[str]  # why a file could not be written
+
+
 @dataclass(frozen=True, eq=False)
 class Bundle:
     """A locked allocation and its files, each built when it is asked for."""
@@ -109,12 +118,20 @@ class Bundle:
             files["clusters.csv"] = lambda: to_csv_bytes(cluster_table(allocation))
         return files
 
-    def zipped(self) -> bytes:
-        buffer = io.BytesIO()
+    def package(self, progress: Progress | None = None) -> Package:
+        """Every file that can be written: one format's limit must not cost the rest."""
+        builders, buffer, files, left_out = self.files(), io.BytesIO(), {}, []
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, build in self.files().items():
-                archive.writestr(name, build())
-        return buffer.getvalue()
+            for done, (name, build) in enumerate(builders.items()):
+                if progress:
+                    progress(done, len(builders))
+                try:
+                    files[name] = build()
+                except InputError as error:
+                    left_out.append(f"{name} is left out. {error}")
+                else:
+                    archive.writestr(name, files[name])
+        return Package(files, buffer.getvalue(), left_out)
 
     def _workbook(self) -> bytes:
         allocation, design = self.allocation, self.allocation.design

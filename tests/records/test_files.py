@@ -30,7 +30,7 @@ def test_ids_come_back_from_an_export_as_typed(name):
 def test_a_cluster_trial_lists_clusters_and_people():
     frame = clustered()
     allocation = rc.Design(frame, clusters="village", strata="region").draw(seed=1)
-    with zipfile.ZipFile(io.BytesIO(Bundle(allocation).zipped())) as archive:
+    with zipfile.ZipFile(io.BytesIO(Bundle(allocation).package().archive)) as archive:
         people, clusters = (pd.read_csv(archive.open(name)) for name in ("allocation.csv", "clusters.csv"))
         assert len(archive.namelist()) == 6
     assert people["village"].tolist() == frame["village"].tolist()
@@ -39,6 +39,15 @@ def test_a_cluster_trial_lists_clusters_and_people():
     assert (clusters.set_index("village").sort_index()[list(expected)] == expected).all(axis=None)
     for phrase in ("24 clusters", "stratified by region", "cluster size", "average over clusters"):
         assert phrase in methods_paragraph(allocation)
+
+
+def test_a_workbook_that_cannot_be_written_costs_no_other_file():
+    frame = frame_of(normal(10, 1), id=["x" * 40_000, *IDS[1:]])
+    package = Bundle(rc.Design(frame, id_column="id", acceptance=0.5).draw(seed=1)).package()
+    with zipfile.ZipFile(io.BytesIO(package.archive)) as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == package.files
+    assert set(package.files) == {"allocation.csv", "design-record.json", "report.html", "reproduce.py"}
+    assert package.left_out[0].startswith("allocation.xlsx is left out. Row 1 holds more text")
 
 
 def test_reports_are_literal_and_need_nothing_from_outside():

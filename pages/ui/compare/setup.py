@@ -18,6 +18,8 @@ from ..downloads import download_table
 from ..plan import Plan, current_plan
 from ..state import Setting
 
+STUDY = Setting("study", "Head to head")
+
 DRAWS_HELP = "Accepted assignments to draw with each method."
 LEGEND = (
     "Bands are 95% bootstrap intervals. A cross marks a method that ran out of budget or time; "
@@ -84,4 +86,5 @@ def choose_effort(key: str, draws: int, seconds: float) -> dict[str, Any]:
 
 
 def csv_button(name: str, table: pd.DataFrame) -> None:
-    download_table("Download CSV", f"{name}.csv", table)
+    job = jobs.find(f"compare-{STUDY.value}")
+    download_table("Download CSV", f"{name}.csv", table, growing=job is not None and job.running)
