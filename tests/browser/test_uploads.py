@@ -74,11 +74,8 @@ def test_five_visitors_at_once_each_get_their_own_results(browser, server):
             downloaded = pd.read_csv(io.BytesIO(visitor.download("Download assignment")))
             assert downloaded["assignment"].tolist() == rc.Design(frame).draw(seed=7).assignment.tolist()
 
-
-def test_a_download_outlasts_what_other_visitors_do(visitor, browser, server):
-    with visitor.open("allocation").press("Lock and draw").page.expect_download() as started:
-        visitor.button("Download all files (zip)").click()
-    with Visitor(browser, server) as other:
-        other.open("design").type("Seed", 1).type("Seed", 2)
-    # A slow connection asks for the file only now.
-    assert visitor.page.evaluate("async (url) => (await fetch(url)).status", started.value.url) == 200
+        # A slow connection asks for its file only after others have rerun their pages.
+        with visitors[0].page.expect_download() as started:
+            visitors[0].button("Download assignment").click()
+        visitors[1].go("start").go("data")
+        assert visitors[0].page.evaluate("async (url) => (await fetch(url)).status", started.value.url) == 200
