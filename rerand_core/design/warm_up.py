@@ -17,13 +17,12 @@ def warm_up(method: type[Method]) -> None:
     chain.step()
 
 
-def compile_all() -> None:
-    """The default method first."""
-    for method in METHODS.values():
-        warm_up(method)
-
-
 @cache
 def warm_up_in_background() -> None:
-    """Once a process."""
+    """Once a process, the default method first."""
+
+    def compile_all() -> None:
+        for method in METHODS.values():
+            warm_up(method)
+
     threading.Thread(target=compile_all, name="rerand-warm-up", daemon=True).start()
