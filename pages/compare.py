@@ -2,7 +2,7 @@ import streamlit as st
 
 from pages.ui import jobs
 from pages.ui.compare import simulations, timing
-from pages.ui.compare.setup import STUDY
+from pages.ui.compare.setup import STUDY, job_name
 from pages.ui.layout import halves, next_step, open_data_page
 
 STUDIES = {
@@ -24,15 +24,15 @@ left, right = halves(1, 2.8)
 with left:
     study = set_up()
     help = "Methods take turns, each timed on one thread, after compilation."
-    first_visit = name == "Head to head" and not jobs.find(f"compare-{name}")
+    first_visit = name == "Head to head" and not jobs.find(job_name())
     if st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help) or first_visit:
         # A result is drawn by the study that made it, whatever the controls say later.
         st.session_state[f"shown-{name}"] = study.show
-        jobs.start(f"compare-{name}", study.signature, study.work)
+        jobs.start(job_name(), study.signature, study.work)
     next_step("design", "Use a method in your design")
 with right:
     with st.container():
-        job = jobs.current(f"compare-{name}", study.signature)
+        job = jobs.current(job_name(), study.signature)
     if job:
         jobs.follow(job, "Comparing", st.session_state[f"shown-{name}"])
     else:

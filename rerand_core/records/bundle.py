@@ -96,7 +96,7 @@ class Package(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """A locked allocation and its files, each built when it is asked for."""
+    """A locked allocation and its files."""
 
     allocation: Allocation
     check: RandomnessCheck | None = None

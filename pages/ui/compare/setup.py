@@ -19,7 +19,6 @@ from ..plan import Plan, current_plan
 from ..state import Setting
 
 STUDY = Setting("study", "Head to head")
-
 DRAWS_HELP = "Accepted assignments to draw with each method."
 LEGEND = (
     "Bands are 95% bootstrap intervals. A cross marks a method that ran out of budget or time; "
@@ -85,6 +84,11 @@ def choose_effort(key: str, draws: int, seconds: float) -> dict[str, Any]:
     }
 
 
+def job_name() -> str:
+    """Of the study on show. Each has its own job, so that its results outlast a look at another."""
+    return f"compare-{STUDY.value}"
+
+
 def csv_button(name: str, table: pd.DataFrame) -> None:
-    job = jobs.find(f"compare-{STUDY.value}")
+    job = jobs.find(job_name())
     download_table("Download CSV", f"{name}.csv", table, growing=job is not None and job.running)

@@ -19,7 +19,7 @@ from ..layout import halves
 from ..plan import choose_method
 from ..player import Player, play, speed_select
 from ..state import Setting
-from .setup import LEGEND, Study, choose_effort, choose_methods, choose_subject, csv_button
+from .setup import LEGEND, Study, choose_effort, choose_methods, choose_subject, csv_button, job_name
 
 _SUMMARY: dict[str, Any] = {
     "method": "Method",
@@ -48,7 +48,7 @@ def head_to_head() -> Study:
     def show(result: tuple[rc.Design, list[str], list[comparison.Measurement]]) -> None:
         design, names, results = result
         table = comparison.summary_table(results)
-        if (job := jobs.find("compare-Head to head")) and job.stopped:
+        if (job := jobs.find(job_name())) and job.stopped:
             table["status"] = table["status"].replace(comparison.RUNNING, "stopped")
         st.markdown(comparison.outcome_sentence(table))
         left, right = halves(1, 1, "-head-to-head")
@@ -138,7 +138,7 @@ def tune() -> Study:
     def show(table: pd.DataFrame) -> None:
         st.markdown("LGR's time for one draw, and its median number of checks. Yellow is fastest.")
         chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
-        if (job := jobs.find("compare-Tuning")) and job.running:
+        if (job := jobs.find(job_name())) and job.running:
             return
         ranked = table.sort_values("ms_per_draw")
         cells = {
