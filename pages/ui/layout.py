@@ -9,6 +9,7 @@ from rerand_core.design.warm_up import warm_up_in_background
 
 from .chart import load_plotly
 from .datasets import active_dataset
+from .downloads import hold_downloads
 from .text import literal
 
 _GROUPS = {
@@ -30,9 +31,11 @@ def open_page(title: str, question: str) -> None:
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
-    warm_up_in_background()
     st.html(_HERE / "style.css")
-    with st.sidebar.container(gap="xxsmall"):
+    menu = st.sidebar.container(gap="xxsmall")
+    hold_downloads(title)
+    warm_up_in_background()
+    with menu:
         st.subheader("Rerand", anchor=False)
         for group, pages in _GROUPS.items():
             if group:

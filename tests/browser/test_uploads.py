@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import expect
 
 import rerand_core as rc
 from tests.browser.driver import Visitor
@@ -79,3 +80,9 @@ def test_five_visitors_at_once_each_get_their_own_results(browser, server):
             visitors[0].button("Download assignment").click()
         visitors[1].go("start").go("data")
         assert visitors[0].page.evaluate("async (url) => (await fetch(url)).status", started.value.url) == 200
+
+        # The file is also held from the start of a rerun, by a hidden button.
+        visitors[0].select("Table for", "Complete randomization")
+        held = visitors[0].page.locator(".st-key-held-downloads button")
+        expect(held).to_have_text(["preview-assignment.csv", "balance.csv"])
+        expect(held.first).to_be_hidden()
