@@ -7,9 +7,7 @@ from itertools import product
 import pandas as pd
 
 import rerand_core as rc
-from rerand_core.studies.comparison import head_to_head
-from rerand_core.studies.paper import PRESETS, paper_study
-from rerand_core.studies.simulation import paper_setting
+from rerand_core.studies import PRESETS, head_to_head, paper_setting, paper_study
 
 HIDDEN = ["key", "ms_low", "ms_high", "gamma", "forced_swaps", "mean_distance"]
 

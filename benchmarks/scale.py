@@ -9,8 +9,8 @@ from functools import partial
 from multiprocessing import get_context
 
 import rerand_core as rc
-from rerand_core.design.warm_up import warm_up
-from rerand_core.studies.simulation import paper_setting
+from rerand_core.design import compilation as warm_up
+from rerand_core.studies import paper_setting
 
 from .speed import seconds
 

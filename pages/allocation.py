@@ -10,14 +10,11 @@ from pages.ui.plan import SEED, Plan, current_plan, design_of, randomness_of, va
 from pages.ui.randomness import show_verdict
 from pages.ui.state import Setting
 from pages.ui.text import literal, show_cautions, show_error, show_facts, show_warnings
-from rerand_core.analysis.balance import strata_table
-from rerand_core.design.chain import Chain
-from rerand_core.design.parallel import Progress
-from rerand_core.design.streams import parse_seed
+from rerand_core.analysis import strata_table
+from rerand_core.design import Chain, Progress, parse_seed
 from rerand_core.errors import cautions
-from rerand_core.records.bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
-from rerand_core.records.record import named_arms
-from rerand_core.records.wording import design_facts, number
+from rerand_core.records import named_arms
+from rerand_core.reports import RECORD_NAME, Bundle, allocation_table, cluster_table, design_facts, number
 
 FILES = {
     "allocation.csv": ("Allocation (CSV)", "Each participant's arm."),

@@ -12,14 +12,11 @@ from pages.ui.layout import halves, next_step, open_data_page, open_page
 from pages.ui.plan import vault
 from pages.ui.state import Setting, remembered
 from pages.ui.text import literal, show_error, show_warnings
-from rerand_core.analysis.inference import randomization_tests
-from rerand_core.analysis.outcome_values import EXCLUSION_ASSUMPTION
-from rerand_core.analysis.statistics import STATISTICS
-from rerand_core.design.parallel import Progress
-from rerand_core.figures.inference import null_figure, p_curve_figure
+from rerand_core.analysis import EXCLUSION_ASSUMPTION, STATISTICS, randomization_tests
+from rerand_core.design import Progress
+from rerand_core.figures import null_figure, p_curve_figure
 from rerand_core.limits import MAX_DRAWS
-from rerand_core.records import wording
-from rerand_core.records.report import analysis_report
+from rerand_core.reports import analysis_report
 
 KINDS = {"Practice": trials.practice, "Locked trial": trials.recorded, "Allocated elsewhere": trials.elsewhere}
 ALTERNATIVES = {"two-sided": "Two-sided", "greater": "Treated higher", "less": "Treated lower"}
@@ -99,7 +96,7 @@ def show_results(tested: tuple[trials.Trial, dict[str, rc.Inference]]) -> None:
     name = next(iter(results))
     if len(results) > 1:
         rows = [
-            (name, wording.number(r.estimate), wording.interval_text(r), wording.number(r.p_value))
+            (name, reports.number(r.estimate), reports.interval_text(r), reports.number(r.p_value))
             for name, r in results.items()
         ]
         st.dataframe(pd.DataFrame(rows, columns=["Outcome", "Estimate", "Interval", "p-value"]), hide_index=True)
@@ -111,25 +108,25 @@ def show_results(tested: tuple[trials.Trial, dict[str, rc.Inference]]) -> None:
     with st.container(horizontal=True, gap="medium"):
         st.metric(
             "Estimate",
-            wording.number(result.estimate),
+            reports.number(result.estimate),
             help=f"The effect on {literal(name)}: treatment less control.",
             width="content",
         )
         st.metric(
             f"{100 * (1 - result.alpha):g}% interval",
-            wording.interval_text(result),
+            reports.interval_text(result),
             help="The constant effects that the test does not reject.",
             width="content",
         )
         st.metric(
             "p-value",
-            wording.number(result.p_value),
+            reports.number(result.p_value),
             help="For the hypothesis that the treatment changed nobody's outcome.",
             width="content",
         )
-    st.markdown(wording.conclusion(result))
+    st.markdown(reports.conclusion(result))
     clusters = " The effect is the average over clusters." if trial.design.clusters else ""
-    st.caption(f"p-value: {wording.p_value_detail(result)}. Method: {trial.design.method.label}.{clusters}")
+    st.caption(f"p-value: {reports.p_value_detail(result)}. Method: {trial.design.method.label}.{clusters}")
     show_warnings(result.notes)
     first, second = st.columns(2)
     with first:

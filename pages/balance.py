@@ -11,12 +11,10 @@ from pages.ui.randomness import show_verdict
 from pages.ui.runs import history
 from pages.ui.state import Setting, remembered
 from pages.ui.text import literal, show_facts, show_warnings
-from rerand_core.analysis.balance import covariate_by_arm, worst_imbalance
-from rerand_core.design.threshold import quick_chance_distances
-from rerand_core.figures.balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
-from rerand_core.records.bundle import allocation_table
-from rerand_core.records.wording import number, randomness_facts, settings_text
-from rerand_core.tables import to_csv_bytes
+from rerand_core.analysis import covariate_by_arm, worst_imbalance
+from rerand_core.design import quick_chance_distances
+from rerand_core.figures import Run, chances_figure, covariate_figure, distance_figure, love_plot
+from rerand_core.reports import allocation_table, number, randomness_facts, settings_text, to_csv_bytes
 
 HEADINGS = {
     "mean_treated": "Mean, treated",

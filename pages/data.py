@@ -6,7 +6,7 @@ from pages.ui.layout import halves, open_data_page
 from pages.ui.plan import current_plan, design_of
 from pages.ui.state import Setting, remembered
 from pages.ui.text import bullets, literal, show_cautions
-from rerand_core.analysis.balance import strata_table
+from rerand_core.analysis import strata_table
 from rerand_core.errors import Caution, cautions
 from rerand_core.tables import column_kind
 

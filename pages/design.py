@@ -7,9 +7,9 @@ from pages.ui import controls, jobs
 from pages.ui.layout import halves, next_step, open_data_page
 from pages.ui.plan import ACCEPTANCE, SEED, THRESHOLD, choose_method, current_plan, design_of, treated_setting
 from pages.ui.runs import run_panel
-from rerand_core.analysis.balance import strata_table
-from rerand_core.design.advice import Outlook, outlook
-from rerand_core.records.wording import number
+from rerand_core.analysis import strata_table
+from rerand_core.reports import number
+from rerand_core.studies import Outlook, outlook
 
 
 def threshold_caption(design: rc.Design, view: Outlook | None) -> str:

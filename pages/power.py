@@ -12,9 +12,9 @@ from pages.ui.layout import halves, next_step, open_data_page
 from pages.ui.plan import current_plan, design_of
 from pages.ui.state import Setting
 from pages.ui.text import show_error
-from rerand_core.analysis.planning import SimulatedPower, baseline_fit, simulate_power
-from rerand_core.design.parallel import Progress
-from rerand_core.figures.inference import power_figure, strictness_figure
+from rerand_core.analysis import SimulatedPower, baseline_fit, simulate_power
+from rerand_core.design import Progress
+from rerand_core.figures import power_figure, strictness_figure
 
 open_data_page("Power", "How many units do I need, and how much does rerandomization save?")
 plan, frame = current_plan(), active_dataset().table.frame

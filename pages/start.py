@@ -2,8 +2,8 @@ import streamlit as st
 
 from pages.ui.chart import chart
 from pages.ui.layout import halves, open_page
-from rerand_core.figures.lessons import idea_figure
-from rerand_core.studies.lessons import acceptance_region
+from rerand_core.figures import idea_figure
+from rerand_core.studies import acceptance_region
 
 DOORS = (
     ("Learn", "Six short lessons on why rerandomization works, and how.", "learn", "Start the lessons"),

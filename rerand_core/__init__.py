@@ -1,20 +1,18 @@
 """Rerand: design, check and analyse rerandomized experiments. The names here are the public API."""
 
-from .analysis.balance import balance_table
-from .analysis.inference import Inference, randomization_test
-from .analysis.planning import Power, power
-from .analysis.randomness import RandomnessCheck, randomness_check
-from .design import Allocation, Design, Pool, Step
-from .design.metrics import Mahalanobis, PrincipalComponents, Ridge, WeightedEuclidean
+from .analysis import Inference, Power, RandomnessCheck, balance_table, power, randomization_test, randomness_check
+from .design import Allocation, Design, Mahalanobis, Pool, PrincipalComponents, Ridge, Step, WeightedEuclidean
 from .errors import InputError, RerandError, ThresholdNotReached
-from .records.record import Verification, load_record, save_record, verify_record
-from .samplers.adaptive_langevin import AdaptiveLangevin
-from .samplers.brain import Brain
-from .samplers.complete import CompleteRandomization
-from .samplers.langevin import LangevinGradient
-from .samplers.pair_switching import PairSwitching
-from .samplers.rejection import RejectionSampling
-from .samplers.uniform_walk import UniformWalk
+from .records import Verification, load_record, save_record, verify_record
+from .samplers import (
+    AdaptiveLangevin,
+    Brain,
+    CompleteRandomization,
+    LangevinGradient,
+    PairSwitching,
+    RejectionSampling,
+    UniformWalk,
+)
 from .tables import Table, read_table
 from .version import __version__
 

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .design.warm_up import warm_up_in_background
+from .design import warm_up_in_background
 from .errors import RerandError
-from .records.record import verify_record
+from .records import verify_record
 from .version import __version__
 
 

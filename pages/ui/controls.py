@@ -5,9 +5,8 @@ from typing import Any
 import streamlit as st
 
 import rerand_core as rc
-from rerand_core.design.metrics import METRICS
-from rerand_core.samplers import METHODS, Method
-from rerand_core.samplers.method import Tuning
+from rerand_core.design import METRICS
+from rerand_core.samplers import METHODS, Method, Tuning
 
 from . import plan
 from .state import Setting

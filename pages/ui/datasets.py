@@ -12,8 +12,8 @@ import streamlit as st
 
 import rerand_core as rc
 from rerand_core.arrays import Floats
-from rerand_core.studies.simulation import paper_setting
-from rerand_core.tables import Roles, suggest_roles
+from rerand_core.covariates import Roles, suggest_roles
+from rerand_core.studies import paper_setting
 
 from .state import Setting, kept
 

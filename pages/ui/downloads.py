@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from rerand_core.tables import to_csv_bytes
+from rerand_core.reports import to_csv_bytes
 
 from .state import Setting, remembered
 

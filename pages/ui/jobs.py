@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from rerand_core import RerandError
-from rerand_core.design.parallel import Progress
+from rerand_core.design import Progress
 
 from .state import kept
 from .text import show_error

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rerand_core.design.warm_up import warm_up_in_background
+from rerand_core.design import warm_up_in_background
 
 from .chart import load_plotly
 from .datasets import active_dataset

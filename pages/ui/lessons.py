@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from rerand_core.figures import lessons as figures
-from rerand_core.records.wording import interval_text, number, rough
-from rerand_core.studies import lessons as data
+from rerand_core import figures, studies
+from rerand_core.reports import interval_text, number, rough
 
 
 class Lesson(NamedTuple):
@@ -38,15 +37,15 @@ def _explained(key: str, default: float) -> float:
 
 def _chance_controls() -> tuple[int, int]:
     help = "How many things were measured at baseline."
-    return st.slider("Covariates (d)", 1, data.MOST_COVARIATES, 15, **_linked("covariates", help)), _trial_number(
+    return st.slider("Covariates (d)", 1, studies.MOST_COVARIATES, 15, **_linked("covariates", help)), _trial_number(
         "trial"
     )
 
 
 def _chance(covariates: int, trial: int) -> tuple[go.Figure, str]:
-    result = data.chance_imbalance(covariates, trial)
+    result = studies.chance_imbalance(covariates, trial)
     return figures.chance_figure(result), (
-        f"In this trial of {data.SMALL_TRIAL} people, the arms differ “significantly” on **{result.differing} of "
+        f"In this trial of {studies.SMALL_TRIAL} people, the arms differ “significantly” on **{result.differing} of "
         f"{covariates}** covariates. At least one differs in **{result.simulated[covariates - 1]:.0%}** of trials."
     )
 
@@ -62,7 +61,7 @@ def _region_controls() -> tuple[float, float]:
 
 
 def _region(acceptance: float, correlation: float) -> tuple[go.Figure, str]:
-    result = data.acceptance_region(acceptance, correlation)
+    result = studies.acceptance_region(acceptance, correlation)
     return figures.region_figure(result), (
         f"The threshold is a = **{result.threshold:.3g}**, and **{result.accepted:.1%}** of these "
         f"{len(result.distances):,} assignments fall inside the ellipse."
@@ -77,10 +76,10 @@ def _precision_controls() -> tuple[float, int]:
 
 
 def _precision(r_squared: float, covariates: int) -> tuple[go.Figure, str]:
-    result = data.precision_gained(r_squared, covariates)
+    result = studies.precision_gained(r_squared, covariates)
     share = f"{result.measured:.0%}" if result.measured > 0.005 else "none"
     return figures.precision_figure(result), (
-        f"Over {len(result.balanced):,} trials of {data.LARGE_TRIAL} people, LGR removes **{share}** of the "
+        f"Over {len(result.balanced):,} trials of {studies.LARGE_TRIAL} people, LGR removes **{share}** of the "
         f"estimate's variance. Theory for uniform draws gives {result.theory:.0%}."
     )
 
@@ -93,7 +92,7 @@ def _search_controls() -> tuple[float, int]:
 
 
 def _search(reduction: float, trial: int) -> tuple[go.Figure, str]:
-    result = data.search_cost(reduction, trial)
+    result = studies.search_cost(reduction, trial)
     tries = next(iter(result.iterations.values()))
     return figures.search_figure(result), (
         f"Rejection needs about **{rough(tries[0])}** tries with 2 covariates, and **{rough(tries[-1])}** with "
@@ -103,14 +102,14 @@ def _search(reduction: float, trial: int) -> tuple[go.Figure, str]:
 
 def _langevin_controls() -> tuple[str, int]:
     about = "Too hot: δ = 30. Too small a step: η = 0.001. Stall: the defaults, at acceptance 1e-10 instead of 0.001."
-    preset = st.selectbox("Settings", data.LGR_PRESETS, width=220, **_linked("preset", about))
+    preset = st.selectbox("Settings", studies.LGR_PRESETS, width=220, **_linked("preset", about))
     return preset, st.number_input(
-        "Step", 1, data.LGR_STEPS, 1, width=190, **_linked("step", "Press + to take the next step.")
+        "Step", 1, studies.LGR_STEPS, 1, width=190, **_linked("step", "Press + to take the next step.")
     )
 
 
 def _langevin(preset: str, step: int) -> tuple[go.Figure, str]:
-    result = data.inside_langevin(preset, step)
+    result = studies.inside_langevin(preset, step)
     here, last = result.chain[result.place], result.chain[-1]
     text = f"Step {here.iteration}: treating the top half of the scores gives M = **{number(here.distance, 3)}**"
     if here.accepted:
@@ -134,7 +133,7 @@ def _analysis_controls() -> tuple[int, float]:
 
 
 def _analysis(draws: int, r_squared: float) -> tuple[go.Figure, str]:
-    result = data.analyse_both_ways(draws, r_squared)
+    result = studies.analyse_both_ways(draws, r_squared)
     right, wrong = result.as_designed, result.ignoring_design
     return figures.analyses_figure(result), (
         f"The true effect is {result.effect}. As designed: **p = {right.p_value:.3f}**, "

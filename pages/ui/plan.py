@@ -4,10 +4,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import rerand_core as rc
-from rerand_core.design.chain import Chain
-from rerand_core.design.metrics import METRICS, Metric
-from rerand_core.design.parallel import Progress
-from rerand_core.records.bundle import Bundle
+from rerand_core.design import METRICS, Chain, Metric, Progress
+from rerand_core.reports import Bundle
 from rerand_core.samplers import METHODS, Method
 
 from . import jobs

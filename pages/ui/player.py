@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from rerand_core.studies.traces import Cost, Pace, Trace
+from rerand_core.studies import Cost, Pace, Trace
 
 from .state import Setting
 

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import streamlit as st
 
 import rerand_core as rc
-from rerand_core.design.advice import after_stall
-from rerand_core.design.parallel import Progress
-from rerand_core.design.warm_up import warm_up
-from rerand_core.figures.chains import scores_figure, trace_figure
-from rerand_core.records.wording import told_apart
+from rerand_core.design import Progress
+from rerand_core.design import compilation as warm_up
+from rerand_core.figures import scores_figure, trace_figure
+from rerand_core.reports import told_apart
 from rerand_core.samplers import Method
-from rerand_core.studies.traces import Trace
+from rerand_core.studies import Trace, after_stall
 
 from . import jobs
 from .chart import chart

@@ -7,10 +7,11 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
+from rerand_core.analysis import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, treated_units
+from rerand_core.covariates import suggest_roles
 from rerand_core.errors import cautions
-from rerand_core.records.outcomes import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, treated_units
-from rerand_core.studies.simulation import practice_outcome
-from rerand_core.tables import column_kind, suggest_roles
+from rerand_core.studies import practice_outcome
+from rerand_core.tables import column_kind
 
 from . import jobs
 from .datasets import active_dataset, read_with_labels

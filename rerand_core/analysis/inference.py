@@ -10,14 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import Design
-from ..design.drawing import Draws
-from ..design.enumeration import all_assignments, enumerable, log_assignments
-from ..design.parallel import Progress
-from ..design.streams import Purpose, resolve_seed
+from ..design import Design, Draws, Progress, Purpose, all_assignments, enumerable, log_assignments, resolve_seed
 from ..errors import InputError, listing
 from ..limits import MAX_DRAWS
-from ..samplers.problem import Chains, Problem
+from ..samplers import Chains, Problem
 from .inversion import LEAST_VARIANCE, Reference
 from .outcome_values import EXCLUSION_ASSUMPTION, outcome_values
 from .statistics import Q0, SHARED_SLOPE, STATISTICS, A, Adjusted, Studentized

@@ -11,11 +11,7 @@ from scipy.optimize import brentq
 
 from ..arrays import Arms, Floats, Ints
 from ..checks import positive_number, real_number, whole_number
-from ..design import Design
-from ..design.criterion import centre_within
-from ..design.drawing import Draws, whole_block
-from ..design.parallel import Progress
-from ..design.streams import Purpose, stream
+from ..design import Design, Draws, Progress, Purpose, centre_within, stream, whole_block
 from ..errors import InputError
 from .theory import EstimateLaw, variance_reduction
 

@@ -12,16 +12,10 @@ from scipy.stats import binom
 
 from ..arrays import Floats, Ints
 from ..checks import whole_number
-from ..design import Design
-from ..design.drawing import Draws
-from ..design.enumeration import log_assignments, log_roundings
-from ..design.parallel import Progress
-from ..design.streams import Purpose, stream
-from ..design.threshold import real_share
+from ..design import Design, Draws, Progress, Purpose, log_assignments, log_roundings, real_share, stream
 from ..errors import quoted
 from ..limits import MAX_DRAWS
-from ..samplers import CompleteRandomization, Method
-from ..samplers.problem import Chains
+from ..samplers import Chains, CompleteRandomization, Method
 
 _MOST_PAIRED_UNITS = 1_000
 _FALSE_ALARM = 0.001  # for all units together

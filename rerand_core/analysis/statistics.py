@@ -13,8 +13,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints, Mask, kernel
-from ..design import Design
-from ..design.criterion import centre_within
+from ..design import Design, centre_within
 from ..errors import InputError
 
 A, C, Q0, Q1, Q2, SHARED_SLOPE = range(6)

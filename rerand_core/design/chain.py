@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..samplers.problem import ACCEPTED, SPENT, new_chains
+from ..samplers import ACCEPTED, SPENT, new_chains
 from .drawing import budget_error, heartbeat_stride
 from .parallel import Progress, single_threaded_blas
 from .results import Allocation, Step

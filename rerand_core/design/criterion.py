@@ -7,8 +7,8 @@ import numpy as np
 import scipy.linalg
 
 from ..arrays import Floats, Ints, Mask
+from ..covariates import Covariates
 from ..errors import InputError, quoted
-from ..tables import Covariates
 from .metrics import Mahalanobis, Metric
 from .structure import Structure
 

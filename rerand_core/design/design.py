@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 from ..checks import one_of, positive_number, real_number, whole_number
 from ..errors import InputError, ThresholdNotReached, quoted
 from ..limits import MAX_DRAWS, MAX_POOL_CELLS
-from ..samplers import LangevinGradient, Method
-from ..samplers.problem import Problem, acceptance_limit
+from ..samplers import LangevinGradient, Method, Problem, acceptance_limit
 from .chain import Chain
 from .criterion import build_criterion
 from .drawing import Draws, whole_block

@@ -9,8 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..errors import ThresholdNotReached
-from ..samplers import Method
-from ..samplers.problem import ACCEPTED, SPENT, Chains, Problem, new_chains
+from ..samplers import ACCEPTED, SPENT, Chains, Method, Problem, new_chains
 from .parallel import Heartbeat, Progress, run_in_order, single_threaded_blas
 from .streams import Purpose, stream
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..arrays import Arms, Floats, Ints
-from ..samplers.problem import Problem
+from ..samplers import Problem
 
 MAX_ASSIGNMENTS = 1_100_000
 _MAX_CELLS = 200_000_000

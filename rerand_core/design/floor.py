@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..tables import Covariates
+from ..covariates import Covariates
 from .criterion import centre_within
 from .structure import Structure
 

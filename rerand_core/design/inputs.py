@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..covariates import Covariates, encode_covariates
 from ..errors import InputError, quoted
 from ..limits import MAX_ROWS
-from ..tables import Covariates, encode_covariates
 from .structure import Structure
 
 Columns = str | Iterable[str] | None

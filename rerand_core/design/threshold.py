@@ -8,8 +8,7 @@ from scipy.stats import chi2
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..samplers import CompleteRandomization
-from ..samplers.problem import TIE, Problem
+from ..samplers import TIE, CompleteRandomization, Problem
 from .drawing import Draws, distances_only
 from .enumeration import all_assignments, enumerable
 from .parallel import Progress, heartbeat_of

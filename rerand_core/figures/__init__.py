@@ -1,1 +1,57 @@
 """Plotly figures from results. Backgrounds are clear and colours fixed, so they suit light and dark."""
+
+from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
+from .chains import race_figure, scores_figure, trace_figure
+from .inference import null_figure, p_curve_figure, power_figure, strictness_figure
+from .lessons import (
+    analyses_figure,
+    chance_figure,
+    idea_figure,
+    langevin_figure,
+    precision_figure,
+    region_figure,
+    search_figure,
+)
+from .palette import TREATED, method_colour
+from .studies import (
+    AXIS_TITLES,
+    distances_figure,
+    paper_figure,
+    reductions_figure,
+    scaling_figure,
+    time_figure,
+    tuning_figure,
+    uniformity_figure,
+)
+
+__all__ = [
+    "AXIS_TITLES",
+    "TREATED",
+    "Run",
+    "analyses_figure",
+    "chance_figure",
+    "chances_figure",
+    "covariate_figure",
+    "distance_figure",
+    "distances_figure",
+    "idea_figure",
+    "langevin_figure",
+    "love_plot",
+    "method_colour",
+    "null_figure",
+    "p_curve_figure",
+    "paper_figure",
+    "power_figure",
+    "precision_figure",
+    "race_figure",
+    "reductions_figure",
+    "region_figure",
+    "scaling_figure",
+    "scores_figure",
+    "search_figure",
+    "strictness_figure",
+    "time_figure",
+    "trace_figure",
+    "tuning_figure",
+    "uniformity_figure",
+]

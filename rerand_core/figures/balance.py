@@ -9,11 +9,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.stats import chi2
 
-from ..analysis.randomness import RandomnessCheck
+from ..analysis import RandomnessCheck
 from ..arrays import Floats
 from ..design import Design
 from ..samplers import Method
-from ..tables.cells import shortened
+from ..tables import shortened
 from .canvas import canvas, curve, dots, histogram, literal, rule
 from .palette import ACCENT, CONTROL, NEUTRAL, SYMBOLS, TREATED, faded, method_colour
 

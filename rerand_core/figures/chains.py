@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..design import Step
-from ..studies.traces import Cost, Trace
+from ..studies import Cost, Trace
 from .canvas import canvas, curve, dots, histogram, log_axis, rule
 from .palette import CONTROL, DASHES, SYMBOLS, TREATED, faded, method_colour
 

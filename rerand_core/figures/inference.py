@@ -5,9 +5,7 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from ..analysis.inference import Inference
-from ..analysis.planning import Power, power_by_size
-from ..analysis.theory import variance_reduction
+from ..analysis import Inference, Power, power_by_size, variance_reduction
 from .canvas import canvas, curve, dots, histogram, rule
 from .palette import ACCENT, NEUTRAL, TREATED, faded
 

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from scipy.stats import chi2
 
 from ..samplers import LangevinGradient, RejectionSampling
-from ..studies.lessons import ChanceImbalance, LangevinStep, Precision, Region, SearchCost, TwoAnalyses
+from ..studies import ChanceImbalance, LangevinStep, Precision, Region, SearchCost, TwoAnalyses
 from .canvas import canvas, curve, dots, histogram, log_axis, panel, rule
 from .palette import ACCENT, CONTROL, NEUTRAL, TREATED, faded, method_colour
 

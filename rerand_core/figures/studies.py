@@ -8,9 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..samplers import LangevinGradient
-from ..studies.comparison import OUT_OF_BUDGET, OUT_OF_TIME, Measurement
-from ..studies.uniformity import Frequencies
-from ..tables.cells import shortened
+from ..studies import OUT_OF_BUDGET, OUT_OF_TIME, Frequencies, Measurement
+from ..tables import shortened
 from .canvas import canvas, curve, dots, literal, log_axis, panel, rule
 from .palette import DASHES, NEUTRAL, SYMBOLS, faded, method_colour
 

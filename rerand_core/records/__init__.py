@@ -1,1 +1,15 @@
-"""The design record, and the files that go with an allocation."""
+"""What is stored: the design record, and its verification."""
+
+from .document import Document, to_bytes, to_document
+from .record import Verification, load_record, named_arms, save_record, verify_record
+
+__all__ = [
+    "Document",
+    "Verification",
+    "load_record",
+    "named_arms",
+    "save_record",
+    "to_bytes",
+    "to_document",
+    "verify_record",
+]

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..tables.cells import as_text
-from ..tables.kinds import unboxed
+from ..tables import as_text, unboxed
 
 
 def _typed_values(column: pd.Series) -> tuple[str, list[Any]]:

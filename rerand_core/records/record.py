@@ -11,10 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import real_number, whole_number
-from ..design import Allocation, Design
-from ..design.chain import Chain
-from ..design.metrics import METRICS
-from ..design.parallel import Progress
+from ..design import METRICS, Allocation, Chain, Design, Progress
 from ..errors import InputError, ThresholdNotReached, listing, quoted
 from ..samplers import METHODS
 from .columns import column_from_json

@@ -1,1 +1,70 @@
 """Comparisons and simulations. Long studies are generators: each result holds all that is known so far."""
+
+from .advice import Outlook, after_stall, outlook
+from .comparison import OUT_OF_BUDGET, OUT_OF_TIME, Measurement, head_to_head
+from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
+from .lessons import (
+    LARGE_TRIAL,
+    LGR_PRESETS,
+    LGR_STEPS,
+    MOST_COVARIATES,
+    SMALL_TRIAL,
+    ChanceImbalance,
+    LangevinStep,
+    Precision,
+    Region,
+    SearchCost,
+    TwoAnalyses,
+    acceptance_region,
+    analyse_both_ways,
+    chance_imbalance,
+    inside_langevin,
+    precision_gained,
+    search_cost,
+)
+from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
+from .simulation import paper_setting, practice_outcome
+from .traces import Cost, Pace, Trace, race_table, start_race
+
+__all__ = [
+    "FULL_RUNS",
+    "LARGE_TRIAL",
+    "LGR_PRESETS",
+    "LGR_STEPS",
+    "MOST_COVARIATES",
+    "OUT_OF_BUDGET",
+    "OUT_OF_TIME",
+    "PRESETS",
+    "SMALL_TRIAL",
+    "ChanceImbalance",
+    "Cost",
+    "Frequencies",
+    "LangevinStep",
+    "Measurement",
+    "Outlook",
+    "Pace",
+    "Precision",
+    "Region",
+    "SearchCost",
+    "Trace",
+    "TwoAnalyses",
+    "acceptance_region",
+    "after_stall",
+    "analyse_both_ways",
+    "chance_imbalance",
+    "frequency_table",
+    "head_to_head",
+    "inside_langevin",
+    "outlook",
+    "paper_sentence",
+    "paper_setting",
+    "paper_study",
+    "practice_outcome",
+    "precision_gained",
+    "race_table",
+    "search_cost",
+    "small_design",
+    "start_race",
+    "uniformity",
+    "uniformity_table",
+]

@@ -19,16 +19,23 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..checks import positive_number, whole_number
-from ..design import Design
-from ..design.criterion import centre_within, unit_spreads
-from ..design.drawing import block_size, heartbeat_stride
-from ..design.parallel import Heartbeat, Progress, run_in_order, single_threaded_blas
-from ..design.streams import Purpose, stream
-from ..design.warm_up import warm_up
+from ..design import (
+    Design,
+    Heartbeat,
+    Progress,
+    Purpose,
+    block_size,
+    centre_within,
+    heartbeat_stride,
+    run_in_order,
+    single_threaded_blas,
+    stream,
+    unit_spreads,
+)
+from ..design import compilation as warm_up
 from ..errors import InputError, ThresholdNotReached, listing
 from ..limits import MAX_DRAWS
-from ..samplers import Method, RejectionSampling
-from ..samplers.problem import ACCEPTED, SPENT, Problem, new_chains
+from ..samplers import ACCEPTED, SPENT, Method, Problem, RejectionSampling, new_chains
 
 RUNNING, DONE, OUT_OF_BUDGET, OUT_OF_TIME = "running", "done", "spent its budget", "out of time"
 IMPOSSIBLE = "threshold impossible"

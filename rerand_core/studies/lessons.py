@@ -9,16 +9,20 @@ import numpy as np
 import pandas as pd
 from scipy.stats import t as student
 
-from ..analysis.balance import balance_table
-from ..analysis.inference import Inference, randomization_test
-from ..analysis.planning import untreated_outcomes
-from ..analysis.theory import EstimateLaw, acceptance_for_reduction, reduction_bound, variance_reduction
+from ..analysis import (
+    EstimateLaw,
+    Inference,
+    acceptance_for_reduction,
+    balance_table,
+    randomization_test,
+    reduction_bound,
+    untreated_outcomes,
+    variance_reduction,
+)
 from ..arrays import Floats, Ints
-from ..design import Design, Step
-from ..design.streams import Purpose, stream
+from ..design import Design, Purpose, Step, stream
 from ..errors import ThresholdNotReached
-from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
-from ..samplers.langevin import relax
+from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling, relax
 from .simulation import paper_setting
 
 _COMPLETE = CompleteRandomization()

@@ -9,11 +9,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ..analysis.inference import randomization_test
+from ..analysis import randomization_test
 from ..arrays import Floats
 from ..checks import one_of
-from ..design import Design
-from ..design.parallel import Heartbeat, Progress, run_in_order
+from ..design import Design, Heartbeat, Progress, run_in_order
 from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
 from .comparison import outcome_sentence, sweep
 from .simulation import PAPER_EFFECT, paper_setting

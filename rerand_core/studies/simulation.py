@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis.planning import untreated_outcomes
+from ..analysis import untreated_outcomes
 from ..arrays import Floats
 from ..checks import real_number, whole_number
-from ..design import Allocation
-from ..design.streams import Purpose, stream
+from ..design import Allocation, Purpose, stream
 from ..limits import MAX_CELLS, MAX_ENCODED_COLUMNS, MAX_ROWS
 
 PAPER_EFFECT = 0.5

@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..design import Allocation, Design, Step
-from ..design.chain import Chain
-from ..design.drawing import heartbeat_stride
-from ..design.parallel import Progress
-from ..design.warm_up import warm_up
+from ..design import Allocation, Chain, Design, Progress, Step, heartbeat_stride
+from ..design import compilation as warm_up
 from ..errors import InputError, ThresholdNotReached
 from ..samplers import CompleteRandomization, Method
 from .comparison import head_to_head

@@ -1,25 +1,35 @@
-"""From a file to a typed table to numeric covariates, and back out to safe exports."""
+"""From a file's bytes to a typed table, by way of its format, its layout and its values."""
 
-from .covariates import Covariates, encode_covariates
-from .export import to_csv_bytes, to_xlsx_bytes
-from .kinds import column_kind
+from .cells import Mask, as_text, cell_text, counted, distinct_names, filled_cells, rows_at, shortened
+from .doubts import doubt_about, is_free_text
+from .guard import guarded
+from .kinds import column_kind, is_quantity, unboxed
 from .labels import id_key, labels_of, unit_ids
+from .naming import is_id_name, words_of
 from .reader import Table, read_table
-from .roles import Roles, suggest_roles
 from .workbooks import sheet_names
 
 __all__ = [
-    "Covariates",
-    "Roles",
+    "Mask",
     "Table",
+    "as_text",
+    "cell_text",
     "column_kind",
-    "encode_covariates",
+    "counted",
+    "distinct_names",
+    "doubt_about",
+    "filled_cells",
+    "guarded",
     "id_key",
+    "is_free_text",
+    "is_id_name",
+    "is_quantity",
     "labels_of",
     "read_table",
+    "rows_at",
     "sheet_names",
-    "suggest_roles",
-    "to_csv_bytes",
-    "to_xlsx_bytes",
+    "shortened",
+    "unboxed",
     "unit_ids",
+    "words_of",
 ]

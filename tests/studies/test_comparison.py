@@ -9,7 +9,8 @@ from scipy.stats import chi2
 
 import rerand_core as rc
 from rerand_core.figures import studies as figures
-from rerand_core.studies import comparison, paper, scaling, uniformity
+from rerand_core.studies import comparison, paper, scaling
+from rerand_core.studies import frequencies as uniformity
 from rerand_core.studies.traces import Pace, race_table, start_race
 from tests.helpers import Stop, normal, nsw_design, stop_at_once
 

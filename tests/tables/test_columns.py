@@ -3,8 +3,9 @@
 import pandas as pd
 import pytest
 
+from rerand_core.covariates import encode_covariates
 from rerand_core.errors import InputError, cautions
-from rerand_core.tables import column_kind, encode_covariates
+from rerand_core.tables import column_kind
 from tests.tables.helpers import column_of, noted, read, values
 
 

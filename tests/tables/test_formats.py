@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rerand_core.covariates import encode_covariates
 from rerand_core.errors import InputError
-from rerand_core.tables import encode_covariates, read_table, sheet_names
+from rerand_core.tables import read_table, sheet_names
 from tests.tables.helpers import FILES, noted, stata, values, workbook
 
 EXPECTED = {

@@ -13,7 +13,8 @@ import io, resource, sys, zipfile
 import numpy as np, pandas as pd, pyarrow as pa, pyarrow.parquet as pq
 from rerand_core import limits
 from rerand_core.errors import InputError
-from rerand_core.tables import encode_covariates, read_table
+from rerand_core.covariates import encode_covariates
+from rerand_core.tables import read_table
 from tests.tables.helpers import stata, workbook
 
 def parquet(column):

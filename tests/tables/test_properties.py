@@ -12,8 +12,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rerand_core.covariates import encode_covariates, suggest_roles
 from rerand_core.errors import InputError
-from rerand_core.tables import encode_covariates, read_table, suggest_roles, to_csv_bytes, to_xlsx_bytes
+from rerand_core.reports import to_csv_bytes, to_xlsx_bytes
+from rerand_core.tables import read_table
 from tests.tables.helpers import FILES, stata, values
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=50)

@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
-from rerand_core.design.parallel import Progress
+from rerand_core.design import Progress
 from rerand_core.samplers import METHODS, Method
-from rerand_core.studies.simulation import paper_setting
+from rerand_core.studies import paper_setting
 
 from .. import jobs
 from ..controls import acceptance_slider

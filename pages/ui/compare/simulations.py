@@ -7,9 +7,8 @@ import pandas as pd
 import streamlit as st
 from streamlit.column_config import NumberColumn
 
-from rerand_core.design.parallel import Progress
-from rerand_core.figures import studies as figures
-from rerand_core.studies import paper, uniformity
+from rerand_core import figures, studies
+from rerand_core.design import Progress
 
 from ..chart import chart
 from ..state import Setting
@@ -17,8 +16,8 @@ from .setup import DRAWS_HELP, LEGEND, Study, choose_methods, csv_button
 
 
 def _show_paper(preset: str, table: pd.DataFrame) -> None:
-    st.markdown(paper.paper_sentence(preset, table))
-    chart(figures.paper_figure(preset, table), "paper", paper.PRESETS[preset].title)
+    st.markdown(studies.paper_sentence(preset, table))
+    chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
     if preset != "inference":
         departure = (
             "This differs from the paper's figure, whose runs appear to have δ and η exchanged."
@@ -33,26 +32,26 @@ def reproduce() -> Study:
     help = "The simulations of Ribeiro Junior (2026): 500 units, equal arms, acceptance 0.01."
     preset = st.radio(
         "Figure",
-        paper.PRESETS,
-        format_func=lambda key: paper.PRESETS[key].title,
+        studies.PRESETS,
+        format_func=lambda key: studies.PRESETS[key].title,
         help=help,
         **Setting("paper-preset", "high").tie(),
     )
     help = (
-        f"Quick: {paper.PRESETS[preset].quick_runs} runs at a few values of d, in seconds. Full: "
-        f"the paper's {paper.FULL_RUNS:,} runs, in minutes at most."
+        f"Quick: {studies.PRESETS[preset].quick_runs} runs at a few values of d, in seconds. Full: "
+        f"the paper's {studies.FULL_RUNS:,} runs, in minutes at most."
     )
     size = Setting("paper-size", "Quick")
     full = st.radio("Size", ("Quick", "Full"), horizontal=True, help=help, **size.tie()) == "Full"
     st.caption("This study simulates its own data.")
     return Study(
         (preset, full),
-        lambda progress: paper.paper_study(preset, full=full, progress=progress),
+        lambda progress: studies.paper_study(preset, full=full, progress=progress),
         partial(_show_paper, preset),
     )
 
 
-def _show_uniformity(results: list[uniformity.Frequencies]) -> None:
+def _show_uniformity(results: list[studies.Frequencies]) -> None:
     st.markdown(
         f"Each point is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps them all "
         "near 1, and its distance from uniform at the noise floor."
@@ -66,8 +65,8 @@ def _show_uniformity(results: list[uniformity.Frequencies]) -> None:
         ),
         "p_value": NumberColumn("Goodness-of-fit p", format="%.3f", help="Small values reject uniformity."),
     }
-    st.dataframe(uniformity.uniformity_table(results)[list(config)], column_config=config, hide_index=True)
-    csv_button("frequencies", uniformity.frequency_table(results))
+    st.dataframe(studies.uniformity_table(results)[list(config)], column_config=config, hide_index=True)
+    csv_button("frequencies", studies.frequency_table(results))
 
 
 def how_uniform() -> Study:
@@ -85,6 +84,6 @@ def how_uniform() -> Study:
     st.caption("This study simulates its own data.")
 
     def work(progress: Progress) -> Any:
-        return uniformity.uniformity(uniformity.small_design(n, d, acceptance), methods, draws=draws, progress=progress)
+        return studies.uniformity(studies.small_design(n, d, acceptance), methods, draws=draws, progress=progress)
 
     return Study((methods, n, d, acceptance, draws), work, _show_uniformity)

@@ -7,11 +7,10 @@ import streamlit as st
 from streamlit.column_config import NumberColumn
 
 import rerand_core as rc
-from rerand_core.design.parallel import Progress
-from rerand_core.figures import studies as figures
-from rerand_core.figures.chains import race_figure
-from rerand_core.studies import comparison, scaling
-from rerand_core.studies.traces import Cost, race_table, start_race
+from rerand_core import figures
+from rerand_core.design import Progress
+from rerand_core.figures import race_figure
+from rerand_core.studies import Cost, race_table, start_race
 
 from .. import jobs
 from ..chart import chart
@@ -39,18 +38,18 @@ def head_to_head() -> Study:
 
     def work(progress: Progress) -> Any:
         design = subject.design(progress)
-        names = comparison.varying_covariates(design)[0]
+        names = studies.varying_covariates(design)[0]
         return (
             (design, names, results)
-            for results in comparison.head_to_head(design, methods, progress=progress, **effort)
+            for results in studies.head_to_head(design, methods, progress=progress, **effort)
         )
 
-    def show(result: tuple[rc.Design, list[str], list[comparison.Measurement]]) -> None:
+    def show(result: tuple[rc.Design, list[str], list[studies.Measurement]]) -> None:
         design, names, results = result
-        table = comparison.summary_table(results)
+        table = studies.summary_table(results)
         if (job := jobs.find(job_name())) and job.stopped:
-            table["status"] = table["status"].replace(comparison.RUNNING, "stopped")
-        st.markdown(comparison.outcome_sentence(table))
+            table["status"] = table["status"].replace(studies.RUNNING, "stopped")
+        st.markdown(studies.outcome_sentence(table))
         left, right = halves(1, 1, "-head-to-head")
         with left:
             chart(figures.time_figure(table), "times", "Time per draw, by method")
@@ -108,7 +107,7 @@ def scale() -> Study:
     help = "On the active data: the first d covariates, or n of the rows, under the Mahalanobis metric."
     axis = st.selectbox(
         "Vary",
-        scaling.AXES,
+        studies.AXES,
         format_func=figures.AXIS_TITLES.__getitem__,
         help=help,
         **Setting("scaling-axis", "d").tie(),
@@ -117,14 +116,14 @@ def scale() -> Study:
 
     def work(progress: Progress) -> Any:
         if subject.plan:
-            return scaling.scaling_on_data(subject.design(progress), axis, methods, progress=progress, **effort)
-        return scaling.scaling_simulated(
+            return studies.scaling_on_data(subject.design(progress), axis, methods, progress=progress, **effort)
+        return studies.scaling_simulated(
             axis, methods, n=subject.n, d=subject.d, acceptance=subject.acceptance, progress=progress, **effort
         )
 
     def show(table: pd.DataFrame) -> None:
         last = table[axis].iloc[-1]
-        st.markdown(f"At {axis} = {last:g}: {comparison.outcome_sentence(table[table[axis] == last])}")
+        st.markdown(f"At {axis} = {last:g}: {studies.outcome_sentence(table[table[axis] == last])}")
         chart(figures.scaling_figure(table), "scaling", "Time per draw as the problem grows")
         st.caption(LEGEND)
         csv_button("scaling", table)
@@ -154,6 +153,6 @@ def tune() -> Study:
 
     return Study(
         (subject, effort),
-        lambda progress: scaling.tuning_grid(subject.design(progress), progress=progress, **effort),
+        lambda progress: studies.tuning_grid(subject.design(progress), progress=progress, **effort),
         show,
     )

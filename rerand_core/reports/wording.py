@@ -3,8 +3,7 @@
 import math
 from dataclasses import asdict
 
-from ..analysis.inference import Inference
-from ..analysis.randomness import RandomnessCheck
+from ..analysis import Inference, RandomnessCheck
 from ..design import Allocation, Design
 from ..errors import listing
 from ..version import __version__

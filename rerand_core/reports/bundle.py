@@ -10,16 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis.balance import balance_table, strata_table
-from ..analysis.randomness import RandomnessCheck
-from ..design import Allocation
-from ..design.parallel import Progress
+from ..analysis import RandomnessCheck, balance_table, row_ids, strata_table
+from ..design import Allocation, Progress
 from ..errors import InputError
-from ..tables import labels_of, to_csv_bytes, to_xlsx_bytes
-from ..tables.cells import distinct_names
-from .document import Document, to_bytes, to_document
-from .outcomes import row_ids
-from .report import allocation_report
+from ..records import Document, to_bytes, to_document
+from ..tables import distinct_names, labels_of
+from .html import allocation_report
+from .spreadsheets import to_csv_bytes, to_xlsx_bytes
 
 RECORD_NAME = "design-record.json"
 

@@ -8,11 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, quoted
-from .cells import as_text, filled_cells
-from .doubts import doubt_about, is_free_text
-from .kinds import is_quantity, unboxed
-from .labels import unit_ids
-from .naming import is_id_name, words_of
+from ..tables import (
+    as_text,
+    doubt_about,
+    filled_cells,
+    is_free_text,
+    is_id_name,
+    is_quantity,
+    unboxed,
+    unit_ids,
+    words_of,
+)
 
 _MOST_LEVELS = 30
 _TREATMENT_WORDS = {"treat", "treated", "treatment", "trt", "arm", "assignment", "assigned", "allocation"}

@@ -3,7 +3,7 @@
 import pytest
 
 import rerand_core as rc
-from rerand_core.design.advice import after_stall, outlook
+from rerand_core.studies.advice import after_stall, outlook
 from rerand_core.studies.traces import Trace
 from tests.helpers import normal, nsw_design
 

@@ -7,16 +7,13 @@ from functools import cache
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..analysis.balance import balance_table, strata_table
-from ..analysis.inference import Inference
-from ..analysis.randomness import RandomnessCheck
-from ..analysis.statistics import STATISTICS
+from ..analysis import STATISTICS, Inference, RandomnessCheck, balance_table, strata_table
 from ..design import Allocation, Design
-from ..figures.palette import TREATED, method_colour
+from ..figures import TREATED, method_colour
+from ..records import Document
 from ..samplers import CompleteRandomization
 from ..version import __version__
 from . import wording
-from .document import Document
 
 _ROWS_IN_A_PLOT = 40  # one plot fits a printed page
 
@@ -24,7 +21,7 @@ _ROWS_IN_A_PLOT = 40  # one plot fits a printed page
 @cache
 def _templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("rerand_core.records"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=PackageLoader("rerand_core.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["number"] = wording.number
     environment.globals.update(wording=wording, version=__version__)

@@ -10,14 +10,9 @@ import pandas as pd
 from scipy.stats import binom, chisquare
 
 from ..arrays import Floats, Ints
-from ..design import Design
-from ..design.drawing import Draws
-from ..design.enumeration import all_assignments, enumerable
-from ..design.parallel import Progress
-from ..design.streams import Purpose
+from ..design import Design, Draws, Progress, Purpose, all_assignments, enumerable
 from ..errors import InputError
-from ..samplers import Method
-from ..samplers.problem import Chains
+from ..samplers import Chains, Method
 from .simulation import paper_setting
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from rerand_core.errors import InputError
-from rerand_core.tables import id_key, labels_of, read_table, sheet_names, to_csv_bytes, to_xlsx_bytes, unit_ids
+from rerand_core.reports import to_csv_bytes, to_xlsx_bytes
+from rerand_core.tables import id_key, labels_of, read_table, sheet_names, unit_ids
 from tests.tables.helpers import values
 
 IDS = [

@@ -10,9 +10,18 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..errors import Caution, InputError, quoted
-from .cells import Mask, as_text, counted, distinct_names, rows_at, shortened
-from .doubts import doubt_about, is_free_text
-from .kinds import is_quantity, unboxed
+from ..tables import (
+    Mask,
+    as_text,
+    counted,
+    distinct_names,
+    doubt_about,
+    is_free_text,
+    is_quantity,
+    rows_at,
+    shortened,
+    unboxed,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rerand_core.covariates import encode_covariates, suggest_roles
 from rerand_core.errors import InputError
-from rerand_core.tables import encode_covariates, read_table, suggest_roles
+from rerand_core.tables import read_table
 from tests.tables.helpers import ROOT, noted
 
 

@@ -15,9 +15,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from ..errors import InputError
-from .cells import as_text, cell_text
-from .guard import guarded
-from .kinds import is_quantity
+from ..tables import as_text, cell_text, guarded, is_quantity
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _EXCEL_NAME_LENGTH = 31

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..covariates import suggest_roles
 from ..design import Allocation, Design
 from ..errors import InputError, quoted
-from ..tables import id_key, labels_of, suggest_roles, unit_ids
+from ..tables import id_key, labels_of, unit_ids
 
 ROW_NUMBER = "row"
 

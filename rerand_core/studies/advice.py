@@ -3,13 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..analysis.theory import variance_kept
+from ..analysis import variance_kept
+from ..design import Chain, Design, Progress, Share, real_share
 from ..errors import ThresholdNotReached
 from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
-from .chain import Chain
-from .design import Design
-from .parallel import Progress
-from .threshold import Share, real_share
 
 # Work that one draw may take, so that a test of 9,999 draws stays within seconds.
 _WORK_PER_DRAW = 2_000_000
