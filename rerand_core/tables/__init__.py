@@ -1,13 +1,13 @@
 """From a file's bytes to a typed table, by way of its format, its layout and its values."""
 
 from .cells import Mask, as_text, cell_text, counted, distinct_names, filled_cells, rows_at, shortened
-from .doubts import doubt_about, is_free_text
+from .formats.workbooks import sheet_names
 from .guard import guarded
-from .kinds import column_kind, is_quantity, unboxed
-from .labels import id_key, labels_of, unit_ids
 from .naming import is_id_name, words_of
 from .reader import Table, read_table
-from .workbooks import sheet_names
+from .values.doubts import doubt_about, is_free_text
+from .values.kinds import column_kind, is_quantity, unboxed
+from .values.labels import id_key, labels_of, unit_ids
 
 __all__ = [
     "Mask",

@@ -8,7 +8,7 @@ from typing import get_args
 
 from ..errors import InputError, quoted
 from .cells import cell_text
-from .kinds import Kind
+from .values.kinds import Kind
 
 
 @dataclass(frozen=True)

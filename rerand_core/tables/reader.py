@@ -9,18 +9,18 @@ import pandas as pd
 
 from .. import limits
 from ..errors import InputError
-from .conversion import typed_frame
-from .decoding import to_utf8
-from .delimited import split_text
-from .formats import format_of
+from .formats.decoding import to_utf8
+from .formats.delimited import split_text
+from .formats.detection import format_of
+from .formats.typed_files import read_parquet, read_stata
+from .formats.workbooks import read_sheet
 from .grid import RawColumn
 from .guard import unguarded
-from .kinds import Kind
-from .layout import find_columns, tidy_names
+from .layout.columns import find_columns, tidy_names
 from .options import Options
 from .sizes import check_file
-from .typed_files import read_parquet, read_stata
-from .workbooks import read_sheet
+from .values.conversion import typed_frame
+from .values.kinds import Kind
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,8 +40,7 @@ def head_to_head() -> Study:
         design = subject.design(progress)
         names = studies.varying_covariates(design)[0]
         return (
-            (design, names, results)
-            for results in studies.head_to_head(design, methods, progress=progress, **effort)
+            (design, names, results) for results in studies.head_to_head(design, methods, progress=progress, **effort)
         )
 
     def show(result: tuple[rc.Design, list[str], list[studies.Measurement]]) -> None:

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .. import limits
-from ..errors import InputError, quoted
-from .formats import OLE, ZIP
-from .grid import ROW_TYPE, Grid
-from .sizes import SPARE_ROWS, check_file, check_unpacked
+from ... import limits
+from ...errors import InputError, quoted
+from ..grid import ROW_TYPE, Grid
+from ..sizes import SPARE_ROWS, check_file, check_unpacked
+from .detection import OLE, ZIP
 
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 _DAMAGED = (

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import Caution, InputError
-from .cells import numbered
-from .grid import ROW_TYPE, Grid
-from .numerals import looks_numeric
-from .options import is_separator
-from .sizes import SPARE_ROWS, check_shape
+from ...errors import Caution, InputError
+from ..cells import numbered
+from ..grid import ROW_TYPE, Grid
+from ..options import is_separator
+from ..sizes import SPARE_ROWS, check_shape
+from ..values.numerals import looks_numeric
 
 # In order of preference: a comma is the likeliest to occur inside a cell.
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

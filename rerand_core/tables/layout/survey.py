@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .cells import MISSING_MARKS
-from .dates import looks_like_date
-from .grid import Grid, Positions
-from .numerals import looks_numeric
+from ..cells import MISSING_MARKS
+from ..grid import Grid, Positions
+from ..values.dates import looks_like_date
+from ..values.numerals import looks_numeric
 
 _SAMPLE_ROWS = 100
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
-from .cells import as_text, rows_at, shortened
-from .guard import ANY_GUARDS
+from ...errors import InputError, listing
+from ..cells import as_text, rows_at, shortened
+from ..guard import ANY_GUARDS
 
 _GUARDS = re.compile(ANY_GUARDS)
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import Caution, InputError, listing, quoted
-from .cells import counted, distinct_names, shortened
+from ...errors import Caution, InputError, listing, quoted
+from ..cells import counted, distinct_names, shortened
+from ..grid import Grid, Positions, RawColumn
+from ..options import Options
+from ..sizes import check_shape
 from .footer import TOTAL, describe, footer_length
-from .grid import Grid, Positions, RawColumn
 from .header import find_header
-from .options import Options
-from .sizes import check_shape
 
 ROW_NAMES = "row name"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .cells import Mask, examples, filled_cells, rows_at
+from ..cells import Mask, examples, filled_cells, rows_at
 from .dates import looks_like_date, read_dates
 from .numerals import looks_like_code, looks_numeric, read_numbers
 

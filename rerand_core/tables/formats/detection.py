@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from ..errors import InputError
+from ...errors import InputError
 
 Format = Literal["text", "workbook", "stata", "parquet"]
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from .cells import MISSING_MARKS, as_text, filled_cells
+from ..cells import MISSING_MARKS, as_text, filled_cells
 from .doubts import doubt_about, is_free_text
 
 Kind = Literal["number", "category", "text", "date"]

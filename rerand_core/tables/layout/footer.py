@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from .cells import filled_cells, shortened
-from .grid import Grid, Positions
-from .numerals import read_numbers
+from ..cells import filled_cells, shortened
+from ..grid import Grid, Positions
+from ..values.numerals import read_numbers
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 30

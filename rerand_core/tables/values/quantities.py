@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import Mask
+from ..cells import Mask
 from .numerals import Reading, read_numbers
 
 _SENTINELS = (-99999, -9999, -999, -888, -99, -98, -88, -77, -9, 99, 777, 888, 998, 999, 9998, 9999, 99999)

@@ -4,8 +4,8 @@ import unicodedata
 
 import pandas as pd
 
-from ..errors import listing
-from .cells import shortened
+from ...errors import listing
+from ..cells import shortened
 from .doubts import FEW_LEVELS
 
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\ufeff\xad")

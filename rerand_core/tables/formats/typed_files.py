@@ -13,11 +13,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pandas.io.stata import StataReader
 
-from ..errors import InputError, quoted
-from .cells import cell_text
-from .grid import RawColumn
-from .kinds import Kind
-from .sizes import check_shape, check_unpacked
+from ...errors import InputError, quoted
+from ..cells import cell_text
+from ..grid import RawColumn
+from ..sizes import check_shape, check_unpacked
+from ..values.kinds import Kind
 
 _STATA_HEADER = re.compile(
     rb"<stata_dta><header><release>\d+</release><byteorder>([LM])SF</byteorder><K>(.{2,4}?)</K><N>(.{4,8}?)</N>",

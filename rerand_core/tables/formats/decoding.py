@@ -6,8 +6,8 @@ import re
 
 import charset_normalizer
 
-from ..errors import Caution, InputError
-from .cells import shortened
+from ...errors import Caution, InputError
+from ..cells import shortened
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 
-from ..errors import InputError, quoted
-from .cells import MISSING_MARKS, shortened
-from .grid import Grid, Positions
-from .naming import is_id_name
+from ...errors import InputError, quoted
+from ..cells import MISSING_MARKS, shortened
+from ..grid import Grid, Positions
+from ..naming import is_id_name
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 40
