@@ -3,13 +3,13 @@ from dataclasses import replace
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui import jobs
-from pages.ui.downloads import download
-from pages.ui.layout import halves, next_step, open_data_page
-from pages.ui.plan import SEED, Plan, current_plan, design_of, randomness_of, vault
-from pages.ui.randomness import show_verdict
-from pages.ui.state import Setting
-from pages.ui.text import literal, show_cautions, show_error, show_facts, show_warnings
+from pages.ui.session import jobs
+from pages.ui.session.plan import SEED, Plan, current_plan, design_of, randomness_of, vault
+from pages.ui.session.state import Setting
+from pages.ui.widgets.downloads import download
+from pages.ui.widgets.layout import halves, next_step, open_data_page
+from pages.ui.widgets.randomness import show_verdict
+from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.analysis import strata_table
 from rerand_core.design import Chain, Progress, parse_seed
 from rerand_core.errors import cautions

@@ -5,13 +5,14 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui import jobs, trials
-from pages.ui.chart import chart
-from pages.ui.downloads import download
-from pages.ui.layout import halves, next_step, open_data_page, open_page
-from pages.ui.plan import vault
-from pages.ui.state import Setting, remembered
-from pages.ui.text import literal, show_error, show_warnings
+from pages.sections.analysis import trials
+from pages.ui.charts.chart import chart
+from pages.ui.session import jobs
+from pages.ui.session.plan import vault
+from pages.ui.session.state import Setting, remembered
+from pages.ui.widgets.downloads import download
+from pages.ui.widgets.layout import halves, next_step, open_data_page, open_page
+from pages.ui.widgets.text import literal, show_error, show_warnings
 from rerand_core.analysis import EXCLUSION_ASSUMPTION, STATISTICS, randomization_tests
 from rerand_core.design import Progress
 from rerand_core.figures import null_figure, p_curve_figure

@@ -2,15 +2,15 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui import jobs
-from pages.ui.chart import chart
-from pages.ui.downloads import download, download_table
-from pages.ui.layout import halves, next_step, open_data_page
-from pages.ui.plan import current_plan, design_of, preview_of, randomness_of, vault
-from pages.ui.randomness import show_verdict
-from pages.ui.runs import history
-from pages.ui.state import Setting, remembered
-from pages.ui.text import literal, show_facts, show_warnings
+from pages.ui.charts.chart import chart
+from pages.ui.session import jobs
+from pages.ui.session.history import history
+from pages.ui.session.plan import current_plan, design_of, preview_of, randomness_of, vault
+from pages.ui.session.state import Setting, remembered
+from pages.ui.widgets.downloads import download, download_table
+from pages.ui.widgets.layout import halves, next_step, open_data_page
+from pages.ui.widgets.randomness import show_verdict
+from pages.ui.widgets.text import literal, show_facts, show_warnings
 from rerand_core.analysis import covariate_by_arm, worst_imbalance
 from rerand_core.design import quick_chance_distances
 from rerand_core.figures import Run, chances_figure, covariate_figure, distance_figure, love_plot

@@ -1,9 +1,9 @@
 import streamlit as st
 
-from pages.ui import jobs
-from pages.ui.compare import simulations, timing
-from pages.ui.compare.setup import STUDY, job_name
-from pages.ui.layout import halves, next_step, open_data_page
+from pages.sections.compare import simulations, timing
+from pages.sections.compare.setup import STUDY, job_name
+from pages.ui.session import jobs
+from pages.ui.widgets.layout import halves, next_step, open_data_page
 
 STUDIES = {
     "Head to head": (

@@ -1,11 +1,11 @@
 import streamlit as st
 
-from pages.ui import sources
-from pages.ui.datasets import active_dataset, role_settings
-from pages.ui.layout import halves, open_data_page
-from pages.ui.plan import current_plan, design_of
-from pages.ui.state import Setting, remembered
-from pages.ui.text import bullets, literal, show_cautions
+from pages.sections.data import sources
+from pages.ui.session.datasets import active_dataset, role_settings
+from pages.ui.session.plan import current_plan, design_of
+from pages.ui.session.state import Setting, remembered
+from pages.ui.widgets.layout import halves, open_data_page
+from pages.ui.widgets.text import bullets, literal, show_cautions
 from rerand_core.analysis import strata_table
 from rerand_core.errors import Caution, cautions
 from rerand_core.tables import column_kind

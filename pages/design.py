@@ -3,10 +3,12 @@ from functools import partial
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui import controls, jobs
-from pages.ui.layout import halves, next_step, open_data_page
-from pages.ui.plan import ACCEPTANCE, SEED, THRESHOLD, choose_method, current_plan, design_of, treated_setting
-from pages.ui.runs import run_panel
+from pages.sections.design import controls
+from pages.sections.design.runs import run_panel
+from pages.ui.session import jobs
+from pages.ui.session.plan import ACCEPTANCE, SEED, THRESHOLD, choose_method, current_plan, design_of, treated_setting
+from pages.ui.widgets.acceptance import acceptance_slider
+from pages.ui.widgets.layout import halves, next_step, open_data_page
 from rerand_core.analysis import strata_table
 from rerand_core.reports import number
 from rerand_core.studies import Outlook, outlook
@@ -28,7 +30,7 @@ open_data_page("Design", "Which method, and how strict? Runs here are previews."
 left, right = halves(1, 2.3)
 with left:
     method = controls.method_select()
-    controls.acceptance_slider(ACCEPTANCE, disabled=not method.balances or THRESHOLD.value is not None)
+    acceptance_slider(ACCEPTANCE, disabled=not method.balances or THRESHOLD.value is not None)
     implications = st.container()
     with st.container():
         controls.tuning_controls(method, main=True)

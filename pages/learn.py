@@ -1,10 +1,10 @@
 import streamlit as st
 
-from pages.ui import jobs
-from pages.ui.chart import chart
-from pages.ui.layout import next_step, open_page
-from pages.ui.lessons import LESSONS
-from pages.ui.state import Setting
+from pages.sections.learn.lessons import LESSONS
+from pages.ui.charts.chart import chart
+from pages.ui.session import jobs
+from pages.ui.session.state import Setting
+from pages.ui.widgets.layout import next_step, open_page
 
 NAMES = [f"{place}. {lesson.title}" for place, lesson in enumerate(LESSONS, start=1)]
 CHOICE = Setting("lesson", NAMES[0])

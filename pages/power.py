@@ -4,14 +4,14 @@ from functools import partial
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui import jobs
-from pages.ui.chart import chart
-from pages.ui.controls import acceptance_slider
-from pages.ui.datasets import active_dataset
-from pages.ui.layout import halves, next_step, open_data_page
-from pages.ui.plan import current_plan, design_of
-from pages.ui.state import Setting
-from pages.ui.text import show_error
+from pages.ui.charts.chart import chart
+from pages.ui.session import jobs
+from pages.ui.session.datasets import active_dataset
+from pages.ui.session.plan import current_plan, design_of
+from pages.ui.session.state import Setting
+from pages.ui.widgets.acceptance import acceptance_slider
+from pages.ui.widgets.layout import halves, next_step, open_data_page
+from pages.ui.widgets.text import show_error
 from rerand_core.analysis import SimulatedPower, baseline_fit, simulate_power
 from rerand_core.design import Progress
 from rerand_core.figures import power_figure, strictness_figure

@@ -1,7 +1,7 @@
 import streamlit as st
 
-from pages.ui.chart import chart
-from pages.ui.layout import halves, open_page
+from pages.ui.charts.chart import chart
+from pages.ui.widgets.layout import halves, open_page
 from rerand_core.figures import idea_figure
 from rerand_core.studies import acceptance_region
 

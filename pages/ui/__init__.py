@@ -1,1 +1,1 @@
-"""What the pages share: state, controls, background jobs and charts."""
+"""What two or more pages share."""

@@ -30,5 +30,5 @@ def test_a_chart_is_cleared_only_when_it_leaves_the_page(browser):
         page = context.new_page()
         page.set_content('<div class="rerand-chart"></div>')
         page.add_script_tag(content=get_plotlyjs())
-        source = (ROOT / "pages" / "ui" / "chart.js").read_text(encoding="utf-8")
+        source = (ROOT / "pages" / "ui" / "charts" / "chart.js").read_text(encoding="utf-8")
         assert page.evaluate(LIFE, [source, figure.to_json()]) == [3, 3, 0]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pages.ui.datasets import SAMPLES
+from pages.ui.session.datasets import SAMPLES
 from tests.browser.driver import PAGES, Visitor, running_app
 
 

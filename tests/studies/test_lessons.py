@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pages.ui.lessons import LESSONS
+from pages.sections.learn.lessons import LESSONS
 from rerand_core.studies.lessons import LGR_PRESETS, preset_design
 
 

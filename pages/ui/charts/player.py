@@ -9,7 +9,7 @@ import streamlit as st
 
 from rerand_core.studies import Cost, Pace, Trace
 
-from .state import Setting
+from ..session.state import Setting
 
 SPEED = Setting("speed", "Normal")
 _STEPS_PER_SECOND = {"Slow": 1.0, "Normal": 4.0, "Fast": 16.0, "Instant": math.inf}

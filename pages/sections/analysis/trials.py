@@ -7,18 +7,17 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
+from pages.ui.session import jobs
+from pages.ui.session.datasets import active_dataset, read_with_labels
+from pages.ui.session.plan import current_plan, design_of, preview_of, vault
+from pages.ui.session.state import Setting, remembered
+from pages.ui.widgets.reading import Upload, reading_options, uploaded
+from pages.ui.widgets.text import bullets, literal, show_cautions, show_warnings
 from rerand_core.analysis import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, treated_units
 from rerand_core.covariates import suggest_roles
 from rerand_core.errors import cautions
 from rerand_core.studies import practice_outcome
 from rerand_core.tables import column_kind
-
-from . import jobs
-from .datasets import active_dataset, read_with_labels
-from .plan import current_plan, design_of, preview_of, vault
-from .reading import Upload, reading_options, uploaded
-from .state import Setting, remembered
-from .text import bullets, literal, show_cautions, show_warnings
 
 
 @dataclass(frozen=True, eq=False)

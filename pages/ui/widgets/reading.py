@@ -9,7 +9,7 @@ import streamlit as st
 
 from rerand_core.tables import sheet_names
 
-from .state import Setting
+from ..session.state import Setting
 
 _AUTOMATIC = "Automatic"
 _SEPARATORS = {_AUTOMATIC: None, "Comma": ",", "Semicolon": ";", "Tab": "\t", "Vertical bar": "|", "Spaces": " "}

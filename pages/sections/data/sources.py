@@ -6,12 +6,11 @@ from typing import Any
 import streamlit as st
 
 import rerand_core as rc
-
-from . import jobs
-from .datasets import SAMPLES, Dataset, activate, active_dataset, sample_dataset, simulated_dataset
-from .reading import Upload, column_type_options, reading_options, uploaded
-from .state import Setting
-from .text import show_error
+from pages.ui.session import jobs
+from pages.ui.session.datasets import SAMPLES, Dataset, activate, active_dataset, sample_dataset, simulated_dataset
+from pages.ui.session.state import Setting
+from pages.ui.widgets.reading import Upload, column_type_options, reading_options, uploaded
+from pages.ui.widgets.text import show_error
 
 
 def pick_sample() -> None:

@@ -7,17 +7,17 @@ import streamlit as st
 from streamlit.column_config import NumberColumn
 
 import rerand_core as rc
+from pages.ui.charts.chart import chart
+from pages.ui.charts.player import Player, play, speed_select
+from pages.ui.session import jobs
+from pages.ui.session.plan import choose_method
+from pages.ui.session.state import Setting
+from pages.ui.widgets.layout import halves
 from rerand_core import figures
 from rerand_core.design import Progress
 from rerand_core.figures import race_figure
 from rerand_core.studies import Cost, race_table, start_race
 
-from .. import jobs
-from ..chart import chart
-from ..layout import halves
-from ..plan import choose_method
-from ..player import Player, play, speed_select
-from ..state import Setting
 from .setup import LEGEND, Study, choose_effort, choose_methods, choose_subject, csv_button, job_name
 
 _SUMMARY: dict[str, Any] = {

@@ -17,7 +17,7 @@ from rerand_core.studies import paper_setting
 
 from .state import Setting, kept
 
-_FOLDER = Path(__file__).parents[2] / "sample_data"
+_FOLDER = Path(__file__).parents[3] / "sample_data"
 
 
 class Sample(NamedTuple):

@@ -7,8 +7,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from rerand_core.design import warm_up_in_background
 
-from .chart import load_plotly
-from .datasets import active_dataset
+from ..charts.chart import load_plotly
+from ..session.datasets import active_dataset
 from .downloads import hold_downloads
 from .text import literal
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.offline import get_plotlyjs
 
-from .state import Setting
+from ..session.state import Setting
 
 _LOADER = """
 export default function () {

@@ -1,72 +1,20 @@
-"""The Design page's runs: the one under way, and earlier ones kept for comparison."""
-
-from dataclasses import dataclass, field
-from typing import NamedTuple
+"""The live trace, with its buttons and its advice."""
 
 import streamlit as st
 
 import rerand_core as rc
+from pages.ui.charts.chart import chart
+from pages.ui.charts.player import Player, play, speed_select
+from pages.ui.session import jobs
+from pages.ui.session.history import CHAINS, KEEP, history
+from pages.ui.session.plan import SEED, Plan, choose_method
+from pages.ui.widgets.text import literal, show_error, show_warnings
 from rerand_core.design import Progress
 from rerand_core.design import compilation as warm_up
 from rerand_core.figures import scores_figure, trace_figure
 from rerand_core.reports import told_apart
 from rerand_core.samplers import Method
-from rerand_core.studies import Trace, after_stall
-
-from . import jobs
-from .chart import chart
-from .plan import SEED, Plan, choose_method
-from .player import Player, play, speed_select
-from .state import Setting, kept
-from .text import literal, show_error, show_warnings
-
-CHAINS = Setting("chains", 1)
-KEEP = Setting("keep-runs", True)
-_MOST_KEPT = 4
-
-
-class Run(NamedTuple):
-    plan: Plan
-    trace: Trace
-
-    @property
-    def label(self) -> str:
-        method, trace = self.plan.method, self.trace
-        tuning = [
-            f"{spec.label.partition('(')[2].rstrip(')')} {getattr(method, name):g}"
-            for name, spec in method.tunings().items()
-            if spec.stops
-        ]
-        return ", ".join([method.short_label, *tuning, f"a {trace.design.threshold:.3g}", f"seed {trace.seed}"])
-
-
-@dataclass
-class History:
-    player: Player | None = None
-    runs: list[Run] = field(default_factory=list)
-    requested: str | None = None  # the button that asked for a new run
-
-    def request(self, button: str) -> None:
-        self.requested = button
-
-    def others(self, plan: Plan) -> list[Run]:
-        """Kept runs that measure the same distance, but for the one the settings describe."""
-        alike = [run for run in self.runs if run.plan.criterion == plan.criterion]
-        return (
-            [run for run in alike if (run.plan, run.trace.seed) != (plan, SEED.value)][-_MOST_KEPT:]
-            if KEEP.value
-            else []
-        )
-
-    def begin(self, plan: Plan, design: rc.Design) -> Player:
-        traces = [Trace(design, SEED.value + chain) for chain in range(CHAINS.value)]
-        self.runs = [*self.others(plan), Run(plan, traces[0])]
-        self.player = Player((plan, SEED.value), traces)
-        return self.player
-
-
-def history() -> History:
-    return kept("history", History)
+from rerand_core.studies import after_stall
 
 
 def _toolbar(player: Player | None) -> None:

@@ -5,37 +5,13 @@ from typing import Any
 import streamlit as st
 
 import rerand_core as rc
+from pages.ui.session import plan
+from pages.ui.session.state import Setting
+from pages.ui.widgets.text import literal
 from rerand_core.design import METRICS
 from rerand_core.samplers import METHODS, Method, Tuning
 
-from . import plan
-from .state import Setting
-from .text import literal
-
-_ACCEPTANCES = (
-    0.5,
-    0.2,
-    0.1,
-    0.05,
-    0.02,
-    0.01,
-    0.005,
-    0.001,
-    *(float(f"1e-{k}") for k in (4, 5, 6, 8, 10, 12, 20, 30, 50)),
-)
 _CALIBRATIONS = {"chi2": "χ² rule", "simulated": "Simulated"}
-
-
-def acceptance_slider(setting: Setting[float], *, disabled: bool = False) -> float:
-    return st.select_slider(
-        "Acceptance probability (pₐ)",
-        sorted({*_ACCEPTANCES, setting.default}, reverse=True),
-        format_func="{:g}".format,
-        disabled=disabled,
-        help="The share of all assignments that count as balanced. Further right is stricter: better balance, "
-        "a longer search and less left to chance.",
-        **setting.tie(slider=True),
-    )
 
 
 def method_select() -> type[Method]:

@@ -7,11 +7,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.column_config import NumberColumn
 
+from pages.ui.charts.chart import chart
+from pages.ui.session.state import Setting
 from rerand_core import figures, studies
 from rerand_core.design import Progress
 
-from ..chart import chart
-from ..state import Setting
 from .setup import DRAWS_HELP, LEGEND, Study, choose_methods, csv_button
 
 

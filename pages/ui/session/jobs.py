@@ -10,8 +10,8 @@ import streamlit as st
 from rerand_core import RerandError
 from rerand_core.design import Progress
 
+from ..widgets.text import show_error
 from .state import kept
-from .text import show_error
 
 Result = TypeVar("Result")
 Work = Callable[[Progress], Result | Iterator[Result]]

@@ -8,15 +8,14 @@ import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
+from pages.ui.session import jobs
+from pages.ui.session.plan import Plan, current_plan
+from pages.ui.session.state import Setting
+from pages.ui.widgets.acceptance import acceptance_slider
+from pages.ui.widgets.downloads import download_table
 from rerand_core.design import Progress
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import paper_setting
-
-from .. import jobs
-from ..controls import acceptance_slider
-from ..downloads import download_table
-from ..plan import Plan, current_plan
-from ..state import Setting
 
 STUDY = Setting("study", "Head to head")
 DRAWS_HELP = "Accepted assignments to draw with each method."

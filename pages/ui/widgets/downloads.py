@@ -8,7 +8,7 @@ import streamlit as st
 
 from rerand_core.reports import to_csv_bytes
 
-from .state import Setting, remembered
+from ..session.state import Setting, remembered
 
 _PAGE = Setting("downloads-page", "")
 

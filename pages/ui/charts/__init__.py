@@ -1,0 +1,1 @@
+"""Charts that update in place, and the player that animates them."""

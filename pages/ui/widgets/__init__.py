@@ -1,0 +1,1 @@
+"""The page frame, and the controls and messages that several pages show."""
