@@ -9,7 +9,7 @@ from functools import partial
 from multiprocessing import get_context
 
 import rerand_core as rc
-from rerand_core.design import compilation as warm_up
+from rerand_core.design import warm_up
 from rerand_core.studies import paper_setting
 
 from .speed import seconds

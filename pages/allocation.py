@@ -11,7 +11,7 @@ from pages.ui.widgets.layout import halves, next_step, open_data_page
 from pages.ui.widgets.randomness import show_verdict
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.analysis import strata_table
-from rerand_core.design import Chain, Progress, parse_seed
+from rerand_core.design import Progress, allocate, parse_seed
 from rerand_core.errors import cautions
 from rerand_core.records import named_arms
 from rerand_core.reports import RECORD_NAME, Bundle, allocation_table, cluster_table, design_facts, number
@@ -73,7 +73,7 @@ def lock(
     plan: Plan, design: rc.Design, seed: int | None, names: tuple[str, ...], check: rc.RandomnessCheck | None
 ) -> None:
     def draw(progress: Progress) -> bool:
-        bundle = Bundle(replace(Chain(design, seed).finish(progress), arm_names=names), check)
+        bundle = Bundle(replace(allocate(design, seed, progress), arm_names=names), check)
         locked.plan, locked.bundle = plan, bundle
         return True
 

@@ -13,6 +13,7 @@ from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.downloads import download
 from pages.ui.widgets.layout import halves, next_step, open_data_page, open_page
 from pages.ui.widgets.text import literal, show_error, show_warnings
+from rerand_core import reports
 from rerand_core.analysis import EXCLUSION_ASSUMPTION, STATISTICS, randomization_tests
 from rerand_core.design import Progress
 from rerand_core.figures import null_figure, p_curve_figure

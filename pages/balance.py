@@ -31,7 +31,7 @@ if not design.covariates:
     st.info("There are no covariates to compare. Choose some on the Data page.")
     st.stop()
 
-by_chance = design._with_method(rc.CompleteRandomization()).draw(seed=preview.seed + 1)
+by_chance = design.with_method(rc.CompleteRandomization()).draw(seed=preview.seed + 1)
 compared = [("This run", preview), ("Complete randomization", by_chance)]
 compared += [(run.label, run.trace.allocation()) for run in history().others(plan) if run.trace.last.accepted]
 if (locked := vault()).bundle and locked.plan and locked.plan.criterion == plan.criterion:
@@ -96,7 +96,10 @@ with distributions:
             "Where each run falls among the distances that chance alone gives. Further left is better balanced."
         )
         distances = jobs.result_of(
-            "chance", plan.criterion, lambda progress: quick_chance_distances(design._problem, progress), "Simulating"
+            "chance",
+            plan.criterion,
+            lambda progress: quick_chance_distances(design.model.problem, progress),
+            "Simulating",
         )
         if distances is not None:
             chart(

@@ -49,7 +49,7 @@ with right:
         design = design_of(plan)
         if design:
             st.markdown(
-                f"**{design.n_units:,} {design._structure.unit_word}** will be balanced on "
+                f"**{design.n_units:,} {design.model.structure.unit_word}** will be balanced on "
                 f"**{len(design.covariates):,} covariates**, which hold {design.rank:,} independent directions."
             )
     chosen, reasons = plan.criterion, dataset.suggested.left_out
@@ -65,7 +65,7 @@ with right:
 
     shown = frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
     if design and design.id_column in shown:
-        shown = shown.assign(**{str(design.id_column): design._frame[design.id_column]})
+        shown = shown.assign(**{str(design.id_column): design.model.frame[design.id_column]})
     kinds = remembered("kinds", dataset, lambda: {name: column_kind(frame[name]) for name in shown})
     config = {name: st.column_config.Column(help=f"Read as: {kind}") for name, kind in kinds.items()}
     for name, dates in shown.select_dtypes("datetime").items():

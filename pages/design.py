@@ -57,9 +57,8 @@ with right:
     next_step("balance", "Next: check the balance")
 
 with arms:
-    st.caption(
-        f"{design.n_treated:,} treated and {design.n_units - design.n_treated:,} control {design._structure.unit_word}."
-    )
+    word = design.model.structure.unit_word
+    st.caption(f"{design.n_treated:,} treated and {design.n_units - design.n_treated:,} control {word}.")
     if design.strata:
         st.expander("Arm sizes in each stratum").dataframe(strata_table(design), hide_index=True)
 with advice:

@@ -25,7 +25,7 @@ start = (
     if design
     else (50, 50, 10, 0.01)
 )
-word = design._structure.unit_word if design else "units"
+word = design.model.structure.unit_word if design else "units"
 left, right = halves(1, 2.3)
 
 with left:

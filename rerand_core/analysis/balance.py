@@ -31,8 +31,8 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     >>> float(balance_table(design, [1, 0, 1, 0]).loc["x1", "difference"])
     -2.0
     """
-    treated = design._structure.unit_assignment(assignment) == 1
-    x = design._covariates.matrix
+    treated = design.model.structure.unit_assignment(assignment) == 1
+    x = design.model.covariates.matrix
     (mean1, variance1), (mean0, variance0) = _moments(x[treated]), _moments(x[~treated])
     constant = np.ptp(x, axis=0) <= 1e-13 * np.abs(x).max(axis=0)
     difference = np.where(constant, 0.0, mean1 - mean0)
@@ -48,7 +48,7 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
         "smd": smd,
         "variance_ratio": ratio,
     }
-    return pd.DataFrame(columns, index=pd.Index(design._covariates.names, name="covariate"))
+    return pd.DataFrame(columns, index=pd.Index(design.model.covariates.names, name="covariate"))
 
 
 def worst_imbalance(table: pd.DataFrame) -> tuple[str, float] | None:
@@ -59,14 +59,14 @@ def worst_imbalance(table: pd.DataFrame) -> tuple[str, float] | None:
 
 def covariate_by_arm(design: Design, assignment: ArrayLike, covariate: str) -> tuple[Floats, Floats]:
     """An encoded covariate's values among controls, and among the treated."""
-    treated = design._structure.unit_assignment(assignment) == 1
-    values = design._covariates.matrix[:, design._covariates.names.index(covariate)]
+    treated = design.model.structure.unit_assignment(assignment) == 1
+    values = design.model.covariates.matrix[:, design.model.covariates.names.index(covariate)]
     return values[~treated], values[treated]
 
 
 def strata_table(design: Design, assignment: ArrayLike | None = None) -> pd.DataFrame:
     """Each stratum's arm sizes: as drawn, or as planned ("3 or 4") if there is no assignment yet."""
-    structure = design._structure
+    structure = design.model.structure
     table = pd.DataFrame({"Stratum": structure.stratum_names, structure.unit_word.capitalize(): structure.sizes})
     if assignment is not None:
         counts = structure.counts(structure.unit_assignment(assignment))

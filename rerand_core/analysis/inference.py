@@ -10,10 +10,15 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import Design, Draws, Progress, Purpose, all_assignments, enumerable, log_assignments, resolve_seed
-from ..errors import InputError, listing
+from ..design import (
+    Design,
+    Model,
+    Progress,
+    replay,
+    resolve_seed,
+)
+from ..errors import InputError
 from ..limits import MAX_DRAWS
-from ..samplers import Chains, Problem
 from .inversion import LEAST_VARIANCE, Reference
 from .outcome_values import EXCLUSION_ASSUMPTION, outcome_values
 from .statistics import Q0, SHARED_SLOPE, STATISTICS, A, Adjusted, Studentized
@@ -68,15 +73,15 @@ class Inference:
 class _Outcome:
     """One outcome, standardized and ready to be set against any draw."""
 
-    def __init__(self, design: Design, z: Arms, by_row: Floats, statistic: str, label: str) -> None:
-        by_unit = design._structure.unit_means(by_row)
+    def __init__(self, model: Model, z: Arms, by_row: Floats, statistic: str, label: str) -> None:
+        by_unit = model.structure.unit_means(by_row)
         kept = ~np.isnan(by_unit)
         y, self.name, self.missing_rows = by_unit[kept], statistic, int(np.isnan(by_row).sum())
         size = float(np.abs(y).max())
         constant = np.ptp(y) <= 1e-14 * size
         self.scale = 1.0 if constant else float((y / size).std()) * size
         y = np.zeros_like(y) if constant else (y - y.mean()) / self.scale
-        self.statistic = STATISTICS[statistic](design, kept)
+        self.statistic = STATISTICS[statistic](model, kept)
         # Outcomes far from zero carry rounding error of their own.
         self.tolerance = self.statistic.tolerance + (0 if constant else 4e-16 * size / self.scale)
         self.estimate = float(self.statistic(z[None], np.column_stack([y, z[kept]]))[0, A])
@@ -87,7 +92,7 @@ class _Outcome:
                 f"{label} cannot be tested with this statistic: {self.statistic.undefined_when}. "
                 "Check for missing outcomes, or choose another statistic."
             )
-        variance = Studentized(design, kept)(z[None], self.columns)[0, Q0]
+        variance = Studentized(model, kept)(z[None], self.columns)[0, Q0]
         unknown = isinstance(self.statistic, Adjusted) or np.isnan(variance)
         self.standard_error = None if unknown else math.sqrt(variance) * self.scale
 
@@ -164,46 +169,8 @@ def _interval_notes(low: float, high: float, p_value: float, alpha: float, alter
 class _Summarizer:
     outcomes: list[_Outcome]
 
-    def __call__(self, chains: Chains) -> Floats:
-        return self.sums(chains.assignments)
-
-    def sums(self, assignments: Arms) -> Floats:
+    def __call__(self, assignments: Arms) -> Floats:
         return np.stack([outcome.statistic(assignments, outcome.columns) for outcome in self.outcomes])
-
-
-def reference_problem(design: Design, z: Arms) -> Problem:
-    """The design with the observed stratum counts. Refuses an assignment it could not have produced."""
-    structure = design._structure
-    counts, refusal = structure.counts(z), "This design could not have produced the assignment"
-    if counts.sum() != design.n_treated:
-        raise InputError(
-            f"{refusal}: it treats {design.n_treated:,} {structure.unit_word}, and the assignment treats "
-            f"{counts.sum():,}. Check the number treated (n_treated) and which arm is coded 1."
-        )
-    extra = counts - structure.floors
-    if len(wrong := np.flatnonzero((extra < 0) | (extra > (structure.remainders > 0)))):
-        found = (f'"{structure.stratum_names[s]}" treats {counts[s]} of {structure.sizes[s]}' for s in wrong)
-        raise InputError(
-            f"{refusal}: each stratum treats its share, rounded down or up, but {listing(found)}. Check the strata."
-        )
-    distance = float(np.square(z @ design._problem.w).sum())
-    if design.method.balances and distance > design._problem.limit * (1 + 1e-12):
-        raise InputError(
-            f"{refusal}: its distance is {distance:.4g}, above the threshold {design.threshold:.4g}. Check the "
-            "covariates and the acceptance probability; a trial that was not rerandomized needs complete randomization."
-        )
-    return design._problem.with_counts(counts)
-
-
-def _enumerated(design: Design, problem: Problem, summarizer: _Summarizer, progress: Progress | None) -> Floats:
-    blocks, done, total = [], 0, round(math.exp(log_assignments(problem)))
-    limit = problem.limit * (1 + 2e-12) if design.method.balances else math.inf
-    for assignments, distances in all_assignments(problem):
-        blocks.append(summarizer.sums(assignments[distances <= limit]))
-        done += len(distances)
-        if progress is not None:
-            progress(done, total)
-    return np.concatenate(blocks, axis=1)
 
 
 def randomization_tests(
@@ -228,19 +195,15 @@ def randomization_tests(
     if not outcomes:
         raise InputError("Choose at least one outcome.")
     draws = whole_number(draws, "The number of draws", 1, MAX_DRAWS)
-    z = design._structure.unit_assignment(assignment)
-    problem, prepared = reference_problem(design, z), []
+    model = design.model
+    z = model.structure.unit_assignment(assignment)
+    prepared = []
     for name, outcome in outcomes.items():
         label = f'The outcome "{name}"' if name else "The outcome"
-        values = outcome_values(outcome, len(design._frame), missing, label)
-        prepared.append(_Outcome(design, z, values, statistic, label))
-    summarizer, exact = _Summarizer(prepared), design.method.uniform and enumerable(problem)
-    if exact:
-        sums = _enumerated(design, problem, summarizer, progress)
-    else:
-        # The real allocation was a search that succeeded, so the successful searches are its peers.
-        recipe = Draws(design.method, problem, seed, Purpose.REFERENCE, summarizer, forgiving=True)
-        sums = np.concatenate(list(recipe.blocks(draws, progress, executor)), axis=1)
+        values = outcome_values(outcome, len(model.frame), missing, label)
+        prepared.append(_Outcome(model, z, values, statistic, label))
+    blocks, exact = replay(model, _Summarizer(prepared), draws, seed, observed=z, executor=executor, progress=progress)
+    sums = np.concatenate(list(blocks), axis=1)
     lost = 0 if exact else draws - sums.shape[1]
     return {
         name: outcome.conclude(own, exact, alternative, alpha, seed, lost)

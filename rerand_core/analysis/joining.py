@@ -15,7 +15,7 @@ ROW_NUMBER = "row"
 
 def row_ids(design: Design) -> pd.Series:
     """The IDs as uploaded, or row numbers if the design has none."""
-    ids = design._structure.ids or [str(row + 1) for row in range(len(design._frame))]
+    ids = design.model.structure.ids or [str(row + 1) for row in range(len(design.model.frame))]
     return pd.Series(ids, dtype="str", name=design.id_column or ROW_NUMBER)
 
 

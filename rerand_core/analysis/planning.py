@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from ..arrays import Arms, Floats, Ints
 from ..checks import positive_number, real_number, whole_number
-from ..design import Design, Draws, Progress, Purpose, centre_within, stream, whole_block
+from ..design import Design, Progress, Purpose, centre_within, replay, stream
 from ..errors import InputError
 from .theory import EstimateLaw, variance_reduction
 
@@ -103,7 +103,7 @@ def _varying_part(values: Floats, bounds: Ints) -> Floats:
 
 def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
     """A baseline outcome's SD, and its adjusted R² on the other covariates: by unit, within strata."""
-    structure = design._structure
+    structure = design.model.structure
     y = structure.unit_means(outcome.to_numpy(float, na_value=np.nan))
     kept = np.isfinite(y)
     bounds = np.unique(np.concatenate([[0], np.cumsum(structure.counts(kept.astype(np.int8)))]))
@@ -113,8 +113,8 @@ def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
             f'"{outcome.name}" has too few distinct values to estimate R² from {design.rank:,} covariates. '
             "Choose another column, or type the SD and R²."
         )
-    others = np.array([source != outcome.name for source in design._covariates.sources], bool)
-    x = _varying_part(design._covariates.matrix[kept][:, others], bounds)
+    others = np.array([source != outcome.name for source in design.model.covariates.sources], bool)
+    x = _varying_part(design.model.covariates.matrix[kept][:, others], bounds)
     x /= np.maximum(np.linalg.norm(x, axis=0), 1e-300)
     slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-7)
     variance, residual = y @ y / freedom, np.square(y - x @ slopes).sum() / (freedom - rank)
@@ -123,9 +123,11 @@ def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
 
 def untreated_outcomes(design: Design, r_squared: float, count: int, rng: np.random.Generator) -> Floats:
     """`count` × units outcomes with SD 1, of which a random mix of the covariates explains `r_squared`."""
-    w = design._problem.w
+    w = design.model.criterion.w
     explained = rng.standard_normal((count, w.shape[1])) @ w.T
-    spread = np.sqrt(np.square(explained).sum(axis=1, keepdims=True) / max(1, len(w) - len(design._structure.sizes)))
+    spread = np.sqrt(
+        np.square(explained).sum(axis=1, keepdims=True) / max(1, len(w) - len(design.model.structure.sizes))
+    )
     noise = rng.standard_normal(explained.shape)
     return math.sqrt(r_squared) * explained / np.where(spread > 0, spread, 1) + math.sqrt(1 - r_squared) * noise
 
@@ -150,17 +152,16 @@ def simulate_power(
 
     The trials share one set of reference draws.
     """
-    design._require_reachable()
     trials, references = max(100, min(2_000, 10_000_000 // design.n_units)), 1_999
-    bounds = design._structure.bounds
+    model = design.model
+    bounds = model.structure.bounds
 
     def draws(count: int, purpose: Purpose, offset: int) -> Iterator[Arms]:
         def report(done: int, _: int) -> None:
             if progress is not None:
                 progress(offset + done, trials + references)
 
-        blocks = Draws(design.method, design._problem, seed, purpose, whole_block).blocks(count, report)
-        return (chains.assignments for chains in blocks)
+        return replay(model, np.asarray, count, seed, purpose=purpose, progress=report).blocks
 
     def contrasts(z: Arms) -> Floats:
         centred = centre_within(z.T.astype(float), bounds)

@@ -10,12 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import binom
 
-from ..arrays import Floats, Ints
+from ..arrays import Arms, Floats, Ints
 from ..checks import whole_number
-from ..design import Design, Draws, Progress, Purpose, log_assignments, log_roundings, real_share, stream
+from ..design import (
+    Design,
+    Model,
+    Progress,
+    Purpose,
+    Structure,
+    replay,
+    stream,
+    take_census,
+)
 from ..errors import quoted
 from ..limits import MAX_DRAWS
-from ..samplers import Chains, CompleteRandomization, Method
 
 _MOST_PAIRED_UNITS = 1_000
 _FALSE_ALARM = 0.001  # for all units together
@@ -59,21 +67,22 @@ class _Tally(NamedTuple):
     repeats: int  # pairs of draws that were the same assignment
 
 
-def _summarize(watched: Ints, keys: Floats, chains: Chains) -> tuple[Ints, np.ndarray, Floats]:
-    z = chains.assignments
+def _summarize(watched: Ints, keys: Floats, z: Arms) -> tuple[Ints, np.ndarray, Floats]:
     return z.sum(axis=0, dtype=np.int64), z[:, watched], z @ keys
 
 
-def _tally(design: Design, method: Method, watched: Ints, draws: int, seed: int, progress: Progress | None) -> _Tally:
-    n = design.n_units
+def _tally(model: Model, watched: Ints, draws: int, seed: int, progress: Progress | None) -> _Tally:
+    n = model.structure.n_units
     # Whole numbers this small add up exactly, so equal assignments get equal fingerprints.
     keys = stream(0, Purpose.DIAGNOSTICS).integers(2**52 // n, size=n).astype(float)
-    recipe = Draws(method, design._problem, seed, Purpose.DIAGNOSTICS, partial(_summarize, watched, keys))
+    summarize = partial(_summarize, watched, keys)
     treated, agreement = np.zeros(n), np.zeros((len(watched), len(watched)))
     seen: Counter[float] = Counter()
     waiting: list[np.ndarray] = []
     done = 0
-    for counts, arms, fingerprints in recipe.blocks(draws, progress):
+    for counts, arms, fingerprints in replay(
+        model, summarize, draws, seed, purpose=Purpose.DIAGNOSTICS, progress=progress
+    ).blocks:
         treated += counts
         seen.update(fingerprints.tolist())
         waiting.append(arms)
@@ -85,40 +94,27 @@ def _tally(design: Design, method: Method, watched: Ints, draws: int, seed: int,
     return _Tally(treated / draws, (1 + agreement / draws) / 2, sum(k * (k - 1) // 2 for k in seen.values()))
 
 
-def _watched_units(design: Design) -> Ints:
+def _watched_units(w: Floats) -> Ints:
     """All units of a small design; otherwise the most extreme, whose pairs balance ties most tightly."""
-    leverage = np.einsum("ij,ij->i", design._problem.w, design._problem.w)
+    leverage = np.einsum("ij,ij->i", w, w)
     return np.sort(np.argsort(-leverage, kind="stable")[:_MOST_PAIRED_UNITS])
 
 
-def _flagged_pairs(design: Design, together: Floats, watched: Ints, draws: int, seed: int) -> np.ndarray:
+def _flagged_pairs(model: Model, together: Floats, watched: Ints, draws: int, seed: int) -> np.ndarray:
     """Pairs over halfway from chance to always or never: outside 25–75% under equal arms."""
-    share = design.n_treated / design.n_units
+    share = model.structure.n_treated / model.structure.n_units
     usual = share**2 + (1 - share) ** 2
     by_chance: Floats | float = usual
-    if design.strata:  # what the strata force is no fault of the balance criterion
-        by_chance = _tally(design, CompleteRandomization(), watched, draws, seed, None).together
+    if len(model.structure.sizes) > 1:  # what the strata force is no fault of the balance criterion
+        by_chance = _tally(model.by_chance(), watched, draws, seed, None).together
     outside = (together < np.minimum(usual, by_chance) / 2) | (together > (1 + np.maximum(usual, by_chance)) / 2)
     beyond_noise = np.abs(together - by_chance) > 6 * math.sqrt(usual * (1 - usual) / draws)
     return np.argwhere(np.triu(outside & beyond_noise, k=1))
 
 
-def _count_acceptable(design: Design, draws: int, repeats: int) -> tuple[float, bool]:
-    """The log of the count, and whether it is exact."""
-    problem = design._problem if design.method.balances else design._problem._replace(limit=math.inf)
-    share, pairs = real_share(problem), draws * (draws - 1) / 2
-    if share.exact:
-        return math.log(share.hits), True
-    if share.value is not None:
-        return log_assignments(problem) + math.log(share.value), False
-    if repeats >= 10:  # the birthday problem, backwards
-        return math.log(pairs / repeats), False
-    nominal = min(design.acceptance or 1.0, 5 / share.tried)
-    return max(log_assignments(problem) + math.log(nominal), math.log(pairs / 10)), False
-
-
-def _concerns(design: Design, skewed: Ints, chances: Floats, pairs: np.ndarray, smallest_p: float) -> Iterator[str]:
-    structure = design._structure
+def _concerns(
+    structure: Structure, skewed: Ints, chances: Floats, pairs: np.ndarray, smallest_p: float
+) -> Iterator[str]:
     if smallest_p > 0.01:
         consequence = "can never be significant at 5%" if smallest_p > 0.05 else "has little room to show an effect"
         yield (
@@ -128,7 +124,7 @@ def _concerns(design: Design, skewed: Ints, chances: Floats, pairs: np.ndarray, 
     if len(skewed):
         worst = skewed[0]
         yield (
-            f"Not everyone has the intended {design.n_treated / design.n_units:.0%} chance of treatment: "
+            f"Not everyone has the intended {structure.n_treated / structure.n_units:.0%} chance of treatment: "
             f"{len(skewed):,} of the {structure.unit_word} are far from it, and "
             f'"{structure.unit_name(worst)}" has {chances[worst]:.0%}. The test stays valid, but the estimate may '
             "be biased. Use equal arms, transform skewed covariates, or raise the acceptance probability."
@@ -151,24 +147,19 @@ def randomness_check(
     """
     draws = whole_number(draws, "The number of draws", 200, MAX_DRAWS)
     seed = whole_number(seed, "The seed", 0)
-    design._require_reachable()
-    structure, share, watched = design._structure, design.n_treated / design.n_units, _watched_units(design)
-    chances, together, repeats = _tally(design, design.method, watched, draws, seed, progress)
+    model = design.model
+    structure, share, watched = model.structure, design.n_treated / design.n_units, _watched_units(model.criterion.w)
+    chances, together, repeats = _tally(model, watched, draws, seed, progress)
 
     low, high = (float(end) / draws for end in binom.interval(1 - _FALSE_ALARM / design.n_units, draws, share))
     outside, gaps = (chances < low) | (chances > high), np.abs(chances - share)
     skewed = np.flatnonzero(outside & (gaps > _MATERIAL * min(share, 1 - share)))
-    pairs = _flagged_pairs(design, together, watched, draws, seed)
+    pairs = _flagged_pairs(model, together, watched, draws, seed)
     pairs = pairs[np.argsort(-np.abs(together[tuple(pairs.T)] - 0.5), kind="stable")]
     shares = together[np.triu_indices(len(watched), k=1)]
 
-    log_count, exact = _count_acceptable(design, draws, repeats)
-    # A test keeps the observed stratum counts, and an assignment ties with its mirror image.
-    mirrored = bool(np.all(2 * structure.floors == structure.sizes))
-    smallest_p = min(1.0, (1 + mirrored) * math.exp(log_roundings(design._problem) - log_count))
-    count = math.exp(log_count) if log_count < 709 else math.inf
-
-    concerns = tuple(_concerns(design, skewed[np.argsort(-gaps[skewed])], chances, watched[pairs], smallest_p))
+    acceptable, exact, smallest_p = take_census(model, draws, repeats)
+    concerns = tuple(_concerns(structure, skewed[np.argsort(-gaps[skewed])], chances, watched[pairs], smallest_p))
     return RandomnessCheck(
         passed=not concerns,
         verdict="This design may leave too little to chance." if concerns else "This design is still random enough.",
@@ -180,7 +171,7 @@ def randomness_check(
         pairs_checked=len(shares),
         pairs_flagged=len(pairs),
         together_range=(float(shares.min()), float(shares.max())),
-        acceptable=float(round(count)) if exact else count,
+        acceptable=acceptable,
         acceptable_exact=exact,
         smallest_p=smallest_p,
     )

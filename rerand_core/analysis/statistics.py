@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints, Mask, kernel
-from ..design import Design, centre_within
+from ..design import Model, centre_within
 from ..errors import InputError
 
 A, C, Q0, Q1, Q2, SHARED_SLOPE = range(6)
@@ -27,9 +27,9 @@ class Statistic(ABC):
     undefined_when: str
     tolerance = 1e-10  # for ties, in standard deviations of the outcome
 
-    def __init__(self, design: Design, kept: Mask) -> None:
+    def __init__(self, model: Model, kept: Mask) -> None:
         self.kept = kept
-        sizes = design._structure.counts(kept.astype(np.int8))
+        sizes = model.structure.counts(kept.astype(np.int8))
         self.bounds = np.concatenate([[0], np.cumsum(sizes[sizes > 0])]).astype(np.int64)
 
     def __call__(self, assignments: Arms, columns: Floats) -> Floats:
@@ -106,16 +106,16 @@ class Adjusted(Statistic):
     _PENALTY = 1e-9
     _CELLS_AT_ONCE = 2**21
 
-    def __init__(self, design: Design, kept: Mask) -> None:
-        super().__init__(design, kept)
-        left, singular, _ = np.linalg.svd(centre_within(design._criterion.w[kept], self.bounds), False)
+    def __init__(self, model: Model, kept: Mask) -> None:
+        super().__init__(model, kept)
+        left, singular, _ = np.linalg.svd(centre_within(model.criterion.w[kept], self.bounds), False)
         self.basis = left[:, singular > 1e-8 * singular[0]]
-        n, rank = self.basis.shape
-        smaller_arm = min(design.n_treated, design.n_units - design.n_treated) * n / design.n_units
+        (n, rank), structure = self.basis.shape, model.structure
+        smaller_arm = min(structure.n_treated, structure.n_units - structure.n_treated) * n / structure.n_units
         if rank + 1 >= smaller_arm or 2 * rank + len(self.bounds) >= n:
             raise InputError(
                 f"Regression on {rank:,} covariate directions in each arm needs more than the {n:,} "
-                f"{design._structure.unit_word} with outcomes. Use the difference or the studentized statistic."
+                f"{model.structure.unit_word} with outcomes. Use the difference or the studentized statistic."
             )
         self.terms = np.vstack([np.full(n, n**-0.5), self.basis.T])
 

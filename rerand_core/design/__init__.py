@@ -1,15 +1,19 @@
 """From a table to a criterion, and from a criterion to allocations."""
 
+from .census import take_census
 from .chain import Chain
-from .compilation import warm_up_in_background
+from .compilation import warm_up, warm_up_in_background
 from .criterion import centre_within, unit_spreads
-from .design import Design
-from .drawing import Draws, block_size, heartbeat_stride, whole_block
-from .enumeration import all_assignments, enumerable, log_assignments, log_roundings
+from .design import Allocation, Design, allocate, allocation_of
+from .drawing import Draws, block_size, heartbeat_stride
+from .enumeration import all_assignments, enumerable
 from .metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
+from .model import Model
 from .parallel import Heartbeat, Progress, core_count, run_in_order, single_threaded_blas
-from .results import Allocation, Pool, Step
+from .reference import replay
+from .results import Pool, Step
 from .streams import Purpose, parse_seed, resolve_seed, stream
+from .structure import Structure
 from .threshold import Share, quick_chance_distances, real_share
 
 __all__ = [
@@ -21,6 +25,7 @@ __all__ = [
     "Heartbeat",
     "Mahalanobis",
     "Metric",
+    "Model",
     "Pool",
     "PrincipalComponents",
     "Progress",
@@ -28,23 +33,26 @@ __all__ = [
     "Ridge",
     "Share",
     "Step",
+    "Structure",
     "WeightedEuclidean",
     "all_assignments",
+    "allocate",
+    "allocation_of",
     "block_size",
     "centre_within",
     "core_count",
     "enumerable",
     "heartbeat_stride",
-    "log_assignments",
-    "log_roundings",
     "parse_seed",
     "quick_chance_distances",
     "real_share",
+    "replay",
     "resolve_seed",
     "run_in_order",
     "single_threaded_blas",
     "stream",
+    "take_census",
     "unit_spreads",
+    "warm_up",
     "warm_up_in_background",
-    "whole_block",
 ]

@@ -12,9 +12,8 @@ from .design import Design
 
 @cache
 def warm_up(method: type[Method]) -> None:
-    chain = Chain(Design(np.arange(8.0)[:, None], method=method(), acceptance=0.5), seed=0)
-    chain.finish()
-    chain.step()
+    chain = Chain(Design(np.arange(8.0)[:, None], method=method(), acceptance=0.5).model, seed=0)
+    chain.finish().step()
 
 
 @cache

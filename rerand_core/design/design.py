@@ -5,13 +5,15 @@ import math
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from functools import cached_property
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..arrays import Ints
 from ..checks import one_of, positive_number, real_number, whole_number
 from ..errors import InputError, ThresholdNotReached, quoted
 from ..limits import MAX_DRAWS, MAX_POOL_CELLS
@@ -19,11 +21,11 @@ from ..samplers import LangevinGradient, Method, Problem, acceptance_limit
 from .chain import Chain
 from .criterion import build_criterion
 from .drawing import Draws, whole_block
-from .floor import Floor, highest_floor
 from .inputs import Columns, as_frame, column_name, column_names, unit_covariates
 from .metrics import Mahalanobis, Metric
+from .model import Model
 from .parallel import Progress, single_threaded_blas
-from .results import Allocation, Pool, Step
+from .results import Pool, Step
 from .streams import Purpose, resolve_seed
 from .structure import build_structure
 from .threshold import CALIBRATIONS, chi_squared_threshold, simulated_threshold
@@ -115,53 +117,64 @@ class Design:
         self.covariates = column_names(frame, default if covariates is None else covariates, "a covariate")
         if doubled := [name for name in (self.id_column, self.clusters) if name in self.covariates]:
             raise InputError(f"{quoted(doubled)} cannot be a covariate: it is the ID or the cluster column.")
-        self._frame = frame[list(dict.fromkeys([*others, *self.covariates]))].copy()
+        frame = frame[list(dict.fromkeys([*others, *self.covariates]))].copy()
 
-        self._structure = build_structure(self._frame, self.id_column, self.strata, self.clusters, n_treated)
-        self.n_units, self.n_treated = self._structure.n_units, self._structure.n_treated
-        self._covariates = unit_covariates(self._frame, self.covariates, self._structure)
+        structure = build_structure(frame, self.id_column, self.strata, self.clusters, n_treated)
+        self.n_units, self.n_treated = structure.n_units, structure.n_treated
+        encoded = unit_covariates(frame, self.covariates, structure)
         with single_threaded_blas():
-            self._criterion = build_criterion(self._covariates, self._structure, self.metric)
-        self.rank = self._criterion.rank
+            criterion = build_criterion(encoded, structure, self.metric)
+        self.rank = criterion.rank
         if self.rank == 0 and self.method.balances:
             raise InputError(
                 f"There is nothing to balance: no covariate varies{' within strata' if self.strata else ''}. "
                 "Choose covariates that do, or use complete randomization."
             )
-        self.threshold = self._calibrate(threshold, progress)
-        self.notes = (*self._covariates.notes, *self._criterion.notes)
-        self._problem = self._problem_for(acceptance_limit(self.threshold))
+        top_variance = float(criterion.variances.max()) if self.rank else 1.0
+        problem = Problem(
+            criterion.w,
+            structure.bounds,
+            structure.floors,
+            structure.remainders,
+            self.n_treated,
+            math.inf,
+            top_variance,
+        )
+        self.threshold = self._calibrate(problem, threshold, progress)
+        self.notes = (*encoded.notes, *criterion.notes)
+        problem = problem._replace(limit=acceptance_limit(self.threshold))
+        self.model = Model(frame, structure, encoded, criterion, problem, self.method, self.threshold, self.acceptance)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if "_problem" in self.__dict__:
+        if "model" in self.__dict__:
             raise AttributeError("A design cannot be changed. Make a new Design with the new settings.")
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return (
-            f"Design({self.n_treated} of {self.n_units} {self._structure.unit_word} treated, rank={self.rank}, "
+            f"Design({self.n_treated} of {self.n_units} {self.model.structure.unit_word} treated, rank={self.rank}, "
             f"threshold={self.threshold:.6g}, method={self.method!r})"
         )
 
     @property
     def data(self) -> pd.DataFrame:
         """A copy of the columns that the design uses."""
-        return self._frame.copy()
+        return self.model.frame.copy()
 
     def distance(self, assignment: ArrayLike) -> float:
         """The imbalance M of an assignment of the table's rows."""
-        imbalance = self._structure.unit_assignment(assignment) @ self._criterion.w
+        imbalance = self.model.structure.unit_assignment(assignment) @ self.model.criterion.w
         return float(imbalance @ imbalance)
 
-    def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> Allocation:
+    def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> "Allocation":
         """Draw one balanced assignment. Without a seed, a fresh one is drawn and kept in the result."""
-        allocation = Chain(self, seed).finish(progress)
+        allocation = allocate(self, seed, progress)
         _warn(allocation.notes)
         return allocation
 
     def watch(self, *, seed: int | None = None) -> Iterator[Step]:
         """Yield each step of the very chain behind ``draw(seed=seed)``."""
-        chain = Chain(self, seed)
+        chain = Chain(self.model, seed)
         while not chain.accepted:
             chain.advance()
             yield chain.step()
@@ -170,21 +183,21 @@ class Design:
         self, draws: int, *, seed: int | None = None, executor: Executor | None = None, progress: Progress | None = None
     ) -> Pool:
         """Draw many independent assignments, on threads or on `executor`. Workers never change the result."""
-        rows = self._structure.unit_of_row
+        rows = self.model.structure.unit_of_row
         draws = whole_number(draws, "The number of draws", 1, min(MAX_DRAWS, MAX_POOL_CELLS // len(rows)))
         seed = resolve_seed(seed)
-        self._require_reachable()
+        self.model.require_reachable()
         assignments = np.empty((draws, len(rows)), np.int32)
         distances, kept, iterations = np.empty(draws), np.empty(draws), np.empty(draws, np.int64)
         in_order, done = np.array_equal(rows, np.arange(len(rows))), 0
-        recipe = Draws(self.method, self._problem, seed, Purpose.POOL, whole_block)
+        recipe = Draws(self.method, self.model.problem, seed, Purpose.POOL, whole_block)
         try:
             for block in recipe.blocks(draws, progress, executor):
                 part = slice(done, done := done + len(block.status))
                 assignments[part] = block.assignments if in_order else block.assignments.take(rows, axis=1)
                 distances[part], iterations[part], kept[part] = block.distances, block.iterations, block.kept
         except ThresholdNotReached as error:
-            raise self._explained(error) from None
+            raise self.model.explained(error) from None
         kept_share = None if np.isnan(kept[0]) else float(kept.mean())
         notes = self.method.caveats(kept_share)
         _warn(notes)
@@ -199,53 +212,77 @@ class Design:
 
     # What follows serves the rest of the package, and is not public.
 
-    def _with_method(self, method: Method) -> "Design":
+    def with_method(self, method: Method) -> "Design":
         """The same criterion and threshold under another method, at no cost."""
         other = copy.copy(self)
-        other.__dict__["method"] = method
+        vars(other).update(method=method, model=self.model.with_method(method))
         return other
 
-    def _problem_for(self, limit: float) -> Problem:
-        structure, criterion = self._structure, self._criterion
-        top_variance = float(criterion.variances.max()) if self.rank else 1.0
-        return Problem(
-            criterion.w, structure.bounds, structure.floors, structure.remainders, self.n_treated, limit, top_variance
-        )
-
-    def _calibrate(self, threshold: float | None, progress: Progress | None) -> float:
+    def _calibrate(self, problem: Problem, threshold: float | None, progress: Progress | None) -> float:
         if self.acceptance is None:
             return math.inf if threshold == math.inf else real_number(threshold, "The threshold", 0)
         if self.acceptance == 1 or self.rank == 0:
             return math.inf
         if self.calibration == "chi2":
             return chi_squared_threshold(self.rank, self.acceptance)
-        return simulated_threshold(self._problem_for(math.inf), self.acceptance, progress)
+        return simulated_threshold(problem, self.acceptance, progress)
 
-    @cached_property
-    def _floor(self) -> Floor | None:
-        return highest_floor(self._covariates, self._structure, self._criterion.w)
 
-    def _floor_sentence(self, floor: Floor) -> str:
-        return (
-            f'"{floor.column}" alone forces a distance of at least {floor.distance:.4g}, because its rarer value '
-            f"({floor.holders:,} of {self.n_units:,} {self._structure.unit_word}) cannot be shared evenly"
-        )
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Allocation:
+    """One accepted assignment, with all that is needed to draw it again.
 
-    def _require_reachable(self) -> None:
-        floor = self._floor if self.method.balances else None
-        if floor is not None and floor.distance * (1 - 1e-7) > self._problem.limit:
-            raise ThresholdNotReached(
-                f"No assignment can reach the threshold {self.threshold:.4g}: {self._floor_sentence(floor)}. "
-                "Raise the acceptance probability, merge rare categories, or leave this column out.",
-                column=floor.column,
-            )
+    Attributes
+    ----------
+    assignment : ndarray of int
+        One arm for each row of the table: 0 is control, 1 is treatment.
+    distance, iterations, seed, design
+        Its M, the length of its search, and what produced it.
+    kept_share : float or None
+        The share of its moves that `UniformWalk` kept.
+    notes : tuple of str
+        Warnings about the draw, or about the record it was loaded from.
+    arm_names : tuple of str
+        The arms' names, in the order of their numbers.
+    created : str
+        When it was drawn, in ISO 8601 and UTC.
+    seed_given : bool
+        False if the seed was drawn afresh.
+    """
 
-    def _explained(self, error: ThresholdNotReached) -> ThresholdNotReached:
-        """Add the likely cause of a failed search, where one column takes much of the threshold."""
-        floor = self._floor
-        if floor is None or floor.distance < self.threshold / 4:
-            return error
-        return ThresholdNotReached(f"{error} Note that {self._floor_sentence(floor)}.", error.best_distance)
+    assignment: Ints = field(repr=False)
+    distance: float
+    iterations: int
+    seed: int
+    design: Design
+    created: str
+    seed_given: bool = True
+    kept_share: float | None = None
+    notes: tuple[str, ...] = ()
+    arm_names: tuple[str, ...] = ("Control", "Treatment")
+
+    def __post_init__(self) -> None:
+        self.assignment.flags.writeable = False
+
+
+def allocation_of(design: Design, chain: Chain) -> Allocation:
+    """What a finished chain drew. Unlike `Design.draw`, this leaves its notes to the caller."""
+    return Allocation(
+        assignment=chain.assignment,
+        distance=chain.distance,
+        iterations=chain.iteration,
+        seed=chain.seed,
+        seed_given=chain.seed_given,
+        design=design,
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        kept_share=chain.kept_share,
+        notes=design.method.caveats(chain.kept_share),
+    )
+
+
+def allocate(design: Design, seed: int | None, progress: Progress | None = None) -> Allocation:
+    """`Design.draw` without its warnings."""
+    return allocation_of(design, Chain(design.model, seed).finish(progress))
 
 
 def _warn(notes: tuple[str, ...]) -> None:

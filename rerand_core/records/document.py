@@ -55,7 +55,9 @@ def _design_to_json(design: Design) -> Document:
 
 def to_document(allocation: Allocation) -> Document:
     design = allocation.design
-    data = [column_to_json(column, as_labels=name not in design.covariates) for name, column in design._frame.items()]
+    data = [
+        column_to_json(column, as_labels=name not in design.covariates) for name, column in design.model.frame.items()
+    ]
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
     document = {
         "format": FORMAT,
@@ -63,7 +65,7 @@ def to_document(allocation: Allocation) -> Document:
         "created": allocation.created,
         "software": {"rerand": __version__, "python": platform.python_version(), **libraries},
         "design": _design_to_json(design),
-        "encoding": {"columns": list(design._covariates.names), "notes": list(design.notes)},
+        "encoding": {"columns": list(design.model.covariates.names), "notes": list(design.notes)},
         "allocation": {
             "seed": allocation.seed,
             "seed_given": allocation.seed_given,

@@ -112,7 +112,7 @@ def _rebuild_design(document: Document, differences: list[str], progress: Progre
 
 def _recorded_allocation(document: Document, design: Design) -> Allocation:
     saved = document["allocation"]
-    if len(saved["assignment"]) != len(design._frame) or not set(saved["assignment"]) <= {0, 1}:
+    if len(saved["assignment"]) != len(design.model.frame) or not set(saved["assignment"]) <= {0, 1}:
         raise ValueError("its assignment is not one 0 or 1 for each row")
     kept = saved["kept_share"]
     return Allocation(
@@ -130,12 +130,12 @@ def _recorded_allocation(document: Document, design: Design) -> Allocation:
 
 def _replay_differences(allocation: Allocation, progress: Progress | None) -> Iterator[str]:
     try:
-        replay = Chain(allocation.design, allocation.seed).finish(progress)
+        replay = Chain(allocation.design.model, allocation.seed).finish(progress)
     except ThresholdNotReached as error:
         yield f"The replay found no assignment. {error}"
         return
     if len(rows := np.flatnonzero(replay.assignment != allocation.assignment)):
-        ids = allocation.design._structure.ids
+        ids = allocation.design.model.structure.ids
         who = f"IDs {quoted(ids[row] for row in rows)}" if ids else f"rows {listing(rows + 1)}"
         yield f"The replay gives another arm than the recorded assignment in {len(rows):,} rows: {who}."
 

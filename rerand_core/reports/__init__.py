@@ -3,7 +3,17 @@
 from .bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
 from .html import analysis_report
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
-from .wording import design_facts, interval_text, number, randomness_facts, rough, settings_text, told_apart
+from .wording import (
+    conclusion,
+    design_facts,
+    interval_text,
+    number,
+    p_value_detail,
+    randomness_facts,
+    rough,
+    settings_text,
+    told_apart,
+)
 
 __all__ = [
     "RECORD_NAME",
@@ -11,9 +21,11 @@ __all__ = [
     "allocation_table",
     "analysis_report",
     "cluster_table",
+    "conclusion",
     "design_facts",
     "interval_text",
     "number",
+    "p_value_detail",
     "randomness_facts",
     "rough",
     "settings_text",

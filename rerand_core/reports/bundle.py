@@ -51,7 +51,7 @@ def _side_by_side(columns: list[tuple[str, object]]) -> pd.DataFrame:
 def _arm_columns(allocation: Allocation, rows: np.ndarray) -> list[tuple[str, object]]:
     design, arms = allocation.design, allocation.assignment[rows]
     groups = dict.fromkeys(name for name in (design.clusters, *design.strata) if name is not None)
-    labels = [(name, np.array(labels_of(design._frame[name], role="group"))[rows]) for name in groups]
+    labels = [(name, np.array(labels_of(design.model.frame[name], role="group"))[rows]) for name in groups]
     return [*labels, ("arm", np.array(allocation.arm_names)[arms]), ("assignment", arms)]
 
 
@@ -62,7 +62,7 @@ def allocation_table(allocation: Allocation) -> pd.DataFrame:
 
 
 def cluster_table(allocation: Allocation) -> pd.DataFrame:
-    structure = allocation.design._structure
+    structure = allocation.design.model.structure
     return _side_by_side([*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)])
 
 

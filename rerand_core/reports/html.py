@@ -31,7 +31,7 @@ def _templates() -> Environment:
 def allocation_report(allocation: Allocation, record: Document, check: RandomnessCheck | None) -> str:
     design = allocation.design
     balance = balance_table(design, allocation.assignment)
-    by_chance = design._with_method(CompleteRandomization()).draw(seed=0)
+    by_chance = design.with_method(CompleteRandomization()).draw(seed=0)
     sizes = np.abs([balance["smd"], balance_table(design, by_chance.assignment)["smd"]])
     sizes = np.where(np.isfinite(sizes), sizes, np.nan)
     reach = max(0.2, float(np.ceil(np.nanmax(sizes, initial=0) * 5) / 5))

@@ -97,10 +97,10 @@ def metric_text(design: Design) -> str:
 
 
 def design_facts(design: Design) -> dict[str, str]:
-    structure, control = design._structure, design.n_units - design.n_treated
+    structure, control = design.model.structure, design.n_units - design.n_treated
     facts = {
         "Arms": f"{design.n_treated:,} treated and {control:,} control {structure.unit_word}",
-        "Clusters": design.clusters and f"{design.clusters} ({len(design._frame):,} participants)",
+        "Clusters": design.clusters and f"{design.clusters} ({len(design.model.frame):,} participants)",
         "Strata": design.strata and f"{listing(design.strata, most=99)} ({len(structure.sizes):,} strata)",
         "Covariates": listing(design.covariates, most=60),
         "Method": settings_text(design),
@@ -117,7 +117,7 @@ def _restriction(design: Design) -> str:
         law = f"the χ² distribution with {design.rank} degrees of freedom"
         law = law if design.calibration == "chi2" else "its distribution under complete randomization"
         rule = f"the {design.acceptance:g} quantile of {law}"
-    size = ["cluster size"] if design.clusters and len(set(design._structure.rows_per_unit)) > 1 else []
+    size = ["cluster size"] if design.clusters and len(set(design.model.structure.rows_per_unit)) > 1 else []
     return (
         "Randomization was restricted by rerandomization (Morgan and Rubin, 2012): an assignment was acceptable "
         f"only if the {metric_text(design)} between the arms' means of "
@@ -131,7 +131,7 @@ def methods_paragraph(allocation: Allocation) -> str:
     design, (control, treatment) = allocation.design, allocation.arm_names
     who = f"{design.n_units:,} participants"
     if design.clusters:
-        who = f"{design.n_units:,} clusters ({design.clusters}; {len(design._frame):,} participants)"
+        who = f"{design.n_units:,} clusters ({design.clusters}; {len(design.model.frame):,} participants)"
     origin = "supplied by the trial team" if allocation.seed_given else "drawn from the operating system's entropy"
     sentences = [
         f"[Name and role] generated the allocation sequence on {allocation.created[:10]} with Rerand {__version__}, "
@@ -139,7 +139,7 @@ def methods_paragraph(allocation: Allocation) -> str:
         f"All {who} were allocated at one time, {design.n_treated:,} to {treatment} and "
         f"{design.n_units - design.n_treated:,} to {control}.",
         design.strata
-        and f"Randomization was stratified by {listing(design.strata, most=99)} ({len(design._structure.sizes):,} "
+        and f"Randomization was stratified by {listing(design.strata, most=99)} ({len(design.model.structure.sizes):,} "
         "strata); where a stratum's share was not a whole number, it was rounded up or down at random.",
         _restriction(design),
         "The analysis will use a randomization test that repeats this design"

@@ -1,7 +1,16 @@
 """Comparisons and simulations. Long studies are generators: each result holds all that is known so far."""
 
 from .advice import Outlook, after_stall, outlook
-from .comparison import OUT_OF_BUDGET, OUT_OF_TIME, Measurement, head_to_head
+from .comparison import (
+    OUT_OF_BUDGET,
+    OUT_OF_TIME,
+    RUNNING,
+    Measurement,
+    head_to_head,
+    outcome_sentence,
+    summary_table,
+    varying_covariates,
+)
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
 from .lessons import (
     LARGE_TRIAL,
@@ -23,10 +32,12 @@ from .lessons import (
     search_cost,
 )
 from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
+from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_outcome
 from .traces import Cost, Pace, Trace, race_table, start_race
 
 __all__ = [
+    "AXES",
     "FULL_RUNS",
     "LARGE_TRIAL",
     "LGR_PRESETS",
@@ -35,6 +46,7 @@ __all__ = [
     "OUT_OF_BUDGET",
     "OUT_OF_TIME",
     "PRESETS",
+    "RUNNING",
     "SMALL_TRIAL",
     "ChanceImbalance",
     "Cost",
@@ -55,6 +67,7 @@ __all__ = [
     "frequency_table",
     "head_to_head",
     "inside_langevin",
+    "outcome_sentence",
     "outlook",
     "paper_sentence",
     "paper_setting",
@@ -62,9 +75,14 @@ __all__ = [
     "practice_outcome",
     "precision_gained",
     "race_table",
+    "scaling_on_data",
+    "scaling_simulated",
     "search_cost",
     "small_design",
     "start_race",
+    "summary_table",
+    "tuning_grid",
     "uniformity",
     "uniformity_table",
+    "varying_covariates",
 ]

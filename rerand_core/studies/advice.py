@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis import variance_kept
-from ..design import Chain, Design, Progress, Share, real_share
+from ..design import Design, Progress, Share, allocate, real_share
 from ..errors import ThresholdNotReached
 from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
 
@@ -19,12 +19,12 @@ class Advice(NamedTuple):
 
 def _walks_freely(design: Design, progress: Progress | None) -> bool:
     walk = UniformWalk()
-    affordable = _WORK_PER_DRAW // walk.iteration_cost(design._problem)
+    affordable = _WORK_PER_DRAW // walk.iteration_cost(design.model.problem)
     if walk.proposals_per_unit * design.n_units > affordable:
         return False
-    pilot = design._with_method(replace(walk, max_iterations=affordable))
+    pilot = design.with_method(replace(walk, max_iterations=affordable))
     try:
-        return not any(Chain(pilot, seed).finish(progress).notes for seed in range(5))
+        return not any(allocate(pilot, seed, progress).notes for seed in range(5))
     except ThresholdNotReached:
         return False
 
@@ -32,7 +32,7 @@ def _walks_freely(design: Design, progress: Progress | None) -> bool:
 def recommend(design: Design, share: Share, progress: Progress | None = None) -> Advice:
     """The most nearly uniform method that is fast enough. `share` is the design's real acceptance."""
     rejection = RejectionSampling()
-    if share.value and rejection.iteration_cost(design._problem) / share.value <= _WORK_PER_DRAW:
+    if share.value and rejection.iteration_cost(design.model.problem) / share.value <= _WORK_PER_DRAW:
         return Advice(
             rejection, f"It is exactly uniform, and needs only about {1 / share.value:,.0f} tries a draw here."
         )
@@ -52,10 +52,10 @@ class Outlook(NamedTuple):
 
 
 def outlook(design: Design, progress: Progress | None = None) -> Outlook:
-    share = real_share(design._problem, progress)
+    share = real_share(design.model.problem, progress)
     reduction = 1 - variance_kept(design.rank, design.threshold) if design.metric.chi_squared else None
     try:
-        design._with_method(RejectionSampling())._require_reachable()
+        design.with_method(RejectionSampling()).model.require_reachable()
     except ThresholdNotReached:
         return Outlook(share, reduction, None)
     hopeless = design.rank == 0 or (share.exact and share.hits == 0)

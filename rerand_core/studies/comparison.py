@@ -31,8 +31,8 @@ from ..design import (
     single_threaded_blas,
     stream,
     unit_spreads,
+    warm_up,
 )
-from ..design import compilation as warm_up
 from ..errors import InputError, ThresholdNotReached, listing
 from ..limits import MAX_DRAWS
 from ..samplers import ACCEPTED, SPENT, Method, Problem, RejectionSampling, new_chains
@@ -139,11 +139,11 @@ class Measurement:
 
 def varying_covariates(design: Design) -> tuple[list[str], Floats]:
     """The covariates that vary, scaled so that each one's imbalance has variance 1 by chance."""
-    matrix = design._covariates.matrix
-    x = centre_within(matrix, design._structure.bounds)
-    spread = np.linalg.norm(x * unit_spreads(design._structure)[:, None], axis=0)
+    matrix = design.model.covariates.matrix
+    x = centre_within(matrix, design.model.structure.bounds)
+    spread = np.linalg.norm(x * unit_spreads(design.model.structure)[:, None], axis=0)
     varies = spread > 1e-12 * np.abs(matrix).max(axis=0)
-    names = [design._covariates.names[column] for column in np.flatnonzero(varies)]
+    names = [design.model.covariates.names[column] for column in np.flatnonzero(varies)]
     return names, x[:, varies] / spread[varies]
 
 
@@ -167,11 +167,11 @@ def head_to_head(
     allowance = positive_number(allowance, "allowance")
     if not methods:
         raise InputError("Choose at least one method.")
-    design._with_method(RejectionSampling())._require_reachable()
+    design.with_method(RejectionSampling()).model.require_reachable()
     n, n1 = design.n_units, design.n_treated
-    y = np.zeros(n) if untreated is None else design._structure.unit_means(untreated)
+    y = np.zeros(n) if untreated is None else design.model.structure.unit_means(untreated)
     columns = np.column_stack([varying_covariates(design)[1], (y - y.mean()) * n / (n1 * (n - n1))])
-    task = partial(_timed_block, design._problem, columns, seed)
+    task = partial(_timed_block, design.model.problem, columns, seed)
     size = min(*(block_size(method, n) for method in methods), math.ceil(draws / _FEWEST_ROUNDS))
     results = [Measurement(method) for method in methods]
 
@@ -233,7 +233,7 @@ def sweep(
         part = None if progress is None else partial(_within, progress, place, len(values))
         rounds: Iterable[list[Measurement]] = [[Measurement(m, status=IMPOSSIBLE) for m in methods]]
         with suppress(ThresholdNotReached):
-            design._with_method(RejectionSampling())._require_reachable()
+            design.with_method(RejectionSampling()).model.require_reachable()
             rounds = head_to_head(design, methods, untreated=untreated, progress=part, **options)
         for results in rounds:
             rows = [{name: value, **result.row(untreated is not None)} for result in results]

@@ -60,7 +60,7 @@ def uniformity(
     progress: Progress | None = None,
 ) -> Iterator[list[Frequencies]]:
     """Yield the frequencies so far as each method ends. Methods that ignore the threshold are skipped."""
-    problem, methods = design._problem, [method for method in methods if method.balances]
+    problem, methods = design.model.problem, [method for method in methods if method.balances]
     if problem.n > 62 or not enumerable(problem):
         raise InputError("This design has too many assignments to list. Use at most 22 units.")
     if not methods:

@@ -68,7 +68,7 @@ class Region(NamedTuple):
 
 
 def _ellipse(design: Design) -> Floats:
-    covariance = np.cov(design._covariates.matrix.T) * 4 / design.n_units
+    covariance = np.cov(design.model.covariates.matrix.T) * 4 / design.n_units
     angles = np.linspace(0, 2 * np.pi, 121)
     return np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(design.threshold * covariance).T
 
@@ -103,7 +103,7 @@ def _error_parts(covariates: int) -> tuple[Design, Floats, Floats]:
     parts = np.vstack([untreated_outcomes(design, share, 50, rng) for share in (1, 0)]).T
 
     def errors(method: Method) -> Floats:
-        gaps = _mean_differences(design._with_method(method).sample(trials, seed=0).assignments, parts)
+        gaps = _mean_differences(design.with_method(method).sample(trials, seed=0).assignments, parts)
         return gaps.reshape(trials, 2, 50)[np.arange(trials), :, np.arange(trials) % 50] / math.sqrt(4 / LARGE_TRIAL)
 
     return design, errors(_COMPLETE), errors(design.method)
@@ -140,7 +140,7 @@ def _costs(reduction: float, dimensions: tuple[int, ...]) -> dict[Method, list[f
         costs[RejectionSampling()].append(1 / acceptance)
         for method in searches:
             try:
-                costs[method].append(max(1, design._with_method(method).sample(20, seed=0).iterations.mean()))
+                costs[method].append(max(1, design.with_method(method).sample(20, seed=0).iterations.mean()))
             except ThresholdNotReached:
                 costs[method].append(math.nan)
     return costs
@@ -151,7 +151,7 @@ def search_cost(reduction: float, trial: int) -> SearchCost:
     design, costs = Design(frame, acceptance=0.03), _costs(reduction, dimensions)
     paths = {
         method: _mean_differences(
-            np.array([step.assignment for step in design._with_method(method).watch(seed=trial + 11)]), frame.to_numpy()
+            np.array([step.assignment for step in design.with_method(method).watch(seed=trial + 11)]), frame.to_numpy()
         )
         for method in costs
     }
@@ -189,7 +189,7 @@ def inside_langevin(preset: str, step: int) -> LangevinStep:
     place = min(step, len(chain), LGR_STEPS) - 1
     here = chain[place]
     scores = np.asarray(here.scores)
-    soft, _, gradient = relax(design._problem, scores, here.assignment.astype(np.int8), method.temperature)
+    soft, _, gradient = relax(design.model.problem, scores, here.assignment.astype(np.int8), method.temperature)
     drift = noise = np.zeros_like(scores)
     if not here.accepted:
         drift = -method.learning_rate * gradient
@@ -208,5 +208,5 @@ def analyse_both_ways(draws: int, r_squared: float) -> TwoAnalyses:
     design, effect = Design(paper_setting(100, 4).frame, method=RejectionSampling()), 0.3
     z = design.draw(seed=1).assignment
     y = untreated_outcomes(design, r_squared, 1, stream(0, Purpose.SIMULATION, 1))[0] + effect * z
-    right, wrong = (randomization_test(d, z, y, draws=draws, seed=1) for d in (design, design._with_method(_COMPLETE)))
+    right, wrong = (randomization_test(d, z, y, draws=draws, seed=1) for d in (design, design.with_method(_COMPLETE)))
     return TwoAnalyses(right, wrong, effect)

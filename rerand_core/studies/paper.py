@@ -76,7 +76,7 @@ def _inference(
     for d in dimensions:
         design, untreated = _case(d)
         tasks = list(product(range(0, runs, _RUNS_IN_A_TASK), _TESTED))
-        items = [(design._with_method(m), range(first, min(runs, first + _RUNS_IN_A_TASK))) for first, m in tasks]
+        items = [(design.with_method(m), range(first, min(runs, first + _RUNS_IN_A_TASK))) for first, m in tasks]
         for (_, method), new in zip(
             tasks, run_in_order(partial(_trials, untreated), items, report, executor), strict=True
         ):

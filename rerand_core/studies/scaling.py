@@ -20,7 +20,7 @@ TUNING_GRID = (0.01, 0.1, 0.5, 1.0, 10.0)
 
 
 def _variant(design: Design, *, rows: int | None = None, columns: int | None = None, acceptance: float) -> Design:
-    frame = design._frame if rows is None else design._frame.sample(rows, random_state=0)
+    frame = design.model.frame if rows is None else design.model.frame.sample(rows, random_state=0)
     return Design(
         frame,
         covariates=design.covariates[:columns],
@@ -40,7 +40,7 @@ def scaling_on_data(design: Design, axis: str, methods: Sequence[Method], **opti
             axis, values, lambda d: (_variant(design, columns=d, acceptance=acceptance), None), methods, **options
         )
     if axis == "n":
-        fewest = 4 * (design.rank + len(design._structure.sizes))
+        fewest = 4 * (design.rank + len(design.model.structure.sizes))
         values = [*(n for n in AXES["n"] if fewest <= n < design.n_units and not design.clusters), design.n_units]
 
         def subset(n: int) -> tuple[Design, None]:

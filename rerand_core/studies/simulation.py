@@ -37,5 +37,5 @@ def practice_outcome(
     design = allocation.design
     if untreated is None:
         by_unit = untreated_outcomes(design, r_squared, 1, stream(allocation.seed, Purpose.SIMULATION, 1))[0]
-        untreated = by_unit[design._structure.unit_of_row]
+        untreated = by_unit[design.model.structure.unit_of_row]
     return np.asarray(untreated + effect * allocation.assignment)

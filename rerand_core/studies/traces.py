@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..design import Allocation, Chain, Design, Progress, Step, heartbeat_stride
-from ..design import compilation as warm_up
+from ..design import Allocation, Chain, Design, Progress, Step, allocation_of, heartbeat_stride, warm_up
 from ..errors import InputError, ThresholdNotReached
 from ..samplers import CompleteRandomization, Method
 from .comparison import head_to_head
@@ -23,7 +22,7 @@ class Trace:
 
     def __init__(self, design: Design, seed: int) -> None:
         warm_up(type(design.method))
-        self.design, self.seed, self._chain = design, seed, Chain(design, seed)
+        self.design, self.seed, self._chain = design, seed, Chain(design.model, seed)
         self.iterations: list[int] = []
         self.distances: list[float] = []
         self.soft_distances: list[float | None] = []
@@ -38,12 +37,12 @@ class Trace:
     @property
     def stalled(self) -> bool:
         """Failed, or so slow that a test's thousands of draws would drag."""
-        work = self.last.iteration * self.design.method.iteration_cost(self.design._problem)
+        work = self.last.iteration * self.design.method.iteration_cost(self.design.model.problem)
         return self.failure is not None or (work > _STALL_WORK and self.last.iteration > 400)
 
     def allocation(self) -> Allocation:
         """Of a chain that has been accepted."""
-        return self._chain.finish()
+        return allocation_of(self.design, self._chain)
 
     def _step(self, steps: int) -> None:
         try:
@@ -57,7 +56,7 @@ class Trace:
 
     def advance(self, steps: int) -> None:
         """Take up to `steps` steps, but never more than a fraction of a second's worth."""
-        steps = min(steps, 2 * heartbeat_stride(self.design.method, self.design._problem))
+        steps = min(steps, 2 * heartbeat_stride(self.design.method, self.design.model.problem))
         for _ in range(_POINTS_PER_ADVANCE):
             if steps <= 0 or self.ended:
                 return
@@ -104,7 +103,7 @@ def start_race(
     """A chain for each method, and its costs. They are measured in batches: one step would time the interpreter."""
     if not methods:
         raise InputError("Choose at least one method.")
-    traces = [Trace(design._with_method(method), seed) for method in methods]
+    traces = [Trace(design.with_method(method), seed) for method in methods]
     timed = [CompleteRandomization(), *methods]
     *_, (shuffling, *results) = head_to_head(design, timed, draws=512, allowance=0.3, progress=progress)
     costs = []

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import listing, quoted
 
+Kind = Literal["number", "category", "text", "date"]
 Mask = NDArray[np.bool_]
 
 # "None" is absent on purpose: it is an answer, as in "previous treatment: None".

@@ -7,8 +7,7 @@ from numbers import Integral
 from typing import get_args
 
 from ..errors import InputError, quoted
-from .cells import cell_text
-from .values.kinds import Kind
+from .cells import Kind, cell_text
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import limits
 from ..errors import InputError
+from .cells import Kind
 from .formats.decoding import to_utf8
 from .formats.delimited import split_text
 from .formats.detection import format_of
@@ -20,7 +21,6 @@ from .layout.columns import find_columns, tidy_names
 from .options import Options
 from .sizes import check_file
 from .values.conversion import typed_frame
-from .values.kinds import Kind
 
 
 @dataclass(frozen=True, eq=False)

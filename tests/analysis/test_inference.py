@@ -142,7 +142,7 @@ def test_undefined_draws_are_set_aside_and_reported():
     [
         ({"assignment": np.where(np.arange(40) == Z.argmin(), 1, Z)}, "it treats 20 units"),
         ({"assignment": FRAME["site"].rank(method="first") > 20}, 'each stratum.*"0" treats 0 of 7'),
-        ({"assignment": DESIGN._with_method(COMPLETE).draw(seed=1).assignment}, "above the threshold"),
+        ({"assignment": DESIGN.with_method(COMPLETE).draw(seed=1).assignment}, "above the threshold"),
         ({"assignment": Z + 1}, "0 for control and 1"),
         ({"assignment": Z[1:]}, "each of 40 rows"),
         ({"outcome": np.where(np.arange(40) == 4, np.nan, Y)}, 'rows 5.*missing="exclude"'),

@@ -97,7 +97,7 @@ def test_a_small_simulated_threshold_is_the_enumerated_quantile():
     distances = np.sort(mahalanobis(x, every_assignment(12, 6)))
     design = rc.Design(x, acceptance=0.1, calibration="simulated")
     assert design.threshold == pytest.approx(distances[92])
-    assert real_share(design._problem) == (94, 924, True)  # the 93rd ties with its mirror image
+    assert real_share(design.model.problem) == (94, 924, True)  # the 93rd ties with its mirror image
 
 
 def test_the_simulated_threshold_holds_where_the_chi_squared_rule_does_not():

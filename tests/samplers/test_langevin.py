@@ -24,7 +24,7 @@ def test_the_gradient_matches_finite_differences(treated, temperature):
     x, theta = np.exp(normal(30, 4)), normal(30, 1, seed=1)[:, 0]
     cut = 0 if treated == 15 else np.sort(theta)[-treated - 1 : -treated + 1].mean()
     z = (theta >= np.sort(theta)[-treated]).astype(np.int8)
-    soft, distance, gradient = relax(rc.Design(x, n_treated=treated)._problem, theta, z, temperature)
+    soft, distance, gradient = relax(rc.Design(x, n_treated=treated).model.problem, theta, z, temperature)
 
     def at(scores):
         return soft_distance(x, scores, cut, temperature, treated)
@@ -40,7 +40,7 @@ def test_a_step_is_the_gradient_plus_noise_of_the_stated_size():
     design = rc.Design(normal(400, 40), method=method, threshold=1e-9)
     kicks, gradients = [], []
     for before, after in pairwise(islice(design.watch(seed=1), 40)):
-        gradient = relax(design._problem, before.scores, before.assignment.astype(np.int8), 0.3).gradient
+        gradient = relax(design.model.problem, before.scores, before.assignment.astype(np.int8), 0.3).gradient
         gradients.extend(gradient)
         kicks.extend(after.scores - before.scores + 2 * gradient)
     assert np.std(kicks) == pytest.approx((2 * 2 * 0.3) ** 0.5, rel=0.02)

@@ -27,4 +27,4 @@ def test_the_method_offered_after_a_stall_finishes():
     trace.advance(1_000)
     trace.advance(1_000)
     assert trace.stalled
-    assert design._with_method(after_stall(design).method).draw(seed=1).iterations < 30
+    assert design.with_method(after_stall(design).method).draw(seed=1).iterations < 30

@@ -13,7 +13,7 @@ from pages.ui.session import jobs
 from pages.ui.session.plan import choose_method
 from pages.ui.session.state import Setting
 from pages.ui.widgets.layout import halves
-from rerand_core import figures
+from rerand_core import figures, studies
 from rerand_core.design import Progress
 from rerand_core.figures import race_figure
 from rerand_core.studies import Cost, race_table, start_race

@@ -9,8 +9,7 @@ from pages.ui.session import jobs
 from pages.ui.session.history import CHAINS, KEEP, history
 from pages.ui.session.plan import SEED, Plan, choose_method
 from pages.ui.widgets.text import literal, show_error, show_warnings
-from rerand_core.design import Progress
-from rerand_core.design import compilation as warm_up
+from rerand_core.design import Progress, warm_up
 from rerand_core.figures import scores_figure, trace_figure
 from rerand_core.reports import told_apart
 from rerand_core.samplers import Method
@@ -116,7 +115,7 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
     with st.container():
         player = _current_player(plan, design)
         try:
-            design._require_reachable()
+            design.model.require_reachable()
         except rc.ThresholdNotReached as error:
             show_error(error)
     with above:
@@ -126,7 +125,7 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
     def show() -> None:
         st.markdown(_status(player, design))
         figure = trace_figure(
-            player.traces if player else [], earlier, design.threshold, design._criterion.variances.sum()
+            player.traces if player else [], earlier, design.threshold, design.model.criterion.variances.sum()
         )
         chart(figure, "trace", "The distance at each iteration, against the threshold")
         with st.container():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import rerand_core as rc
-from rerand_core.design import METRICS, Chain, Metric, Progress
+from rerand_core.design import METRICS, Metric, Progress, allocate
 from rerand_core.reports import Bundle
 from rerand_core.samplers import METHODS, Method
 
@@ -132,13 +132,13 @@ def current_plan() -> Plan:
 def design_of(plan: Plan) -> rc.Design | None:
     """None while it is being built or if it cannot be; the reason is then shown."""
     design = jobs.result_of("design", plan.untuned, plan.untuned.build, "Preparing the design")
-    return design and design._with_method(plan.method)
+    return design and design.with_method(plan.method)
 
 
 def preview_of(plan: Plan, design: rc.Design) -> rc.Allocation:
     """The allocation that the Design page's first chain ends in."""
     seed = SEED.value
-    return jobs.require("preview", (plan, seed), lambda progress: Chain(design, seed).finish(progress), "Drawing")
+    return jobs.require("preview", (plan, seed), lambda progress: allocate(design, seed, progress), "Drawing")
 
 
 def randomness_of(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:

@@ -14,10 +14,9 @@ import pyarrow.parquet as pq
 from pandas.io.stata import StataReader
 
 from ...errors import InputError, quoted
-from ..cells import cell_text
+from ..cells import Kind, cell_text
 from ..grid import RawColumn
 from ..sizes import check_shape, check_unpacked
-from ..values.kinds import Kind
 
 _STATA_HEADER = re.compile(
     rb"<stata_dta><header><release>\d+</release><byteorder>([LM])SF</byteorder><K>(.{2,4}?)</K><N>(.{4,8}?)</N>",
@@ -35,7 +34,7 @@ def read_stata(data: bytes, column_types: Mapping[str, Kind], notes: list[str]) 
             frame = reader.read()
             label_sets = reader.value_labels()
             # pandas' own labelling refuses repeated labels, and has no public map from variable to labels.
-            set_names = reader._lbllist  # type: ignore[attr-defined,unused-ignore]
+            set_names = reader._lbllist  # type: ignore[attr-defined,unused-ignore]  # noqa: SLF001
         check_unpacked(sum(_text_bytes(column) for _, column in frame.items()))
         columns, labelled = [], []
         for (name, values), set_name in zip(frame.items(), set_names, strict=True):

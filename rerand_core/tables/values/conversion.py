@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Caution, InputError, listing, quoted
-from ..cells import MISSING_MARKS, examples, rows_at
+from ..cells import MISSING_MARKS, Kind, examples, rows_at
 from ..grid import RawColumn
 from ..naming import is_id_name
 from ..options import Options
 from .dates import has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import Doubt, date_doubt, doubt_about, number_doubt
-from .kinds import Kind
 from .levels import merge_spellings, read_truth
 from .numerals import MARK_NAMES, looks_like_code, looks_numeric
 from .quantities import Readings, number_readings, sentinels

@@ -3,16 +3,13 @@
 import datetime
 from decimal import Decimal
 from numbers import Real
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ..cells import MISSING_MARKS, as_text, filled_cells
+from ..cells import MISSING_MARKS, Kind, as_text, filled_cells
 from .doubts import doubt_about, is_free_text
-
-Kind = Literal["number", "category", "text", "date"]
 
 
 def column_kind(series: pd.Series) -> Kind:
