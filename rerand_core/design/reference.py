@@ -32,6 +32,7 @@ def replay(
     seed: int,
     *,
     observed: Arms | None = None,
+    any_counts: bool = False,
     purpose: Purpose = Purpose.REFERENCE,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -40,10 +41,11 @@ def replay(
 
     With `observed`, these are a test's reference draws: an assignment that the design could not have produced is
     refused, its stratum counts are kept, a small uniform design is enumerated, and failed searches are left out.
+    `any_counts` admits strata that were split in ratios of their own, as in some trials allocated elsewhere.
     """
     if observed is None:
         model.require_reachable()
-    problem = model.problem if observed is None else _reference_problem(model, observed)
+    problem = model.problem if observed is None else _reference_problem(model, observed, any_counts)
     if observed is not None and model.method.uniform and enumerable(problem):
         limit = problem.limit * (1 + 2e-12) if model.method.balances else math.inf
         return Replay(map(summarize, _enumerated(problem, limit, progress)), exact=True)
@@ -65,7 +67,7 @@ def _enumerated(problem: Problem, limit: float, progress: Progress | None) -> It
             progress(done, total)
 
 
-def _reference_problem(model: Model, z: Arms) -> Problem:
+def _reference_problem(model: Model, z: Arms, any_counts: bool) -> Problem:
     """The design with the observed stratum counts. Refuses an assignment it could not have produced."""
     structure = model.structure
     counts, refusal = structure.counts(z), "This design could not have produced the assignment"
@@ -75,7 +77,7 @@ def _reference_problem(model: Model, z: Arms) -> Problem:
             f"{counts.sum():,}. Check the number treated (n_treated) and which arm is coded 1."
         )
     extra = counts - structure.floors
-    if len(wrong := np.flatnonzero((extra < 0) | (extra > (structure.remainders > 0)))):
+    if not any_counts and len(wrong := np.flatnonzero((extra < 0) | (extra > (structure.remainders > 0)))):
         found = (f'"{structure.stratum_names[s]}" treats {counts[s]} of {structure.sizes[s]}' for s in wrong)
         raise InputError(
             f"{refusal}: each stratum treats its share, rounded down or up, but {listing(found)}. Check the strata."

@@ -2,7 +2,7 @@
 
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
 from .chains import race_figure, scores_figure, trace_figure
-from .inference import null_figure, p_curve_figure, power_figure, strictness_figure
+from .inference import null_figure, p_curve_figure
 from .lessons import (
     analyses_figure,
     chance_figure,
@@ -13,6 +13,7 @@ from .lessons import (
     search_figure,
 )
 from .palette import TREATED, method_colour
+from .power import power_figure, strictness_figure
 from .studies import (
     AXIS_TITLES,
     distances_figure,

@@ -1,19 +1,12 @@
 """What people take away: reports, workbooks and lists, and the wording that they share with the pages."""
 
+from .analysis_html import analysis_report
+from .balance_wording import randomness_facts
 from .bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
-from .html import analysis_report
+from .numbers import number, rough, told_apart
+from .result_wording import conclusion, interval_text, p_value_detail
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
-from .wording import (
-    conclusion,
-    design_facts,
-    interval_text,
-    number,
-    p_value_detail,
-    randomness_facts,
-    rough,
-    settings_text,
-    told_apart,
-)
+from .wording import design_facts, methods_paragraph, settings_text
 
 __all__ = [
     "RECORD_NAME",
@@ -24,6 +17,7 @@ __all__ = [
     "conclusion",
     "design_facts",
     "interval_text",
+    "methods_paragraph",
     "number",
     "p_value_detail",
     "randomness_facts",

@@ -15,7 +15,7 @@ from ..design import Allocation, Progress
 from ..errors import InputError
 from ..records import Document, to_bytes, to_document
 from ..tables import distinct_names, labels_of
-from .html import allocation_report
+from .allocation_html import allocation_report
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
 
 RECORD_NAME = "design-record.json"

@@ -1,14 +1,12 @@
-"""Designs and results in words, for the reports and the pages alike."""
+"""A design in words, for the reports and the pages alike."""
 
-import math
 from dataclasses import asdict
 
-from ..analysis import Inference, RandomnessCheck
 from ..design import Allocation, Design
 from ..errors import listing
 from ..version import __version__
+from .numbers import number
 
-_SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 REFERENCES = {
     "Morgan and Rubin, 2012": "Morgan KL, Rubin DB. Rerandomization to improve covariate balance in experiments. "
     "Annals of Statistics 2012;40:1263–1282.",
@@ -18,65 +16,6 @@ REFERENCES = {
     "CONSORT 2025": "Hopewell S, Chan AW, Collins GS, and others. CONSORT 2025 statement: updated guideline for "
     "reporting randomised trials. BMJ 2025;389:e081123.",
 }
-
-
-def number(value: float | None, digits: int = 4) -> str:
-    """About `digits` significant digits, without exponents for everyday sizes."""
-    if value is None or math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        text = "∞" if value > 0 else "-∞"
-    else:
-        text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
-    return "−" + text[1:] if text.startswith("-") else text
-
-
-def told_apart(first: float, second: float) -> tuple[str, str]:
-    """Two numbers with enough digits to show which is larger."""
-    digits = next((digits for digits in range(3, 9) if number(first, digits) != number(second, digits)), 3)
-    return number(first, digits), number(second, digits)
-
-
-def rough(count: float) -> str:
-    """A count to two significant digits: 2,400 or 2.4 × 10⁹."""
-    if count < 1e6:
-        return f"{float(f'{count:.2g}'):,.0f}"
-    digits, power = f"{count:.1e}".split("e+")
-    return f"{digits} × 10{str(int(power)).translate(_SUPERSCRIPT)}"
-
-
-def interval_text(result: Inference, digits: int = 4) -> str:
-    return " to ".join(number(end, digits) for end in result.interval)
-
-
-def p_value_detail(result: Inference) -> str:
-    if result.exact:
-        return f"exact, over all {result.draws:,} assignments"
-    return f"± {result.monte_carlo_error:.2g} Monte Carlo error, {result.draws:,} draws"
-
-
-def conclusion(result: Inference) -> str:
-    direction = {"two-sided": "this far from zero", "greater": "this high", "less": "this low"}[result.alternative]
-    verdict = "evidence of an effect" if result.p_value <= result.alpha else "too often to rule out chance"
-    return (
-        f"If the treatment did nothing, this design would give a result {direction} "
-        f"{number(100 * result.p_value, 2)}% of the time: {verdict} at the {100 * result.alpha:g}% level."
-    )
-
-
-def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
-    count = "more than 10³⁰⁸" if check.acceptable == math.inf else f"about {rough(check.acceptable)}"
-    low, high = check.chance_bounds
-    return {
-        "Chance of treatment": f"{check.chances.min():.0%} to {check.chances.max():.0%}; {check.units_outside:,} "
-        f"of {design.n_units:,} outside the Monte Carlo bounds ({low:.0%} to {high:.0%})",
-        "Pairs in the same arm": f"{check.together_range[0]:.0%} to {check.together_range[1]:.0%} of draws; "
-        f"{check.pairs_flagged:,} of {check.pairs_checked:,} pairs nearly always together or apart",
-        "Acceptable assignments": f"exactly {check.acceptable:,.0f}" if check.acceptable_exact else count,
-        "Smallest possible p-value": number(check.smallest_p, 2)
-        if check.smallest_p >= 1e-6
-        else "below one in a million",
-    }
 
 
 def settings_text(design: Design) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from rerand_core.reports.wording import number
+from rerand_core.reports import number
 from rerand_core.studies.simulation import practice_outcome
 from tests.helpers import ROOT, nsw_design
 

@@ -7,7 +7,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from rerand_core.reports.wording import interval_text, number
+from rerand_core.reports import interval_text, number
 from tests.browser.driver import Visitor, running_app
 from tests.helpers import ROOT
 

@@ -10,9 +10,8 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.analysis.joining import join_outcomes
+from rerand_core.reports import analysis_report, methods_paragraph, number
 from rerand_core.reports.bundle import Bundle
-from rerand_core.reports.html import analysis_report
-from rerand_core.reports.wording import methods_paragraph, number
 from tests.helpers import clustered, frame_of, normal
 
 IDS = ["007", "7", "1e5", "1234567890123456789", "=1+1", "<b>x</b>", "NA", "1.10", "1.1", "é"]
