@@ -2,9 +2,11 @@
 
 from .document import Document, to_bytes, to_document
 from .record import Verification, load_record, named_arms, save_record, verify_record
+from .trial import Trial
 
 __all__ = [
     "Document",
+    "Trial",
     "Verification",
     "load_record",
     "named_arms",

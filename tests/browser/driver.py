@@ -24,14 +24,15 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 @contextmanager
-def running_app(command=(sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))):
-    """Yield a fresh server's address. Fails if the server logged a traceback."""
+def running_app(command=(sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")), home=None):
+    """Yield a fresh server's address. Its store is in `home`, or is a new one. Fails if it logged a traceback."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "w+") as log:
         options = [f"--server.port={port}", "--server.headless=true"]
-        server = subprocess.Popen([*command, *options], cwd=folder, stdout=log, stderr=log, env=os.environ)
+        environment = os.environ | {"RERAND_HOME": str(home or Path(folder) / "home")}
+        server = subprocess.Popen([*command, *options], cwd=folder, stdout=log, stderr=log, env=environment)
         url, direct = f"http://localhost:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
         try:
             for _ in range(600):
