@@ -1,9 +1,9 @@
 import streamlit as st
 
 from pages.sections.data import sources
-from pages.ui.session.datasets import active_dataset, role_settings
+from pages.ui.session.datasets import SOURCE, SOURCES, active_dataset, role_settings
 from pages.ui.session.plan import current_plan, design_of
-from pages.ui.session.state import Setting, remembered
+from pages.ui.session.state import remembered
 from pages.ui.widgets.layout import halves, open_data_page
 from pages.ui.widgets.text import bullets, literal, show_cautions
 from rerand_core.analysis import strata_table
@@ -20,9 +20,7 @@ left, right = halves(2, 3)
 
 with left:
     help = "Try a public data set, bring your own, or simulate the setting of the LGR paper."
-    source = st.segmented_control(
-        "Source", ("Sample", "Upload", "Simulate"), required=True, help=help, **Setting("source", "Sample").tie()
-    )
+    source = st.segmented_control("Source", SOURCES, required=True, help=help, **SOURCE.tie())
     with st.container():
         {"Sample": sources.pick_sample, "Upload": sources.upload_file, "Simulate": sources.simulate}[source]()
         if source == "Sample":

@@ -19,6 +19,9 @@ from .state import Setting, kept
 
 _FOLDER = Path(__file__).parents[3] / "sample_data"
 
+SOURCES = ("Sample", "Upload", "Simulate")
+SOURCE = Setting("source", "Sample")
+
 
 class Sample(NamedTuple):
     file: str
@@ -57,6 +60,7 @@ class Dataset:
     sample: Sample | None = None
     untreated: Floats | None = None  # simulated data know their outcomes
     effect: float = 0.5
+    is_sample: bool = False  # sample or simulated data, which every result must say
     origin: str = field(default_factory=lambda: secrets.token_hex(4))  # the same however the file is read
 
     @cached_property
@@ -81,9 +85,8 @@ def read_with_labels(content: bytes, name: str, options: Mapping[str, Any], colu
 def sample_dataset(name: str) -> Dataset:
     sample = SAMPLES[name]
     content = (_FOLDER / sample.file).read_bytes()
-    return Dataset(
-        name, rc.read_table(content, name=sample.file), sample.about, content, sample=sample, origin=sample.file
-    )
+    table = rc.read_table(content, name=sample.file)
+    return Dataset(name, table, sample.about, content, sample=sample, is_sample=True, origin=sample.file)
 
 
 def simulated_dataset(n: int, d: int, correlation: float, effect: float) -> Dataset:
@@ -91,7 +94,14 @@ def simulated_dataset(n: int, d: int, correlation: float, effect: float) -> Data
     about = "The paper's setting: normal covariates, and an outcome that is their sum plus noise plus the effect."
     table = rc.Table(frame=frame, notes=(), name="simulated", sheets=())
     name = f"Simulated (d = {d}, correlation {correlation:g})"
-    return Dataset(name, table, about, untreated=untreated, effect=effect)
+    return Dataset(name, table, about, untreated=untreated, effect=effect, is_sample=True)
+
+
+def stored_dataset(
+    name: str, frame: pd.DataFrame, *, options: Mapping[str, Any] | None = None, is_sample: bool = False
+) -> Dataset:
+    """Data that a trial kept, with no file behind them. `options` are those that the file was read with."""
+    return Dataset(name, rc.Table(frame=frame, notes=(), name=name), options=options or {}, is_sample=is_sample)
 
 
 def active_dataset() -> Dataset:
