@@ -1,6 +1,15 @@
 """Rerand: design, check and analyse rerandomized experiments. The names here are the public API."""
 
-from .analysis import Inference, Power, RandomnessCheck, balance_table, power, randomization_test, randomness_check
+from .analysis import (
+    Inference,
+    Power,
+    RandomnessCheck,
+    balance_table,
+    baseline_table,
+    power,
+    randomization_test,
+    randomness_check,
+)
 from .design import Allocation, Design, Mahalanobis, Pool, PrincipalComponents, Ridge, Step, WeightedEuclidean
 from .errors import InputError, RerandError, ThresholdNotReached
 from .records import Verification, load_record, save_record, verify_record
@@ -42,6 +51,7 @@ __all__ = [
     "WeightedEuclidean",
     "__version__",
     "balance_table",
+    "baseline_table",
     "load_record",
     "power",
     "randomization_test",

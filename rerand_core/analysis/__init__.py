@@ -1,6 +1,7 @@
 """Balance, inference, diagnostics and power: all that follows from a design."""
 
-from .balance import balance_table, covariate_by_arm, strata_table, worst_imbalance
+from .balance import arm_suffixes, balance_table, covariate_by_arm, strata_table, worst_imbalance
+from .baseline import baseline_table
 from .inference import Inference, randomization_test, randomization_tests
 from .joining import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, row_ids, treated_units
 from .outcome_values import EXCLUSION_ASSUMPTION
@@ -20,9 +21,11 @@ __all__ = [
     "SimulatedPower",
     "acceptance_for_reduction",
     "arm_levels",
+    "arm_suffixes",
     "assignment_from",
     "balance_table",
     "baseline_fit",
+    "baseline_table",
     "covariate_by_arm",
     "join_outcomes",
     "power",

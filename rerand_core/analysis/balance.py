@@ -1,17 +1,96 @@
-"""How alike the arms are."""
+"""How alike the arms are, judged on the values that were observed."""
+
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
-from ..design import Design
+from ..arrays import Arms, Floats, Ints, Mask
+from ..covariates import encode_covariates
+from ..design import Design, Model
+from ..tables import as_text, is_quantity, unboxed
 
 
-def _moments(x: Floats) -> tuple[Floats, Floats]:
-    if len(x) < 2:
-        return x[0], np.full(x.shape[1], np.nan)
-    return x.mean(axis=0), np.where(np.ptp(x, axis=0) > 0, x.var(axis=0, ddof=1), 0.0)
+class ArmMoments(NamedTuple):
+    """Each is arms × columns, and NaN where an arm has too few values."""
+
+    n: Ints
+    mean: Floats
+    variance: Floats
+
+
+class Gaps(NamedTuple):
+    """For each column, the pair of arms that differ most: the later arm less the earlier."""
+
+    difference: Floats
+    smd: Floats
+    variance_ratio: Floats
+    pair: Ints  # columns × (earlier, later)
+
+
+def missing_cells(column: pd.Series) -> Mask:
+    column = unboxed(column)
+    return (column.isna() if is_quantity(column) else as_text(column).str.strip() == "").to_numpy()
+
+
+def observed_columns(frame: pd.DataFrame, name: str) -> Floats:
+    """One column's encoding by row, with its gaps as NaN. The last of several then says which rows have a gap."""
+    values = encode_covariates(frame, [name]).matrix
+    values[missing_cells(frame[name]), : max(1, values.shape[1] - 1)] = np.nan
+    return values
+
+
+def _observed_covariates(model: Model) -> Floats:
+    """The encoded covariates by unit, without what was filled in for the search."""
+    x, sources = model.covariates.matrix.copy(), np.array(model.covariates.sources, object)
+    for name in dict.fromkeys(sources):
+        if name in model.frame and missing_cells(model.frame[name]).any():
+            x[:, sources == name] = model.structure.unit_means(observed_columns(model.frame, name))
+    return x
+
+
+def arm_moments(x: Floats, z: Arms, n_arms: int) -> ArmMoments:
+    n = np.zeros((n_arms, x.shape[1]), np.int64)
+    mean, variance = np.empty(n.shape), np.empty(n.shape)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for arm in range(n_arms):
+            values = x[z == arm]
+            n[arm] = np.isfinite(values).sum(axis=0)
+            low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+            # A constant keeps its exact value, so that its variance is 0 and not rounding error.
+            mean[arm] = np.where(low == high, low, np.nansum(values, axis=0) / n[arm])
+            variance[arm] = np.nansum(np.square(values - mean[arm]), axis=0) / np.maximum(n[arm] - 1, 0)
+    return ArmMoments(n, mean, variance)
+
+
+def widest_gaps(moments: ArmMoments) -> Gaps:
+    pairs = np.array(list(combinations(range(len(moments.n)), 2)))
+    (mean0, mean1), (variance0, variance1) = moments.mean[pairs.T], moments.variance[pairs.T]
+    spread = np.sqrt((variance0 + variance1) / 2)
+    constant = np.fmax(np.abs(mean1 - mean0), spread) <= 1e-13 * np.abs(mean0)
+    difference = np.where(constant, 0.0, mean1 - mean0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        smd = np.where(constant, 0.0, difference / spread)
+        ratio = np.where(constant, np.nan, variance1 / variance0)
+    worst = np.where(np.isnan(smd), -1, np.abs(smd)).argmax(axis=0)
+    chosen = worst, np.arange(len(worst))
+    return Gaps(difference[chosen], smd[chosen], ratio[chosen], pairs[worst])
+
+
+def arm_suffixes(design: Design) -> tuple[str, ...]:
+    """What follows `n_`, `mean_` and `sd_` in the balance table, arm by arm."""
+    return ("control", "treated") if len(names_of(design)) == 2 else names_of(design)
+
+
+def names_of(design: Design) -> tuple[str, ...]:
+    return getattr(design, "arm_names", ("Control", "Treatment"))
+
+
+def units_of(design: Design, assignment: ArrayLike) -> Arms:
+    model = design.model
+    return getattr(model, "unit_assignment", lambda a: model.structure.unit_assignment(a))(assignment)
 
 
 def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
@@ -21,9 +100,12 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     -------
     DataFrame
         Indexed by covariate, with `mean_treated`, `mean_control`, `sd_treated`, `sd_control`, `difference`,
-        `smd` and `variance_ratio` (treated over control). `smd` divides the difference by √((s₁² + s₀²)/2),
-        with sample variances. Missing values count as the column's mean. In a cluster design the figures
-        are over clusters.
+        `smd`, `variance_ratio` (treated over control), `n_treated` and `n_control`. `smd` divides the difference by
+        √((s₁² + s₀²)/2), with sample variances. Missing values are left out, and have a row of their own. In a
+        cluster design the figures are over clusters.
+
+        With more arms, `mean_`, `sd_` and `n_` are followed by each arm's name. `difference`, `smd` and
+        `variance_ratio` then belong to the `pair` of arms whose standardized difference is largest.
 
     Examples
     --------
@@ -31,24 +113,21 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     >>> float(balance_table(design, [1, 0, 1, 0]).loc["x1", "difference"])
     -2.0
     """
-    treated = design.model.structure.unit_assignment(assignment) == 1
-    x = design.model.covariates.matrix
-    (mean1, variance1), (mean0, variance0) = _moments(x[treated]), _moments(x[~treated])
-    constant = np.ptp(x, axis=0) <= 1e-13 * np.abs(x).max(axis=0)
-    difference = np.where(constant, 0.0, mean1 - mean0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        smd = np.where(constant, 0.0, difference / np.sqrt((variance1 + variance0) / 2))
-        ratio = np.where(constant, np.nan, variance1 / variance0)
-    columns = {
-        "mean_treated": mean1,
-        "mean_control": mean0,
-        "sd_treated": np.sqrt(variance1),
-        "sd_control": np.sqrt(variance0),
-        "difference": difference,
-        "smd": smd,
-        "variance_ratio": ratio,
-    }
-    return pd.DataFrame(columns, index=pd.Index(design.model.covariates.names, name="covariate"))
+    model, suffixes = design.model, arm_suffixes(design)
+    moments = arm_moments(_observed_covariates(model), units_of(design, assignment), len(suffixes))
+    gaps = widest_gaps(moments)
+    order = (1, 0) if len(suffixes) == 2 else range(len(suffixes))
+
+    def by_arm(prefix: str, values: np.ndarray) -> dict[str, np.ndarray]:
+        return {f"{prefix}_{suffixes[arm]}": values[arm] for arm in order}
+
+    columns = by_arm("mean", moments.mean) | by_arm("sd", np.sqrt(moments.variance))
+    columns |= {"difference": gaps.difference, "smd": gaps.smd, "variance_ratio": gaps.variance_ratio}
+    table = pd.DataFrame(columns | by_arm("n", moments.n), index=pd.Index(model.covariates.names, name="covariate"))
+    if len(suffixes) > 2:
+        table["pair"] = [f"{suffixes[later]} − {suffixes[earlier]}" for earlier, later in gaps.pair]
+        table["pair"] = table["pair"].where(table["smd"].notna())
+    return table
 
 
 def worst_imbalance(table: pd.DataFrame) -> tuple[str, float] | None:
@@ -57,11 +136,11 @@ def worst_imbalance(table: pd.DataFrame) -> tuple[str, float] | None:
     return (str(sizes.idxmax()), float(sizes.max())) if len(sizes) else None
 
 
-def covariate_by_arm(design: Design, assignment: ArrayLike, covariate: str) -> tuple[Floats, Floats]:
-    """An encoded covariate's values among controls, and among the treated."""
-    treated = design.model.structure.unit_assignment(assignment) == 1
-    values = design.model.covariates.matrix[:, design.model.covariates.names.index(covariate)]
-    return values[~treated], values[treated]
+def covariate_by_arm(design: Design, assignment: ArrayLike, covariate: str) -> list[Floats]:
+    """An encoded covariate's observed values in each arm."""
+    z = units_of(design, assignment)
+    values = _observed_covariates(design.model)[:, design.model.covariates.names.index(covariate)]
+    return [values[(z == arm) & np.isfinite(values)] for arm in range(len(names_of(design)))]
 
 
 def strata_table(design: Design, assignment: ArrayLike | None = None) -> pd.DataFrame:

@@ -1,10 +1,51 @@
 """Balance and the randomness check in words, for the report and the page alike."""
 
 import math
+from collections.abc import Sequence
 
-from ..analysis import RandomnessCheck
+import pandas as pd
+
+from ..analysis import RandomnessCheck, arm_suffixes
 from ..design import Design
 from .numbers import number, rough
+
+
+def smd_text(smd: float) -> str:
+    return f"{smd:z.3f}".replace("-", "−") if math.isfinite(smd) else number(smd)
+
+
+def balance_text(design: Design, table: pd.DataFrame, arm_names: Sequence[str]) -> pd.DataFrame:
+    """A balance table as text, under headings for a reader. Each mean has its n beside it."""
+    columns = {
+        f"{name}: mean (n)": [
+            f"{number(mean)} ({n:,})" for mean, n in zip(table[f"mean_{suffix}"], table[f"n_{suffix}"], strict=True)
+        ]
+        for name, suffix in zip(arm_names, arm_suffixes(design), strict=True)
+    }
+    columns["Standardized difference"] = [smd_text(smd) for smd in table["smd"]]
+    if "pair" in table:
+        columns["Worst pair"] = table["pair"].fillna("–").tolist()
+    columns["Variance ratio"] = [number(ratio, 3) for ratio in table["variance_ratio"]]
+    return pd.DataFrame(columns, index=table.index.rename("Covariate"), dtype="str")
+
+
+def _difference_note(design: Design) -> str:
+    which = (
+        "the second arm's mean less the first's" if len(arm_suffixes(design)) == 2 else "that of the worst pair of arms"
+    )
+    return f"The standardized difference is {which}, over √((s₁² + s₀²)/2)."
+
+
+def balance_note(design: Design) -> str:
+    """What stands under the balance table."""
+    clusters = " Figures are over clusters." if design.clusters else ""
+    return f"{_difference_note(design)} A level's mean is the share that has it. Missing values are left out.{clusters}"
+
+
+def baseline_note(design: Design) -> str:
+    """What stands under Table 1."""
+    clusters = " Figures are over participants, but for the clusters' number and size." if design.clusters else ""
+    return f"Figures are among those whose value is known. {_difference_note(design)}{clusters}"
 
 
 def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
