@@ -15,6 +15,12 @@ _BY_METHOD = {
     "rejection": "#009E73",
     "complete": NEUTRAL,
 }
+# Each is the colour furthest from those before it, in normal vision and in three kinds of colour blindness.
+# The later ones are close all the same, so a figure with many arms should also name them.
+_BY_ARM = (
+    *(CONTROL, TREATED, "#B42460", "#54C0D8", "#9CC084", "#905424", "#84489C", "#F060A8"),
+    *("#C090FC", "#188484", "#6C9054", "#F0A8B4", "#78CC60", "#847800", "#C060CC", "#9C3C3C"),
+)
 _SPARE = ("#999933", "#AA4499", "#44AA99")
 DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "star", "cross")
@@ -23,6 +29,11 @@ SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "
 def method_colour(method: Method | str) -> str:
     key = method if isinstance(method, str) else method.key
     return _BY_METHOD.get(key) or _SPARE[list(METHODS).index(key) % len(_SPARE)]
+
+
+def arm_colour(arm: int) -> str:
+    """Arm 0 is the control."""
+    return _BY_ARM[arm % len(_BY_ARM)]
 
 
 def faded(colour: str, opacity: float) -> str:

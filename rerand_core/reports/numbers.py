@@ -22,6 +22,26 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
     return number(first, digits), number(second, digits)
 
 
+def p_text(p: float) -> str:
+    """A p-value alone, to three decimals or two significant digits. It is never rounded to zero."""
+    if math.isnan(p):
+        return "–"
+    if p >= 0.001:
+        return f"{p:.3f}"
+    return f"{p:.5f}".rstrip("0") if p >= 0.00005 else "< 0.0001"
+
+
+def p_statement(p: float) -> str:
+    """For a sentence: "p = 0.032", or "p < 0.0001"."""
+    text = p_text(p)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def count_of(count: int, noun: str, plural: str = "") -> str:
+    """1 covariate, or 1,200 covariates. Give `plural` where an s does not make it."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def rough(count: float) -> str:
     """A count to two significant digits: 2,400 or 2.4 × 10⁹."""
     if count < 1e6:
