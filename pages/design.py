@@ -1,17 +1,15 @@
-from functools import partial
-
 import streamlit as st
 
 import rerand_core as rc
 from pages.sections.design import controls
 from pages.sections.design.runs import run_panel
-from pages.ui.session import jobs
-from pages.ui.session.plan import ACCEPTANCE, SEED, THRESHOLD, choose_method, current_plan, design_of, treated_setting
+from pages.ui.session.plan import ACCEPTANCE, SEED, THRESHOLD, current_plan, design_of, outlook_of, treated_setting
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.layout import halves, next_step, open_data_page
+from pages.ui.widgets.recommendation import show_recommendation
 from rerand_core.analysis import strata_table
 from rerand_core.reports import number
-from rerand_core.studies import Outlook, outlook
+from rerand_core.studies import Outlook
 
 
 def threshold_caption(design: rc.Design, view: Outlook | None) -> str:
@@ -30,7 +28,8 @@ open_data_page("Design", "Which method, and how strict? Runs here are previews."
 left, right = halves(1, 2.3)
 with left:
     method = controls.method_select()
-    acceptance_slider(ACCEPTANCE, disabled=not method.balances or THRESHOLD.value is not None)
+    advice = st.container()
+    acceptance_slider(ACCEPTANCE.setting, disabled=not method.balances or THRESHOLD.value is not None)
     implications = st.container()
     with st.container():
         controls.tuning_controls(method, main=True)
@@ -44,7 +43,6 @@ with left:
         controls.metric_controls()
         controls.threshold_controls()
         controls.tuning_controls(method, main=False)
-    advice = st.container()
 
 plan = current_plan()
 with right:
@@ -62,15 +60,6 @@ with arms:
     if design.strata:
         st.expander("Arm sizes in each stratum").dataframe(strata_table(design), hide_index=True)
 with advice:
-    view = jobs.result_of("outlook", plan.untuned, partial(outlook, design), "Weighing the methods")
-    if view and view.advice:
-        best = view.advice.method
-        st.caption(f"**Recommended: {best.label}.** {view.advice.reason}")
-        if not isinstance(best, method):
-            st.button(
-                f"Use {best.label[0].lower()}{best.label[1:]}",
-                on_click=choose_method,
-                args=[best],
-                help="Switch to the recommended method.",
-            )
+    view = outlook_of(plan, design)
+    show_recommendation(plan, view)
 implications.caption(threshold_caption(design, view))

@@ -16,17 +16,17 @@ _CALIBRATIONS = {"chi2": "χ² rule", "simulated": "Simulated"}
 
 def method_select() -> type[Method]:
     about = "\n".join(f"- **{method.short_label}**: {method.summary}" for method in METHODS.values())
-    tie = plan.method_setting().tie()
+    tie = plan.METHOD.setting.tie()
     return METHODS[st.selectbox("Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **tie)]
 
 
-def _tuning_control(spec: Tuning, setting: Setting[Any]) -> None:
+def _tuning_control(spec: Tuning, setting: Setting[Any], *, optional: bool) -> None:
     if spec.stops:
-        stops = [stop if spec.whole else float(stop) for stop in spec.stops]
+        stops = sorted({stop if spec.whole else float(stop) for stop in (*spec.stops, setting.default)})
         st.select_slider(spec.label, stops, format_func="{:g}".format, help=spec.help, **setting.tie(slider=True))
     else:
         kind: Any = int if spec.whole else float
-        start: Any = None if setting.default is None else "min"
+        start: Any = None if optional else "min"
         low, high = kind(spec.low), kind(spec.high)
         st.number_input(spec.label, low, high, start, placeholder="Automatic", help=spec.help, **setting.tie())
 
@@ -36,7 +36,7 @@ def tuning_controls(method: type[Method], *, main: bool) -> None:
     settings = plan.tuning_settings(method)
     for name, spec in method.tunings().items():
         if bool(spec.stops) == main:
-            _tuning_control(spec, settings[name])
+            _tuning_control(spec, settings[name].setting, optional=settings[name].default is None)
 
 
 def metric_controls() -> None:
@@ -93,5 +93,5 @@ def threshold_controls() -> None:
         format="%g",
         placeholder="From the probability",
         help=help,
-        **plan.THRESHOLD.tie(),
+        **plan.THRESHOLD.setting.tie(),
     )

@@ -1,20 +1,55 @@
 """The design that the current settings describe, and the work that several pages share."""
 
+import math
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from functools import partial
+from typing import Any, Generic, TypeVar
 
 import rerand_core as rc
 from rerand_core.design import METRICS, Metric, Progress, allocate
 from rerand_core.reports import Bundle
 from rerand_core.samplers import METHODS, Method
+from rerand_core.studies import Outlook, outlook
 
 from . import jobs
 from .datasets import Dataset, active_dataset, role_settings
 from .state import Setting, kept
 
-_METHOD_SWITCHES = Setting("method-switches", 0)
-ACCEPTANCE = Setting("acceptance", 0.01)
-THRESHOLD: Setting[float | None] = Setting("threshold", None)
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Switchable(Generic[Value]):
+    """A setting that a button can switch while a chart is live.
+
+    The chart's next frame may already be on its way with the old widget's value, so a switch makes a new widget.
+    """
+
+    name: str
+    default: Value
+
+    @property
+    def _latest(self) -> Setting[tuple[int, Value]]:
+        return Setting(f"{self.name}-switch", (0, self.default))
+
+    @property
+    def setting(self) -> Setting[Value]:
+        """For the widget. Its default is the value last switched to, which a slider adds to its stops."""
+        switches, start = self._latest.value
+        return Setting(f"{self.name}-{switches}", start)
+
+    @property
+    def value(self) -> Value:
+        return self.setting.value
+
+    def switch(self, value: Value) -> None:
+        if value != self.value:
+            self._latest.set((self._latest.value[0] + 1, value))
+
+
+METHOD = Switchable("method", rc.LangevinGradient.key)
+ACCEPTANCE = Switchable("acceptance", 0.01)
+THRESHOLD: Switchable[float | None] = Switchable("threshold", None)
 CALIBRATION = Setting("calibration", "chi2")
 METRIC = Setting("metric", rc.Mahalanobis.key)
 RIDGE_PENALTY: Setting[float | None] = Setting("ridge-penalty", None)
@@ -67,20 +102,19 @@ class Plan:
         return replace(self, method=rc.LangevinGradient() if self.method.balances else self.method)
 
 
-def tuning_settings(method: type[Method]) -> dict[str, Setting[Any]]:
-    return {item.name: Setting(f"{method.key}-{item.name}", item.default) for item in fields(method)}
-
-
-def method_setting() -> Setting[str]:
-    return Setting(f"method-{_METHOD_SWITCHES.value}", rc.LangevinGradient.key)
+def tuning_settings(method: type[Method]) -> dict[str, Switchable[Any]]:
+    return {item.name: Switchable(f"{method.key}-{item.name}", item.default) for item in fields(method)}
 
 
 def choose_method(method: Method) -> None:
-    # A new key, because a live chart's next frame may already be on its way with the old widget's value.
-    _METHOD_SWITCHES.set(_METHOD_SWITCHES.value + 1)
-    method_setting().set(method.key)
+    METHOD.switch(method.key)
     for name, setting in tuning_settings(type(method)).items():
-        setting.set(getattr(method, name))
+        setting.switch(getattr(method, name))
+
+
+def choose_acceptance(acceptance: float) -> None:
+    THRESHOLD.switch(None)
+    ACCEPTANCE.switch(acceptance)
 
 
 def treated_setting() -> Setting[int | None]:
@@ -113,7 +147,7 @@ def _metric() -> Metric:
 
 
 def current_plan() -> Plan:
-    dataset, method = active_dataset(), METHODS[method_setting().value]
+    dataset, method = active_dataset(), METHODS[METHOD.value]
     roles = role_settings(dataset)
     criterion = Criterion(
         dataset=dataset,
@@ -129,10 +163,50 @@ def current_plan() -> Plan:
     return Plan(criterion, acceptance, THRESHOLD.value, CALIBRATION.value, method(**tuning))
 
 
+def _adopt_metric(design: rc.Design) -> None:
+    metric = design.metric
+    METRIC.set(metric.key)
+    if isinstance(metric, rc.Ridge):
+        RIDGE_PENALTY.set(metric.penalty)
+    elif isinstance(metric, rc.PrincipalComponents):
+        # No control sets the share of variance, but the number of directions that it gave comes to the same.
+        COMPONENTS.set(metric.components if metric.variance == rc.PrincipalComponents.variance else design.rank)
+    elif isinstance(metric, rc.WeightedEuclidean):
+        priority_setting().set(list(metric.weights))
+        for name, weight in metric.weights.items():
+            weight_setting(name).set(weight)
+
+
+def adopt(design: rc.Design) -> None:
+    """Give the active data the design's roles and settings. Call it from a callback, or before their widgets."""
+    roles = role_settings(active_dataset())
+    roles.id_column.set(design.id_column)
+    roles.covariates.set(list(design.covariates))
+    roles.strata.set(list(design.strata))
+    roles.clusters.set(design.clusters)
+    treated_setting().set(None if design.n_treated == design.n_units // 2 else design.n_treated)
+    _adopt_metric(design)
+    if design.metric.chi_squared:
+        CALIBRATION.set(design.calibration)
+    if design.acceptance is not None:
+        choose_acceptance(design.acceptance)
+    elif math.isinf(design.threshold):
+        choose_acceptance(1.0)
+    else:
+        THRESHOLD.switch(design.threshold)
+    choose_method(design.method)
+
+
 def design_of(plan: Plan) -> rc.Design | None:
     """None while it is being built or if it cannot be; the reason is then shown."""
     design = jobs.result_of("design", plan.untuned, plan.untuned.build, "Preparing the design")
     return design and design.with_method(plan.method)
+
+
+def outlook_of(plan: Plan, design: rc.Design) -> Outlook | None:
+    """None until it is ready; the progress is then shown."""
+    work = partial(outlook, design.with_method(plan.untuned.method))
+    return jobs.result_of("outlook", plan.untuned, work, "Weighing the methods")
 
 
 def preview_of(plan: Plan, design: rc.Design) -> rc.Allocation:
