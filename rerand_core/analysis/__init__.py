@@ -5,8 +5,9 @@ from .baseline import baseline_table
 from .inference import Inference, randomization_test, randomization_tests
 from .joining import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, row_ids, treated_units
 from .outcome_values import EXCLUSION_ASSUMPTION
-from .planning import Power, SimulatedPower, baseline_fit, power, power_by_size, simulate_power, untreated_outcomes
+from .planning import Power, PowerCurve, cluster_sd, power
 from .randomness import RandomnessCheck, randomness_check
+from .rehearsal import BaselineFit, baseline_fit, people_per_unit, simulate_power, stand_in_design, untreated_outcomes
 from .statistics import STATISTICS
 from .theory import EstimateLaw, acceptance_for_reduction, reduction_bound, variance_kept, variance_reduction
 
@@ -14,11 +15,12 @@ __all__ = [
     "EXCLUSION_ASSUMPTION",
     "ROW_NUMBER",
     "STATISTICS",
+    "BaselineFit",
     "EstimateLaw",
     "Inference",
     "Power",
+    "PowerCurve",
     "RandomnessCheck",
-    "SimulatedPower",
     "acceptance_for_reduction",
     "arm_levels",
     "arm_suffixes",
@@ -26,16 +28,18 @@ __all__ = [
     "balance_table",
     "baseline_fit",
     "baseline_table",
+    "cluster_sd",
     "covariate_by_arm",
     "join_outcomes",
+    "people_per_unit",
     "power",
-    "power_by_size",
     "randomization_test",
     "randomization_tests",
     "randomness_check",
     "reduction_bound",
     "row_ids",
     "simulate_power",
+    "stand_in_design",
     "strata_table",
     "treated_units",
     "untreated_outcomes",

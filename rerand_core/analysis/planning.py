@@ -1,26 +1,28 @@
-"""Power and sample size (Branson, Li and Ding, 2024), and their check by simulation."""
+"""Power and sample size by formula (Branson, Li and Ding, 2024), held to what a small trial can do."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
-import pandas as pd
 from scipy.optimize import brentq
+from scipy.special import betainc, betaln, ndtr, ndtri, stdtrit
+from scipy.stats import chi2, nct
 
-from ..arrays import Arms, Floats, Ints
 from ..checks import positive_number, real_number, whole_number
-from ..design import Design, Progress, Purpose, centre_within, replay, stream
-from ..errors import InputError
 from .theory import EstimateLaw, variance_reduction
+
+_LEEWAY = 0.015  # the formula stands while a small trial would lose less power than this
+_SPARE_ASSIGNMENTS = 5  # how many pass depends on the covariates, so ask for this many times what α needs
 
 
 @dataclass(frozen=True, kw_only=True)
 class Power:
     """Power, and the total size that gives `target_power`, with rerandomization and with complete randomization.
 
-    Sizes keep the ratio of the arms and are not rounded. `variance_reduction` is the estimate's.
+    Sizes keep the ratio of the arms and are not rounded. `variance_reduction` is the estimate's. `notes` say where the
+    large-sample formula was too hopeful, and what was done about it.
     """
 
     power: float
@@ -29,20 +31,128 @@ class Power:
     sample_size_complete: float
     target_power: float
     variance_reduction: float
+    notes: tuple[str, ...] = ()
 
 
+def cluster_sd(sd: float, cluster_size: float, icc: float) -> float:
+    """The SD of a cluster's mean, from that of its people."""
+    return sd * math.sqrt(icc + (1 - icc) / cluster_size)
+
+
+@dataclass(frozen=True, kw_only=True)
 class PowerCurve:
-    """Two-sided power against the effect, measured in standard errors of complete randomization."""
+    """Two-sided power against the size of two arms together."""
 
-    def __init__(self, rank: int, acceptance: float, r_squared: float, alpha: float) -> None:
-        self._law = EstimateLaw(rank, acceptance, r_squared)
-        self._critical = self._law.quantile(1 - alpha / 2)
+    share: float  # treated, of the two arms
+    effect: float  # in SDs of a unit's outcome
+    rank: int
+    acceptance: float
+    r_squared: float
+    alpha: float
+    n_arms: int = 2
 
-    def at(self, signal: float) -> float:
-        return self._law.cdf(signal - self._critical) + self._law.cdf(-signal - self._critical)
+    @property
+    def degrees(self) -> int:
+        """One threshold is spread over all the contrasts between the arms."""
+        return (self.n_arms - 1) * self.rank
 
-    def signal_for(self, target: float) -> float:
-        return float(brentq(lambda signal: self.at(signal) - target, 0, 40))
+    @property
+    def complete(self) -> "PowerCurve":
+        return replace(self, acceptance=1.0, r_squared=0.0)
+
+    @cached_property
+    def _law(self) -> tuple[EstimateLaw, float]:
+        law = EstimateLaw(self.degrees, self.acceptance, self.r_squared)
+        return law, law.quantile(1 - self.alpha / 2)
+
+    @cached_property
+    def _removed(self) -> float:
+        return variance_reduction(self.degrees, self.acceptance)
+
+    def arms(self, size: float) -> tuple[int, int]:
+        """Whole numbers of treated and controls that make up at least `size`."""
+        treated = round(math.ceil(size) * self.share)
+        return treated, math.ceil(size) - treated
+
+    def _signal(self, size: float) -> float:
+        return abs(self.effect) * math.sqrt(size * self.share * (1 - self.share))
+
+    def _at_signal(self, signal: float) -> float:
+        law, critical = self._law
+        return law.cdf(signal - critical) + law.cdf(-signal - critical)
+
+    def formula(self, size: float) -> float:
+        """Power in the limit of large samples."""
+        return self._at_signal(self._signal(size))
+
+    def formula_size(self, target: float) -> float:
+        signal = float(brentq(lambda signal: self._at_signal(signal) - target, 0, 40))
+        return (signal / self._signal(1)) ** 2 if self._signal(1) > 1e-100 else math.inf
+
+    def _loss(self, size: float) -> float:
+        """What a t-test loses to a z-test, when each well-balanced direction has used up a degree of freedom."""
+        freedom = max(1.0, size - 2 - self.rank * min(1.0, 2 * self._removed))
+        shift = min(self._signal(size) / math.sqrt(1 - self._removed * self.r_squared), 1_000)
+        by_t = float(nct.sf(stdtrit(freedom, 1 - self.alpha / 2), freedom, shift))
+        return float(ndtr(shift + ndtri(self.alpha / 2))) - by_t
+
+    def _smallest_p(self, treated: int, control: int) -> float:
+        """With the number of acceptable assignments that normal covariates give on average."""
+        size, passing = treated + control, 1.0
+        if self.acceptance < 1:
+            if size < self.rank + 2:
+                return 1.0
+            reach = min(1.0, chi2.ppf(self.acceptance, self.rank) / (size - 1))
+            passing = float(betainc(self.rank / 2, (size - 1 - self.rank) / 2, reach))
+        log_count = math.log(max(passing, 1e-300) / (size + 1)) - betaln(treated + 1, control + 1)
+        return (1 + (treated == control)) * math.exp(-log_count)
+
+    def testable(self, size: float) -> bool:
+        """Whether the design can be built, and its test can reach α."""
+        return self._smallest_p(*self.arms(size)) <= self.alpha * (1 + 1e-9)
+
+    @cached_property
+    def fewest(self) -> int:
+        """The size from which on a trial is `testable` with room to spare, and has two units in each arm."""
+        needed = self.alpha / (_SPARE_ASSIGNMENTS if self.acceptance < 1 else 1)
+
+        def enough(size: int) -> bool:
+            treated, control = self.arms(size)
+            # As if every assignment tied with its mirror image, or a size could fail after a smaller one had passed.
+            smallest_p = self._smallest_p(treated, control) * (1 + (treated != control))
+            return min(treated, control) >= 2 and smallest_p <= needed
+
+        return bisect_left(range(2**62), True, lo=self.rank + 2, key=enough)
+
+    def _corrected(self, size: float) -> float:
+        loss = self._loss(size)  # phased in, so that the curve has no step
+        return max(0.0, self.formula(size) - max(0.0, min(loss, 2 * (loss - _LEEWAY))))
+
+    def at(self, size: float) -> float:
+        return self._corrected(size) if self.testable(size) else 0.0
+
+    def size_for(self, target: float) -> float:
+        low = float(max(self.formula_size(target), self.fewest))
+        if low > 1e15 or self._corrected(low) >= target - 1e-9:
+            return low
+        return float(brentq(lambda size: self._corrected(size) - target, low, 4 * low + 1_000))
+
+
+def _notes(curve: PowerCurve, size: int, target: float, word: str) -> Iterator[str]:
+    if not curve.testable(size):
+        yield f"With {size:,} {word}, the design cannot be built or its test cannot reach α, so it has no power."
+    elif size < curve.fewest:
+        yield f"With {size:,} {word}, so few assignments are acceptable that the power may be far lower than shown."
+    elif curve.at(size) < curve.formula(size) - 0.005:
+        yield f"At {size:,} {word} the formula's {curve.formula(size):.0%} is too hopeful, and was lowered."
+    hoped, needed = curve.formula_size(target), curve.size_for(target)
+    if hoped < needed:
+        why = "a small trial has less power than it says"
+        if needed == curve.fewest:
+            why = f"below {curve.fewest:,}, the design may be impossible to build or its test unable to reach α"
+        yield (
+            f"The formula's size of {hoped:,.1f} {word} is too hopeful, and was raised: {why}. Check it by simulation."
+        )
 
 
 def power(
@@ -56,10 +166,18 @@ def power(
     r_squared: float,
     alpha: float = 0.05,
     target_power: float = 0.8,
+    cluster_size: float = 1,
+    icc: float = 0.0,
+    n_arms: int = 2,
 ) -> Power:
-    """Two-sided power and sample size. The formula is asymptotic, and assumes uniform draws and a constant effect.
+    """Two-sided power and sample size for one arm against the control, given uniform draws and a constant effect.
 
-    `sd` is the outcome's within an arm, and `r_squared` the share of its variance that the covariates explain.
+    `sd` is the outcome's within an arm, and `r_squared` the share of its variance that the covariates explain. A size
+    is never one at which the design cannot be built, or its test cannot reach `alpha`.
+
+    In a cluster trial, give the people in a cluster as `cluster_size` (the harmonic mean, if it varies) and their
+    intraclass correlation as `icc`. All sizes then count clusters, `sd` is among people, and `r_squared` is that of
+    the clusters' means. With `n_arms` above 2, the sizes leave out the other arms.
 
     Examples
     --------
@@ -67,110 +185,25 @@ def power(
     >>> round(result.power_complete, 2), round(result.power, 2)
     (0.71, 0.82)
     """
-    n1, n0 = whole_number(n_treated, "n_treated", 1), whole_number(n_control, "n_control", 1)
-    signal = abs(real_number(effect, "The effect")) / (positive_number(sd, "The SD") * math.sqrt(1 / n1 + 1 / n0))
-    rank = whole_number(rank, "The number of covariates (rank)", 1, 100_000)
-    acceptance = real_number(acceptance, "The acceptance probability", 1e-100, 1)
-    r_squared, alpha = real_number(r_squared, "R²", 0, 0.999), real_number(alpha, "alpha", 1e-6, 0.5)
-    target = real_number(target_power, "The target power", alpha + 0.001, 0.9999)
-    balanced, complete = PowerCurve(rank, acceptance, r_squared, alpha), PowerCurve(1, 1, 0, alpha)
-
-    def size(curve: PowerCurve) -> float:
-        return (n1 + n0) * (curve.signal_for(target) / signal) ** 2 if signal > 1e-100 else math.inf
-
+    n1, n0 = whole_number(n_treated, "n_treated", 1, 10**15), whole_number(n_control, "n_control", 1, 10**15)
+    cluster_size = real_number(cluster_size, "The cluster size", 1)
+    sd = cluster_sd(positive_number(sd, "The SD"), cluster_size, real_number(icc, "The intraclass correlation", 0, 1))
+    curve = PowerCurve(
+        share=n1 / (n1 + n0),
+        effect=real_number(effect, "The effect") / sd,
+        rank=whole_number(rank, "The number of independent directions (rank)", 1, 100_000),
+        acceptance=real_number(acceptance, "The acceptance probability", 1e-100, 1),
+        r_squared=real_number(r_squared, "R²", 0, 0.999),
+        alpha=real_number(alpha, "alpha", 1e-6, 0.5),
+        n_arms=whole_number(n_arms, "n_arms", 2, 16),
+    )
+    target, complete = real_number(target_power, "The target power", curve.alpha + 0.001, 0.9999), curve.complete
     return Power(
-        power=balanced.at(signal),
-        power_complete=complete.at(signal),
-        sample_size=size(balanced),
-        sample_size_complete=size(complete),
+        power=curve.at(n1 + n0),
+        power_complete=complete.at(n1 + n0),
+        sample_size=curve.size_for(target),
+        sample_size_complete=complete.size_for(target),
         target_power=target,
-        variance_reduction=variance_reduction(rank, acceptance, r_squared),
+        variance_reduction=variance_reduction(curve.degrees, curve.acceptance, curve.r_squared),
+        notes=tuple(_notes(curve, n1 + n0, target, "clusters" if cluster_size > 1 else "units")),
     )
-
-
-def power_by_size(
-    sizes: Floats, share: float, effect_in_sd: float, rank: int, acceptance: float, r_squared: float, alpha: float
-) -> Floats:
-    curve = PowerCurve(rank, acceptance, r_squared, alpha)
-    return np.array([curve.at(abs(effect_in_sd) * math.sqrt(size * share * (1 - share))) for size in sizes])
-
-
-def _varying_part(values: Floats, bounds: Ints) -> Floats:
-    """Centred within strata. A column that is constant in each becomes exactly 0, not rounding error."""
-    centred = centre_within(centre_within(values, bounds), bounds)
-    return centred * (np.abs(centred).max(axis=0) > 1e-13 * np.abs(values).max(axis=0))
-
-
-def baseline_fit(design: Design, outcome: pd.Series) -> tuple[float, float]:
-    """A baseline outcome's SD, and its adjusted R² on the other covariates: by unit, within strata."""
-    structure = design.model.structure
-    y = structure.unit_means(outcome.to_numpy(float, na_value=np.nan))
-    kept = np.isfinite(y)
-    bounds = np.unique(np.concatenate([[0], np.cumsum(structure.counts(kept.astype(np.int8)))]))
-    freedom = int(kept.sum()) - (len(bounds) - 1)
-    if freedom < design.rank + 3 or not (y := _varying_part(y[kept], bounds)).any():
-        raise InputError(
-            f'"{outcome.name}" has too few distinct values to estimate R² from {design.rank:,} covariates. '
-            "Choose another column, or type the SD and R²."
-        )
-    others = np.array([source != outcome.name for source in design.model.covariates.sources], bool)
-    x = _varying_part(design.model.covariates.matrix[kept][:, others], bounds)
-    x /= np.maximum(np.linalg.norm(x, axis=0), 1e-300)
-    slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-7)
-    variance, residual = y @ y / freedom, np.square(y - x @ slopes).sum() / (freedom - rank)
-    return math.sqrt(variance), float(np.clip(1 - residual / variance, 0, 0.99))
-
-
-def untreated_outcomes(design: Design, r_squared: float, count: int, rng: np.random.Generator) -> Floats:
-    """`count` × units outcomes with SD 1, of which a random mix of the covariates explains `r_squared`."""
-    w = design.model.criterion.w
-    explained = rng.standard_normal((count, w.shape[1])) @ w.T
-    spread = np.sqrt(
-        np.square(explained).sum(axis=1, keepdims=True) / max(1, len(w) - len(design.model.structure.sizes))
-    )
-    noise = rng.standard_normal(explained.shape)
-    return math.sqrt(r_squared) * explained / np.where(spread > 0, spread, 1) + math.sqrt(1 - r_squared) * noise
-
-
-class SimulatedPower(NamedTuple):
-    power: float
-    error: float
-    trials: int
-
-
-def simulate_power(
-    design: Design,
-    *,
-    effect: float,
-    sd: float,
-    r_squared: float,
-    alpha: float = 0.05,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> SimulatedPower:
-    """The share of simulated trials of this very design in which the randomization test rejects.
-
-    The trials share one set of reference draws.
-    """
-    trials, references = max(100, min(2_000, 10_000_000 // design.n_units)), 1_999
-    model = design.model
-    bounds = model.structure.bounds
-
-    def draws(count: int, purpose: Purpose, offset: int) -> Iterator[Arms]:
-        def report(done: int, _: int) -> None:
-            if progress is not None:
-                progress(offset + done, trials + references)
-
-        return replay(model, np.asarray, count, seed, purpose=purpose, progress=report).blocks
-
-    def contrasts(z: Arms) -> Floats:
-        centred = centre_within(z.T.astype(float), bounds)
-        return (centred / np.maximum(np.square(centred).sum(axis=0), 1e-12)).T
-
-    z = np.vstack(list(draws(trials, Purpose.POOL, 0)))
-    y = untreated_outcomes(design, r_squared, trials, stream(seed, Purpose.SIMULATION)) + effect / sd * z
-    observed, as_extreme = np.abs(np.einsum("ij,ij->i", contrasts(z), y)), np.ones(trials)
-    for block in draws(references, Purpose.REFERENCE, trials):
-        as_extreme += (np.abs(contrasts(block) @ y.T) >= observed - 1e-10).sum(axis=0)
-    share = float(np.mean(as_extreme / (references + 1) <= alpha))
-    return SimulatedPower(share, math.sqrt(share * (1 - share) / trials), trials)
