@@ -10,7 +10,17 @@ from .analysis import (
     randomization_test,
     randomness_check,
 )
-from .design import Allocation, Design, Mahalanobis, Pool, PrincipalComponents, Ridge, Step, WeightedEuclidean
+from .design import (
+    Allocation,
+    Design,
+    Factorial,
+    Mahalanobis,
+    Pool,
+    PrincipalComponents,
+    Ridge,
+    Step,
+    WeightedEuclidean,
+)
 from .errors import InputError, RerandError, ThresholdNotReached
 from .records import Verification, load_record, save_record, verify_record
 from .samplers import (
@@ -31,6 +41,7 @@ __all__ = [
     "Brain",
     "CompleteRandomization",
     "Design",
+    "Factorial",
     "Inference",
     "InputError",
     "LangevinGradient",

@@ -11,6 +11,10 @@ class InputError(RerandError, ValueError):
     """A file, column or setting cannot be used as it is."""
 
 
+class TooFewUnits(InputError):
+    """A design that more units would mend, such as those of a later wave."""
+
+
 class ThresholdNotReached(RerandError):
     """No assignment under the threshold was found, or none exists.
 

@@ -1,5 +1,6 @@
 """From a table to a criterion, and from a criterion to allocations."""
 
+from .arms import Factorial
 from .census import take_census
 from .chain import Chain
 from .compilation import warm_up, warm_up_in_background
@@ -22,6 +23,7 @@ __all__ = [
     "Chain",
     "Design",
     "Draws",
+    "Factorial",
     "Heartbeat",
     "Mahalanobis",
     "Metric",

@@ -15,9 +15,31 @@ class Chain:
     def __init__(self, model: Model, seed: int | None) -> None:
         model.require_reachable()
         self.model, self.seed, self.seed_given = model, resolve_seed(seed), seed is not None
-        method, problem = model.method, model.problem
-        self._state = new_chains(1, problem.n, method.budget(problem))
-        self._search = method.search(problem, self._state, stream(self.seed, Purpose.ALLOCATION))
+        self._method, self._problem = model.search
+        self._rng = stream(self.seed, Purpose.ALLOCATION)
+        self._state = new_chains(1, self._problem.n, self._method.budget(self._problem))
+        self._search = self._method.start(self._problem, self._state, self._rng)
+
+    def steer(self, model: Model) -> bool:
+        """Go on under another tuning or threshold. False if this search cannot. No seed gives a steered chain."""
+        method, problem = model.search
+        alike = type(method) is type(self._method) and type(problem) is type(self._problem)
+        if not (alike and self._search.state and problem.w.shape == self._problem.w.shape) or self._state.cursor[0]:
+            return False
+        self._state = self._state._replace(budget=max(method.budget(problem), self.iteration + 1))
+        search = method.start(problem, self._state, self._rng)
+        search.take_over(self._search)
+        self.model, self._method, self._problem, self._search = model, method, problem, search
+        return True
+
+    @property
+    def age(self) -> int:
+        """Iterations since the last fresh start; all of them for a method that makes none."""
+        return self._search.age() if self._search.age else self.iteration
+
+    @property
+    def best(self) -> float:
+        return float(self._state.best[0])
 
     @property
     def accepted(self) -> bool:
@@ -37,18 +59,17 @@ class Chain:
 
     @property
     def assignment(self) -> Ints:
-        return self._by_row(self._state.assignments[0]).astype(np.int64)
+        return self.model.by_row(self._state.assignments)[0].astype(np.int64)
 
     def advance(self, steps: int = 1) -> None:
         """Take up to `steps` steps. Raises `ThresholdNotReached` once the budget is spent."""
         with single_threaded_blas():
             self._search.advance(steps)
         if self._state.status[0] == SPENT:
-            model = self.model
-            raise model.explained(budget_error(model.method, model.problem, self._state))
+            raise self.model.explained(budget_error(self._method, self._problem, self._state))
 
     def finish(self, progress: Progress | None = None) -> "Chain":
-        stride = heartbeat_stride(self.model.method, self.model.problem)
+        stride = heartbeat_stride(self._method, self._problem)
         while not self.accepted:
             if progress is not None:
                 progress(0, 1)
@@ -65,8 +86,5 @@ class Chain:
             assignment=self.assignment,
             accepted=self.accepted,
             soft_distance=soft_distance() if soft_distance else None,
-            scores=self._by_row(scores()) if scores else None,
+            scores=scores()[self.model.structure.unit_of_row] if scores and self.model.n_waves == 1 else None,
         )
-
-    def _by_row(self, by_unit: np.ndarray) -> np.ndarray:
-        return by_unit[self.model.structure.unit_of_row]

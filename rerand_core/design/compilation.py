@@ -4,16 +4,37 @@ import threading
 from functools import cache
 
 import numpy as np
+from numba.core import event
 
 from ..samplers import METHODS, Method
 from .chain import Chain
 from .design import Design
 
 
+class _Compilations(event.Listener):
+    under_way = 0  # Numba compiles under one lock, so this needs none
+
+    def on_start(self, _: event.Event) -> None:
+        self.under_way += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.under_way -= 1
+
+
+_COMPILATIONS = _Compilations()
+event.register("numba:compile", _COMPILATIONS)
+
+
+def compiling() -> bool:
+    """Whether a kernel is being compiled now, and not merely loaded from the cache."""
+    return _COMPILATIONS.under_way > 0
+
+
 @cache
-def warm_up(method: type[Method]) -> None:
-    chain = Chain(Design(np.arange(8.0)[:, None], method=method(), acceptance=0.5).model, seed=0)
-    chain.finish().step()
+def warm_up(method: type[Method], *, arms: bool = False) -> None:
+    """`arms` asks for the kernels that serve more than two arms, and waves."""
+    design = Design(np.arange(20.0)[:, None], method=method(), acceptance=0.5, more_to_come=arms)
+    Chain(design.model, seed=0).finish().step()
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Reduce covariates, strata and a metric to one matrix W, with M(z) = ‖Wᵀz‖²."""
+"""Reduce covariates, strata and a metric to one matrix W, with M(z) = ‖Wᵀz‖² for two arms."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import scipy.linalg
 
 from ..arrays import Floats, Ints, Mask
 from ..covariates import Covariates
-from ..errors import InputError, quoted
+from ..errors import TooFewUnits, quoted
 from .metrics import Mahalanobis, Metric
 from .structure import Structure
 
@@ -19,12 +19,16 @@ _NEGLIGIBLE = 1e-7  # a singular value this small beside the largest is collinea
 @dataclass(frozen=True, eq=False)
 class Criterion:
     w: Floats
-    variances: Floats  # of each column of Wᵀz under complete randomization; they sum to the mean of M
+    variances: Floats  # of each column of Wᵀz by chance; times K − 1, they sum to the mean of M
     notes: tuple[str, ...]
 
     @property
     def rank(self) -> int:
         return len(self.variances)
+
+    @property
+    def top_variance(self) -> float:
+        return float(self.variances.max()) if self.rank else 1.0
 
 
 def centre_within(values: Floats, bounds: Ints) -> Floats:
@@ -35,10 +39,19 @@ def centre_within(values: Floats, bounds: Ints) -> Floats:
 
 
 def unit_spreads(structure: Structure) -> Floats:
-    """With each centred row times its spread, the Gram matrix is Cov(X̃ᵀz) under complete randomization."""
-    sizes, floors, up = structure.sizes, structure.floors, structure.remainders / structure.n_units
-    expected_product = (1 - up) * floors * (sizes - floors) + up * (floors + 1) * (sizes - floors - 1)
-    per_stratum = np.sqrt(expected_product / (sizes * np.maximum(sizes - 1, 1)))
+    """With each centred row times its spread, the Gram matrix is Cov(X̃ᵀz) under complete randomization.
+
+    With more arms it is their weighted mean, for one of the K − 1 contrasts.
+    """
+    sizes, column = structure.sizes, structure.sizes[:, None]
+    floors, rests = np.divmod(structure.quotas, structure.n_units)
+    up = rests / structure.n_units
+    products = (1 - up) * floors * (column - floors) + up * (floors + 1) * (column - floors - 1)
+    if structure.in_waves:
+        products = column**2 * structure.shares * (1 - structure.shares)
+    # Two arms have the same product, and their seeds rest on its last digit.
+    product = products[:, 1] if structure.n_arms == 2 else products @ structure.weights / (structure.n_arms - 1)
+    per_stratum = np.sqrt(product / (sizes * np.maximum(sizes - 1, 1)))
     return np.where(sizes > 1, per_stratum, 1.0)[structure.stratum_of_unit]
 
 
@@ -58,9 +71,9 @@ def _redundant(directions: Floats) -> Ints:
     return np.sort(scipy.linalg.qr(null * preference, mode="r", pivoting=True)[1][: len(null)])
 
 
-def _too_many(rank: int, structure: Structure) -> InputError:
+def _too_many(rank: int, structure: Structure) -> TooFewUnits:
     strata = f" in {len(structure.sizes):,} strata" if len(structure.sizes) > 1 else ""
-    return InputError(
+    return TooFewUnits(
         f"With {rank:,} independent covariate directions and {structure.n_units:,} {structure.unit_word}{strata}, "
         "every assignment has the same distance, so there is nothing to choose between. Balance fewer "
         "covariates, or use the ridge metric, the weighted Euclidean metric or fewer principal components."
@@ -103,9 +116,8 @@ def build_criterion(covariates: Covariates, structure: Structure, metric: Metric
         repeated = quoted(names[_redundant(right[real])], most=12)
         notes.append(f"Determined by other covariates, so adding nothing to the distance: {repeated}.")
 
-    treated = structure.n_treated
-    variances = metric.variances(singular[real] ** 2, n / (treated * (n - treated)))
-    if metric.chi_squared and len(variances) >= freedom:
+    variances = metric.variances(singular[real] ** 2, 2 * float(np.mean(1 / structure.shares)) / n)
+    if metric.chi_squared and len(variances) >= freedom and not structure.in_waves:
         raise _too_many(len(variances), structure)
     if len(variances) < rank:
         notes.append(f"The distance uses the first {len(variances):,} of {rank:,} principal components.")

@@ -3,9 +3,9 @@
 import copy
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -17,17 +17,27 @@ from ..arrays import Ints
 from ..checks import one_of, positive_number, real_number, whole_number
 from ..errors import InputError, ThresholdNotReached, quoted
 from ..limits import MAX_DRAWS, MAX_POOL_CELLS
-from ..samplers import LangevinGradient, Method, Problem, acceptance_limit
+from ..samplers import AnyProblem, LangevinGradient, Method, acceptance_limit
+from .arms import ArmsOption
 from .chain import Chain
-from .criterion import build_criterion
 from .drawing import Draws, whole_block
-from .inputs import Columns, as_frame, column_name, column_names, unit_covariates
+from .enrolment import Enrolment, enrol
+from .inputs import (
+    Columns,
+    Declaration,
+    as_frame,
+    build_parts,
+    column_name,
+    column_names,
+    problem_at_once,
+)
+from .later import later_model, opening_model
 from .metrics import Mahalanobis, Metric
 from .model import Model
-from .parallel import Progress, single_threaded_blas
-from .results import Pool, Step
+from .parallel import Progress
+from .results import Pool, Step, Wave
+from .strata_advice import find_weak_strata
 from .streams import Purpose, resolve_seed
-from .structure import build_structure
 from .threshold import CALIBRATIONS, chi_squared_threshold, simulated_threshold
 
 DEFAULT_ACCEPTANCE = 0.01
@@ -46,6 +56,11 @@ class Design:
         With IDs, a seed gives each ID the same arm whatever the order of the rows.
     n_treated : int, optional
         Default: half, rounded down. Counts clusters in a cluster design.
+    arms : int, list of str, dict or Factorial, optional
+        In place of `n_treated`: 2 to 16 equal arms, their names, or names with a ratio. The first is the control.
+    more_to_come : bool
+        Further waves will follow (`Allocation.next_wave`), so this one may be too small for its covariates,
+        and takes the best assignment it finds if the threshold is out of reach.
     method : optional
         Default: ``LangevinGradient()``.
     acceptance, threshold : float, optional
@@ -66,6 +81,12 @@ class Design:
         The number of independent directions in the distance.
     n_units : int
         Rows, or clusters.
+    arm_names, arm_sizes : tuple
+        In the order of the arms' numbers. In a trial in waves the sizes are the planned ones.
+    wave : ndarray of int
+        Each row's wave, from 1.
+    enrolment : Enrolment or None
+        What the file of a later wave held.
     notes : tuple of str
         What was done to the covariates, in plain words.
 
@@ -84,6 +105,8 @@ class Design:
         covariates: Columns = None,
         id_column: str | None = None,
         n_treated: int | None = None,
+        arms: ArmsOption = None,
+        more_to_come: bool = False,
         method: Method | None = None,
         acceptance: float | None = None,
         threshold: float | None = None,
@@ -119,31 +142,26 @@ class Design:
             raise InputError(f"{quoted(doubled)} cannot be a covariate: it is the ID or the cluster column.")
         frame = frame[list(dict.fromkeys([*others, *self.covariates]))].copy()
 
-        structure = build_structure(frame, self.id_column, self.strata, self.clusters, n_treated)
-        self.n_units, self.n_treated = structure.n_units, structure.n_treated
-        encoded = unit_covariates(frame, self.covariates, structure)
-        with single_threaded_blas():
-            criterion = build_criterion(encoded, structure, self.metric)
-        self.rank = criterion.rank
-        if self.rank == 0 and self.method.balances:
+        declared = Declaration(self.covariates, self.id_column, self.strata, self.clusters, self.metric)
+        self.more_to_come = bool(more_to_come)
+        structure, encoded, criterion = build_parts(frame, declared, arms, n_treated, in_waves=self.more_to_come)
+        self.method.require_arms(structure.n_arms)
+        if criterion.rank == 0 and self.method.balances and not (self.more_to_come and self.covariates):
             raise InputError(
                 f"There is nothing to balance: no covariate varies{' within strata' if self.strata else ''}. "
                 "Choose covariates that do, or use complete randomization."
             )
-        top_variance = float(criterion.variances.max()) if self.rank else 1.0
-        problem = Problem(
-            criterion.w,
-            structure.bounds,
-            structure.floors,
-            structure.remainders,
-            self.n_treated,
-            math.inf,
-            top_variance,
-        )
-        self.threshold = self._calibrate(problem, threshold, progress)
-        self.notes = (*encoded.notes, *criterion.notes)
-        problem = problem._replace(limit=acceptance_limit(self.threshold))
-        self.model = Model(frame, structure, encoded, criterion, problem, self.method, self.threshold, self.acceptance)
+        plan = structure.arms
+        self.arms = None if arms is None else plan.factorial or dict(zip(plan.names, plan.ratio, strict=True))
+        self.enrolment: Enrolment | None = None
+        self._first: Design | None = None
+        problem = problem_at_once(structure, criterion)
+        limit = self._calibrate(problem, criterion.rank, threshold, progress)
+        index = data.index if isinstance(data, pd.DataFrame) else frame.index
+        problem, weak = problem.with_limit(acceptance_limit(limit)), find_weak_strata(frame, self.strata, structure)
+        parts = structure, encoded, criterion, problem
+        model = Model(frame, index, declared, *parts, self.method, limit, self.acceptance, weak_strata=weak)
+        self.model = opening_model(model) if self.more_to_come else model
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "model" in self.__dict__:
@@ -151,10 +169,55 @@ class Design:
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        return (
-            f"Design({self.n_treated} of {self.n_units} {self.model.structure.unit_word} treated, rank={self.rank}, "
-            f"threshold={self.threshold:.6g}, method={self.method!r})"
-        )
+        word = self.model.structure.unit_word
+        arms = f"{self.n_treated} of {self.n_units} {word} treated"
+        if len(self.arm_sizes) > 2 or self.model.waves:
+            arms = f"{self.n_units} {word} in {len(self.arm_sizes)} arms" + f", wave {self.n_waves}" * (
+                self.n_waves > 1
+            )
+        return f"Design({arms}, rank={self.rank}, threshold={self.threshold:.6g}, method={self.method!r})"
+
+    @property
+    def threshold(self) -> float:
+        return self.model.threshold
+
+    @property
+    def rank(self) -> int:
+        return self.model.criterion.rank
+
+    @property
+    def n_units(self) -> int:
+        return self.model.structure.n_units
+
+    @property
+    def n_treated(self) -> int:
+        return self.model.structure.n_treated
+
+    @property
+    def arm_names(self) -> tuple[str, ...]:
+        return self.model.structure.arms.names
+
+    @property
+    def arm_sizes(self) -> tuple[int, ...]:
+        return tuple(self.model.structure.arm_sizes.tolist())
+
+    @property
+    def wave(self) -> Ints:
+        return self.model.waves.of_row.copy() if self.model.waves else np.ones(len(self.model.frame), np.int64)
+
+    @property
+    def n_waves(self) -> int:
+        return self.model.n_waves
+
+    @property
+    def first(self) -> "Design":
+        """The design of the first wave."""
+        return self._first or self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        model, enrolled = self.model, self.enrolment.notes if self.enrolment else ()
+        return (*model.covariates.notes, *model.criterion.notes, *(weak.note for weak in model.weak_strata), *enrolled)
 
     @property
     def data(self) -> pd.DataFrame:
@@ -163,8 +226,7 @@ class Design:
 
     def distance(self, assignment: ArrayLike) -> float:
         """The imbalance M of an assignment of the table's rows."""
-        imbalance = self.model.structure.unit_assignment(assignment) @ self.model.criterion.w
-        return float(imbalance @ imbalance)
+        return float(self.model.distances(self.model.unit_assignment(assignment)))
 
     def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> "Allocation":
         """Draw one balanced assignment. Without a seed, a fresh one is drawn and kept in the result."""
@@ -182,23 +244,25 @@ class Design:
     def sample(
         self, draws: int, *, seed: int | None = None, executor: Executor | None = None, progress: Progress | None = None
     ) -> Pool:
-        """Draw many independent assignments, on threads or on `executor`. Workers never change the result."""
-        rows = self.model.structure.unit_of_row
-        draws = whole_number(draws, "The number of draws", 1, min(MAX_DRAWS, MAX_POOL_CELLS // len(rows)))
+        """Draw many independent assignments, on threads or on `executor`. Workers never change the result.
+
+        For a later wave these are draws of that wave, with the earlier arms fixed.
+        """
+        rows = len(self.model.frame)
+        draws = whole_number(draws, "The number of draws", 1, min(MAX_DRAWS, MAX_POOL_CELLS // rows))
         seed = resolve_seed(seed)
         self.model.require_reachable()
-        assignments = np.empty((draws, len(rows)), np.int32)
+        assignments = np.empty((draws, rows), np.int32)
         distances, kept, iterations = np.empty(draws), np.empty(draws), np.empty(draws, np.int64)
-        in_order, done = np.array_equal(rows, np.arange(len(rows))), 0
-        recipe = Draws(self.method, self.model.problem, seed, Purpose.POOL, whole_block)
+        recipe, done = Draws(*self.model.search, seed, Purpose.POOL, whole_block), 0
         try:
             for block in recipe.blocks(draws, progress, executor):
                 part = slice(done, done := done + len(block.status))
-                assignments[part] = block.assignments if in_order else block.assignments.take(rows, axis=1)
+                assignments[part] = self.model.by_row(block.assignments)
                 distances[part], iterations[part], kept[part] = block.distances, block.iterations, block.kept
         except ThresholdNotReached as error:
             raise self.model.explained(error) from None
-        kept_share = None if np.isnan(kept[0]) else float(kept.mean())
+        kept_share = None if np.isnan(kept).all() else float(np.nanmean(kept))
         notes = self.method.caveats(kept_share)
         _warn(notes)
         return Pool(
@@ -214,17 +278,29 @@ class Design:
 
     def with_method(self, method: Method) -> "Design":
         """The same criterion and threshold under another method, at no cost."""
+        return self._changed(method=method, model=self.model.with_method(method))
+
+    def at_once(self) -> "Design":
+        """Everyone so far as if allocated together: what a trial in waves is compared with."""
+        if self.model.waves is None:
+            return self
+        return self._changed(model=replace(self.model, waves=None, threshold=self.model.problem.limit))
+
+    def with_wave(self, model: Model, enrolment: Enrolment | None = None) -> "Design":
+        return self._changed(model=model, enrolment=enrolment, _first=self.first)
+
+    def _changed(self, **attributes: object) -> "Design":
         other = copy.copy(self)
-        vars(other).update(method=method, model=self.model.with_method(method))
+        vars(other).update(attributes)
         return other
 
-    def _calibrate(self, problem: Problem, threshold: float | None, progress: Progress | None) -> float:
+    def _calibrate(self, problem: AnyProblem, rank: int, threshold: float | None, progress: Progress | None) -> float:
         if self.acceptance is None:
             return math.inf if threshold == math.inf else real_number(threshold, "The threshold", 0)
-        if self.acceptance == 1 or self.rank == 0:
+        if self.acceptance == 1 or rank == 0:
             return math.inf
         if self.calibration == "chi2":
-            return chi_squared_threshold(self.rank, self.acceptance)
+            return chi_squared_threshold((problem.n_arms - 1) * rank, self.acceptance)
         return simulated_threshold(problem, self.acceptance, progress)
 
 
@@ -235,7 +311,7 @@ class Allocation:
     Attributes
     ----------
     assignment : ndarray of int
-        One arm for each row of the table: 0 is control, 1 is treatment.
+        One arm for each row of the table: 0 is control, and the others follow `arm_names`.
     distance, iterations, seed, design
         Its M, the length of its search, and what produced it.
     kept_share : float or None
@@ -248,6 +324,8 @@ class Allocation:
         When it was drawn, in ISO 8601 and UTC.
     seed_given : bool
         False if the seed was drawn afresh.
+    wave, waves
+        Each row's wave, from 1; and a `Wave` for each wave so far. The seed and the time above are the last wave's.
     """
 
     assignment: Ints = field(repr=False)
@@ -264,6 +342,44 @@ class Allocation:
     def __post_init__(self) -> None:
         self.assignment.flags.writeable = False
 
+    @property
+    def wave(self) -> Ints:
+        return self.design.wave
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        model = self.design.model
+        earlier = model.waves.drawn if model.waves else ()
+        own = Wave(
+            rows=len(self.assignment) - sum(wave.rows for wave in earlier),
+            seed=self.seed,
+            seed_given=self.seed_given,
+            created=self.created,
+            distance=self.distance,
+            by_chance=model.chance_mean,
+            iterations=self.iterations,
+        )
+        return (*earlier, own)
+
+    def next_wave(self, new_rows: pd.DataFrame) -> Design:
+        """The design of a further wave: everyone so far, earlier rows first and their arms fixed.
+
+        `new_rows` holds the newcomers, or everyone. Known IDs keep their recorded values and their arms.
+
+        Examples
+        --------
+        >>> people = pd.DataFrame({"id": range(30), "age": np.random.default_rng(0).normal(50, 9, 30)})
+        >>> first = Design(people[:20], id_column="id").draw(seed=1)
+        >>> second = first.next_wave(people[20:]).draw(seed=2)
+        >>> bool((second.assignment[:20] == first.assignment).all()), np.bincount(second.wave).tolist()
+        (True, [0, 20, 10])
+        """
+        design = self.design
+        frame, enrolment = enrol(design.model.frame, as_frame(new_rows), design.model.declared)
+        wave = np.append(self.wave, np.full(len(enrolment.new_ids), design.n_waves + 1))
+        model = later_model(design.first.model, frame, wave, self.assignment, self.waves, self.arm_names)
+        return design.with_wave(model, enrolment)
+
 
 def allocation_of(design: Design, chain: Chain) -> Allocation:
     """What a finished chain drew. Unlike `Design.draw`, this leaves its notes to the caller."""
@@ -277,12 +393,20 @@ def allocation_of(design: Design, chain: Chain) -> Allocation:
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         kept_share=chain.kept_share,
         notes=design.method.caveats(chain.kept_share),
+        arm_names=design.arm_names,
     )
 
 
 def allocate(design: Design, seed: int | None, progress: Progress | None = None) -> Allocation:
     """`Design.draw` without its warnings."""
     return allocation_of(design, Chain(design.model, seed).finish(progress))
+
+
+def resume(
+    first: Design, frame: pd.DataFrame, wave: ArrayLike, earlier_assignment: ArrayLike, earlier_waves: Sequence[Wave]
+) -> Design:
+    """The design of the last wave in a recorded trial's table, without replaying the earlier ones."""
+    return first.with_wave(later_model(first.model, frame, wave, earlier_assignment, earlier_waves, first.arm_names))
 
 
 def _warn(notes: tuple[str, ...]) -> None:

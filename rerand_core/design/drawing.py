@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..errors import ThresholdNotReached
-from ..samplers import ACCEPTED, SPENT, Chains, Method, Problem, new_chains
+from ..samplers import ACCEPTED, SPENT, AnyProblem, Chains, Method, new_chains
 from .parallel import Heartbeat, Progress, run_in_order, single_threaded_blas
 from .streams import Purpose, stream
 
@@ -21,15 +21,15 @@ _HOPELESS_AFTER = 20
 
 def block_size(method: Method, n: int) -> int:
     """Chains in a block. Part of what a seed means, so it never depends on the machine."""
-    return max(1, min(method.most_in_block, 2**18 // n))
+    return max(1, min(method.most_in_block, 2**18 // max(n, 1)))
 
 
-def heartbeat_stride(method: Method, problem: Problem) -> int:
+def heartbeat_stride(method: Method, problem: AnyProblem) -> int:
     """Steps that take a few hundredths of a second."""
     return max(1, _WORK_BETWEEN_HEARTBEATS // method.iteration_cost(problem))
 
 
-def budget_error(method: Method, problem: Problem, chains: Chains) -> ThresholdNotReached:
+def budget_error(method: Method, problem: AnyProblem, chains: Chains) -> ThresholdNotReached:
     best = float(chains.best[chains.status == SPENT].min())
     return ThresholdNotReached(
         f"{method.label} used its budget of {chains.budget:,} {method.iteration_name} without reaching the "
@@ -41,7 +41,7 @@ def budget_error(method: Method, problem: Problem, chains: Chains) -> ThresholdN
 
 def run_chains(
     method: Method,
-    problem: Problem,
+    problem: AnyProblem,
     rng: np.random.Generator,
     count: int,
     heartbeat: Heartbeat,
@@ -50,7 +50,7 @@ def run_chains(
 ) -> Chains:
     """Run `count` chains. A spent budget raises, unless `forgiving` and other chains do succeed."""
     chains = new_chains(count, problem.n, method.budget(problem))
-    search = method.search(problem, chains, rng)
+    search = method.start(problem, chains, rng)
     stride = heartbeat_stride(method, problem)
     with single_threaded_blas():
         while chains.cursor[0] < count:
@@ -68,24 +68,28 @@ class Draws(Generic[Summary]):
     """A recipe for many draws. Each block is reduced by `summarize` on the worker that drew it."""
 
     method: Method
-    problem: Problem
+    problem: AnyProblem
     seed: int
     purpose: Purpose
     summarize: Callable[[Chains], Summary]
     forgiving: bool = False
 
+    @property
+    def size(self) -> int:
+        return block_size(self.method, self.problem.n)
+
+    def chains(self, rng: np.random.Generator, count: int, heartbeat: Heartbeat) -> Chains:
+        chains = run_chains(self.method, self.problem, rng, count, heartbeat, forgiving=self.forgiving)
+        return chains._replace(assignments=chains.assignments[chains.status == ACCEPTED]) if self.forgiving else chains
+
     def _block(self, item: tuple[int, int], heartbeat: Heartbeat) -> tuple[int, Summary]:
         index, count = item
-        rng = stream(self.seed, self.purpose, index)
-        chains = run_chains(self.method, self.problem, rng, count, heartbeat, forgiving=self.forgiving)
-        if self.forgiving:
-            chains = chains._replace(assignments=chains.assignments[chains.status == ACCEPTED])
-        return count, self.summarize(chains)
+        return count, self.summarize(self.chains(stream(self.seed, self.purpose, index), count, heartbeat))
 
     def blocks(
         self, draws: int, progress: Progress | None = None, executor: Executor | None = None
     ) -> Iterator[Summary]:
-        size, done = block_size(self.method, self.problem.n), 0
+        size, done = self.size, 0
         items = enumerate(min(size, draws - start) for start in range(0, draws, size))
 
         def report() -> None:

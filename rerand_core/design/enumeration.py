@@ -1,14 +1,14 @@
 """Count and list every assignment of a small design."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 from scipy.special import gammaln
 
 from ..arrays import Arms, Floats, Ints
-from ..samplers import Problem
+from ..samplers import AnyProblem
 
 MAX_ASSIGNMENTS = 1_100_000
 _MAX_CELLS = 200_000_000
@@ -19,29 +19,49 @@ def _log_choose(n: Ints | int, k: Ints | int) -> float:
     return float(np.sum(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)))
 
 
-def log_roundings(problem: Problem) -> float:
-    """Log of the number of ways to choose the strata that round up."""
-    return _log_choose(int(np.count_nonzero(problem.remainders)), int(problem.remainders.sum()) // problem.n)
+def log_arrangements(counts: np.ndarray) -> float:
+    """Log of the number of assignments with these counts, which are by arm, or strata × arms."""
+    return float(np.sum(gammaln(counts.sum(axis=-1) + 1)) - np.sum(gammaln(counts + 1)))
 
 
-def typical_counts(problem: Problem) -> Ints:
-    """Treated counts when the strata with the largest remainders round up."""
-    counts = problem.floors.copy()
-    counts[np.argsort(-problem.remainders, kind="stable")[: problem.n_treated - counts.sum()]] += 1
+def _spare_seats(problem: AnyProblem) -> Ints:
+    """For each arm, the number of strata that round up."""
+    return problem.count_table()[1].sum(axis=0) // problem.n
+
+
+def log_roundings(problem: AnyProblem) -> float:
+    """Log of the number of ways to choose the strata that round up; rough with more than two arms."""
+    uneven = np.count_nonzero(problem.count_table()[1], axis=0)
+    return _log_choose(uneven, _spare_seats(problem)) * (problem.n_arms - 1) / problem.n_arms
+
+
+def _rounded_up(floors: Ints, rests: Ints, treated: Sequence[int] | Ints) -> Ints:
+    """Two arms' counts when these strata treat one more, and the other uneven strata one fewer."""
+    counts = floors.copy()
+    counts[:, 0] += rests[:, 0] > 0
+    counts[list(treated), :2] += (-1, 1)
     return counts
 
 
-def log_assignments(problem: Problem) -> float:
+def log_assignments(problem: AnyProblem) -> float:
     """Log of the number of assignments; approximate if strata round in unequal ways."""
-    return _log_choose(np.diff(problem.bounds), typical_counts(problem)) + log_roundings(problem)
+    floors, rests = problem.count_table()
+    typical: np.ndarray = floors + rests / problem.n
+    if problem.n_arms == 2:
+        typical = _rounded_up(floors, rests, np.argsort(-rests[:, 1], kind="stable")[: _spare_seats(problem)[1]])
+    return log_arrangements(typical) + log_roundings(problem)
 
 
-def _equally_likely(problem: Problem) -> bool:
-    uneven = problem.remainders > 0
-    return 2 * problem.n_treated == problem.n or len(np.unique(np.diff(problem.bounds)[uneven])) <= 1
+def _equally_likely(problem: AnyProblem) -> bool:
+    floors, rests = problem.count_table()
+    uneven = rests.any(axis=1)
+    if problem.n_arms > 2:
+        return not uneven.any()
+    halves = 2 * (floors[:, 1].sum() + _spare_seats(problem)[1]) == problem.n
+    return bool(halves) or len(np.unique(np.diff(problem.bounds)[uneven])) <= 1
 
 
-def enumerable(problem: Problem) -> bool:
+def enumerable(problem: AnyProblem) -> bool:
     """Whether the assignments are few enough to list, and equally likely under complete randomization."""
     most = min(MAX_ASSIGNMENTS, _MAX_CELLS / problem.n)
     few = log_assignments(problem) <= math.log(most) and log_roundings(problem) <= math.log(200)
@@ -61,22 +81,29 @@ def _unrank(ranks: Ints, size: int, treated: int) -> Arms:
     return rows
 
 
-def _with_counts(sizes: list[int], counts: list[int]) -> Iterator[Arms]:
-    ways = [math.comb(size, count) for size, count in zip(sizes, counts, strict=True)]
-    total, step = math.prod(ways), max(1, _BLOCK_CELLS // sum(sizes))
+def _with_counts(counts: Ints) -> Iterator[Arms]:
+    """Each rank names, stratum by stratum and arm by arm, a subset of the units that are still free."""
+    sizes = counts.sum(axis=1).tolist()
+    total, step = round(math.exp(log_arrangements(counts))), max(1, _BLOCK_CELLS // sum(sizes))
     for start in range(0, total, step):
         ranks, parts = np.arange(start, min(total, start + step)), []
-        for size, count, radix in zip(sizes, counts, ways, strict=True):
-            ranks, digit = np.divmod(ranks, radix)
-            parts.append(_unrank(digit, size, count))
+        for free, by_arm in zip(sizes, counts.tolist(), strict=True):
+            part = np.zeros((len(ranks), free), np.int8)
+            for arm, count in enumerate(by_arm[1:], start=1):
+                ranks, digit = np.divmod(ranks, math.comb(free, count))
+                chosen = arm * _unrank(digit, free, count)
+                if arm == 1:
+                    part = chosen
+                else:
+                    part[part == 0] = chosen.ravel()
+                free -= count
+            parts.append(part)
         yield np.hstack(parts)
 
 
-def all_assignments(problem: Problem) -> Iterator[tuple[Arms, Floats]]:
+def all_assignments(problem: AnyProblem) -> Iterator[tuple[Arms, Floats]]:
     """Every assignment of an `enumerable` problem and its distance, in blocks."""
-    spare = problem.n_treated - int(problem.floors.sum())
-    for rounded_up in combinations(np.flatnonzero(problem.remainders), spare):
-        counts = problem.floors.copy()
-        counts[list(rounded_up)] += 1
-        for block in _with_counts(np.diff(problem.bounds).tolist(), counts.tolist()):
-            yield block, np.square(block @ problem.w).sum(axis=1)
+    floors, rests = problem.count_table()
+    for treated in combinations(np.flatnonzero(rests[:, 1]), _spare_seats(problem)[1]):
+        for block in _with_counts(_rounded_up(floors, rests, treated)):
+            yield block, problem.distances(block)

@@ -18,13 +18,14 @@ class Floor(NamedTuple):
     holders: int  # units with the column's rarer value
 
 
-def _least_gap(indicator: Floats, structure: Structure) -> float:
-    """How near the treated holders, a whole number, can come to their share."""
+def _least_gap(indicator: Floats, structure: Structure, arm: int) -> float:
+    """How near an arm's holders, a whole number, can come to their share."""
     share = np.add.reduceat(indicator, structure.bounds[:-1]) / structure.sizes
-    extras = share[(structure.remainders > 0) & (share > 0) & (share < 1)]
+    least, most = (counts[:, arm] for counts in structure.planned_counts)
+    extras = share[(least < most) & (share > 0) & (share < 1)]
     if len(extras) > _MOST_UNEVEN_STRATA:
         return 0.0
-    targets = np.array([share @ structure.floors])
+    targets = np.array([share @ least])
     for extra in extras:
         targets = np.concatenate([targets, targets + extra])
     return float(np.abs(targets - np.round(targets)).min())
@@ -44,7 +45,8 @@ def highest_floor(covariates: Covariates, structure: Structure, w: Floats) -> Fl
         b = inverse @ (centred @ w)
         if centred.any() and np.abs(w @ b - centred).max() < 1e-8:
             holders = int(min(indicator.sum(), len(x) - indicator.sum()))
-            distance = float(_least_gap(indicator, structure) ** 2 / (b @ b))
+            gaps = np.array([_least_gap(indicator, structure, arm) for arm in range(structure.n_arms)])
+            distance = float(structure.weights @ gaps**2 / (b @ b))
             floors.append(Floor(distance, covariates.names[column], holders))
     # Among equal floors, such as the two levels of one category, name the first.
     return max(floors, key=lambda floor: float(f"{floor.distance:.9g}"), default=None)

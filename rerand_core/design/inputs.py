@@ -1,7 +1,8 @@
-"""Check a design's table and column roles, and encode its covariates by unit."""
+"""Check a design's table and column roles, and build its parts from them."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,12 @@ from numpy.typing import ArrayLike
 from ..covariates import Covariates, encode_covariates
 from ..errors import InputError, quoted
 from ..limits import MAX_ROWS
-from .structure import Structure
+from ..samplers import AnyProblem, ArmsProblem, Problem
+from .arms import ArmPlan, ArmsOption
+from .criterion import Criterion, build_criterion
+from .metrics import Metric
+from .parallel import single_threaded_blas
+from .structure import Structure, build_structure
 
 Columns = str | Iterable[str] | None
 
@@ -78,4 +84,48 @@ def unit_covariates(frame: pd.DataFrame, columns: tuple[str, ...], structure: St
         sources=(*by_row.sources, size),
         implied=np.append(by_row.implied, False),
         notes=(*by_row.notes, f"{note} Cluster size is balanced too."),
+    )
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What holds for every wave of a trial."""
+
+    covariates: tuple[str, ...]
+    id_column: str | None
+    strata: tuple[str, ...]
+    clusters: str | None
+    metric: Metric
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(name for name in (self.id_column, *self.strata, self.clusters) if name is not None)
+
+
+def build_parts(
+    frame: pd.DataFrame, declared: Declaration, arms: ArmsOption | ArmPlan, n_treated: int | None, *, in_waves: bool
+) -> tuple[Structure, Covariates, Criterion]:
+    roles = declared.id_column, declared.strata, declared.clusters
+    structure = build_structure(frame, *roles, arms, n_treated, in_waves)
+    covariates = unit_covariates(frame, declared.covariates, structure)
+    with single_threaded_blas():
+        return structure, covariates, build_criterion(covariates, structure, declared.metric)
+
+
+def problem_at_once(structure: Structure, criterion: Criterion) -> AnyProblem:
+    """Allocating everyone together, with no threshold yet."""
+    w, bounds, top = criterion.w, structure.bounds, criterion.top_variance
+    if structure.n_arms == 2:
+        return Problem(w, bounds, structure.floors, structure.remainders, structure.n_treated, math.inf, top)
+    return ArmsProblem(
+        w=w,
+        means=np.zeros((len(structure.sizes), w.shape[1])),
+        bounds=bounds,
+        weights=structure.weights,
+        quotas=structure.quotas[None],
+        whole=structure.n_units,
+        offsets=np.zeros((1, structure.n_arms, w.shape[1])),
+        limits=np.array([math.inf]),
+        top_variance=top,
+        settles=False,
     )

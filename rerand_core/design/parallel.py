@@ -33,13 +33,23 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+@cache
+def _blas_keeper() -> ThreadPoolExecutor:
+    """threadpoolctl lets only the thread that set a limit lift it, so one thread does both."""
+    return ThreadPoolExecutor(1, "rerand-blas")
+
+
+def _limit_blas() -> None:
+    _blas_limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """BLAS threads would compete with ours. The limit is process-wide, so the last holder lifts it."""
+    """BLAS threads would compete with ours. The limit is process-wide, and lasts until its last holder ends."""
     global _blas_holders
     with _blas_lock:
         if _blas_holders == 0:
-            _blas_limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _blas_keeper().submit(_limit_blas).result()
         _blas_holders += 1
     try:
         yield
@@ -47,12 +57,13 @@ def single_threaded_blas() -> Iterator[None]:
         with _blas_lock:
             _blas_holders -= 1
             if _blas_holders == 0:
-                _blas_limit.close()
+                _blas_keeper().submit(_blas_limit.close).result()
 
 
 def _forget_parent_threads() -> None:
     global _blas_lock
     _blas_lock = threading.Lock()
+    _blas_keeper.cache_clear()
     _spare_pools.clear()
 
 

@@ -1,4 +1,4 @@
-"""What `Design.sample` and `Design.watch` return."""
+"""What drawing from a design returns, beside the `Allocation` itself."""
 
 from dataclasses import dataclass, field
 
@@ -22,7 +22,10 @@ class Pool:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Step:
-    """A chain's state. The Langevin methods add their latent `scores` by row, and LGR its `soft_distance`."""
+    """A chain's state. LGR adds its `soft_distance`, and both Langevin methods their latent `scores`.
+
+    There is one score a row, or with more than two arms one for each row and arm.
+    """
 
     iteration: int
     distance: float
@@ -30,3 +33,26 @@ class Step:
     accepted: bool
     soft_distance: float | None = None
     scores: Floats | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wave:
+    """One wave as it was drawn.
+
+    Attributes
+    ----------
+    rows : int
+        How many participants it added.
+    distance, by_chance : float
+        M of the whole trial after it, and the mean of M under complete randomization of those same people.
+    seed, seed_given, created, iterations
+        As in `Allocation`.
+    """
+
+    rows: int
+    seed: int
+    seed_given: bool
+    created: str
+    distance: float
+    by_chance: float
+    iterations: int

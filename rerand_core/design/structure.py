@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats, Ints
-from ..checks import whole_number
-from ..errors import InputError, listing, quoted
+from ..errors import InputError, TooFewUnits, listing, quoted
 from ..tables import id_key, labels_of, unit_ids
+from .arms import ArmPlan, ArmsOption, plan_arms
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ class Structure:
     stratum_names: list[str]
     unit_of_row: Ints
     bounds: Ints
-    n_treated: int
+    arms: ArmPlan
+    in_waves: bool  # the counts are then drawn wave by wave, and the arm sizes are only planned
 
     @property
     def n_units(self) -> int:
@@ -39,13 +40,45 @@ class Structure:
     def sizes(self) -> Ints:
         return np.diff(self.bounds)
 
-    @cached_property
-    def floors(self) -> Ints:
-        return self.sizes * self.n_treated // self.n_units
+    @property
+    def n_arms(self) -> int:
+        return len(self.arms.names)
 
     @cached_property
+    def arm_sizes(self) -> Ints:
+        return self.arms.sizes(self.n_units)
+
+    @property
+    def n_treated(self) -> int:
+        """Units outside the first arm."""
+        return self.n_units - int(self.arm_sizes[0])
+
+    @cached_property
+    def shares(self) -> Floats:
+        return self.arms.shares if self.in_waves else self.arm_sizes / self.n_units
+
+    @cached_property
+    def weights(self) -> Floats:
+        """M = Σ weights[k]·‖Wᵀzₖ‖². They sum to 1, so with two arms M = ‖Wᵀz‖²."""
+        return (1 / self.shares) / (1 / self.shares).sum()
+
+    @cached_property
+    def quotas(self) -> Ints:
+        """Strata × arms: the expected counts, times the number of units."""
+        return np.outer(self.sizes, self.arm_sizes)
+
+    @property
+    def planned_counts(self) -> tuple[Ints, Ints]:
+        """Strata × arms: the least and the most."""
+        return self.quotas // self.n_units, -(-self.quotas // self.n_units)
+
+    @property
+    def floors(self) -> Ints:
+        return self.quotas[:, 1] // self.n_units
+
+    @property
     def remainders(self) -> Ints:
-        return self.sizes * self.n_treated % self.n_units
+        return self.quotas[:, 1] % self.n_units
 
     @cached_property
     def stratum_of_unit(self) -> Ints:
@@ -73,27 +106,34 @@ class Structure:
         return means.reshape(self.n_units, *by_row.shape[1:])
 
     def counts(self, z: Arms) -> Ints:
-        """Treated units in each stratum."""
+        """The sum of a 0/1 vector over each stratum."""
         return np.add.reduceat(z, self.bounds[:-1], dtype=np.int64)
+
+    def arm_counts(self, z: Arms) -> Ints:
+        """Strata × arms."""
+        cells = np.bincount(self.stratum_of_unit * self.n_arms + z, minlength=len(self.sizes) * self.n_arms)
+        return cells.reshape(-1, self.n_arms)
 
     def unit_assignment(self, assignment: ArrayLike) -> Arms:
         """A user's assignment of rows, checked and turned into an assignment of units."""
         values, rows = np.asarray(assignment), len(self.unit_of_row)
         if values.shape != (rows,):
             raise InputError(f"The assignment needs one value for each of {rows:,} rows, not shape {values.shape}.")
-        known = (values == 0) | (values == 1) if values.dtype.kind in "biuf" else pd.Series(values).isin([0, 1])
+        arms = list(range(self.n_arms))
+        known = np.isin(values, arms) if values.dtype.kind in "biuf" else pd.Series(values).isin(arms)
         odd = np.flatnonzero(~known)
         if len(odd):
-            raise InputError(f"An assignment holds 0 for control and 1 for treatment. Check rows {listing(odd + 1)}.")
+            others = "1 for treatment" if self.n_arms == 2 else f"1 to {arms[-1]} for the other arms"
+            raise InputError(f"An assignment holds 0 for control and {others}. Check rows {listing(odd + 1)}.")
         by_row = values.astype(np.int8)
         z = by_row[self.first_row]
         split = np.unique(self.unit_of_row[z[self.unit_of_row] != by_row])
         if len(split):
             raise InputError(
                 f"This design gives a whole cluster one arm, but {quoted(map(self.unit_name, split))} "
-                "hold both arms. Check the cluster and assignment columns."
+                f"hold {'both' if self.n_arms == 2 else 'several'} arms. Check the cluster and assignment columns."
             )
-        if z.min() == z.max():
+        if z.min() == z.max() and not self.in_waves:
             raise InputError("The assignment puts everyone in the same arm. Check the assignment column.")
         return z
 
@@ -109,7 +149,13 @@ def _group_labels(frame: pd.DataFrame, column: str, role: str) -> list[str]:
 
 
 def build_structure(
-    frame: pd.DataFrame, id_column: str | None, strata: tuple[str, ...], clusters: str | None, n_treated: int | None
+    frame: pd.DataFrame,
+    id_column: str | None,
+    strata: tuple[str, ...],
+    clusters: str | None,
+    arms: ArmsOption | ArmPlan,
+    n_treated: int | None,
+    in_waves: bool,
 ) -> Structure:
     ids = None if id_column is None else unit_ids(frame[id_column])
     cluster_names = None
@@ -119,8 +165,14 @@ def build_structure(
         unit_of_row = np.arange(len(frame)) if ids is None else _rank([id_key(text) for text in ids])[0]
     first_row = np.unique(unit_of_row, return_index=True)[1]
     n, word = len(first_row), "rows" if clusters is None else "clusters"
-    if n < 2:
-        raise InputError(f"A design needs at least two {word}, and the data hold {n}.")
+    if n < 2 - in_waves:
+        raise TooFewUnits(f"A design needs at least two {word}, and the data hold {n}.")
+    plan = arms if isinstance(arms, ArmPlan) else plan_arms(arms, n_treated, n, word)
+    if not in_waves and (empty := [name for name, size in zip(plan.names, plan.sizes(n), strict=True) if not size]):
+        raise TooFewUnits(
+            f"With {n:,} {word}, the arm {quoted(empty)} would be empty. Use fewer arms or a more even ratio, "
+            f"or add {word}."
+        )
 
     stratum_of_unit, stratum_names = np.zeros(n, np.int64), ["all"]
     if strata:
@@ -142,7 +194,6 @@ def build_structure(
         stratum_names=stratum_names,
         unit_of_row=np.argsort(order)[unit_of_row],
         bounds=np.concatenate([[0], np.cumsum(np.bincount(stratum_of_unit))]).astype(np.int64),
-        n_treated=whole_number(
-            n // 2 if n_treated is None else n_treated, f"The number of treated {word} (n_treated)", 1, n - 1
-        ),
+        arms=plan,
+        in_waves=in_waves,
     )

@@ -8,7 +8,7 @@ from scipy.stats import chi2
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..samplers import TIE, CompleteRandomization, Problem
+from ..samplers import TIE, AnyProblem, CompleteRandomization
 from .drawing import Draws, distances_only
 from .enumeration import all_assignments, enumerable
 from .parallel import Progress, heartbeat_of
@@ -20,7 +20,7 @@ _SEED = 0
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWS_IN_TAIL = 20_000, 1_000_000, 100
 
 
-def chance_distances(problem: Problem, draws: int, progress: Progress | None = None) -> Floats:
+def chance_distances(problem: AnyProblem, draws: int, progress: Progress | None = None) -> Floats:
     """M under complete randomization: for every assignment if there are few, else for `draws` of them."""
     if not enumerable(problem):
         recipe = Draws(CompleteRandomization(), problem, _SEED, Purpose.CALIBRATION, distances_only)
@@ -32,11 +32,31 @@ def chance_distances(problem: Problem, draws: int, progress: Progress | None = N
     return np.concatenate(blocks)
 
 
-def chi_squared_threshold(rank: int, acceptance: float) -> float:
-    return float(chi2.ppf(acceptance, rank))
+def chi_squared_threshold(degrees: float, acceptance: float) -> float:
+    return float(chi2.ppf(acceptance, degrees))
 
 
-def simulated_threshold(problem: Problem, acceptance: float, progress: Progress | None = None) -> float:
+class ChanceLaw(NamedTuple):
+    """M by chance, as a multiple of χ² with the same mean and variance. Exact in the limit for Mahalanobis."""
+
+    scale: float
+    degrees: float
+
+    @classmethod
+    def of(cls, variances: Floats, n_arms: int) -> "ChanceLaw":
+        if not len(variances):
+            return cls(1.0, 1.0)
+        scale = float(variances @ variances / variances.sum())
+        return cls(scale, (n_arms - 1) * float(variances.sum()) / scale)
+
+    def threshold(self, acceptance: float) -> float:
+        return self.scale * chi_squared_threshold(self.degrees, acceptance)
+
+    def acceptance(self, threshold: float) -> float:
+        return max(1e-100, float(chi2.cdf(threshold / self.scale, self.degrees)))
+
+
+def simulated_threshold(problem: AnyProblem, acceptance: float, progress: Progress | None = None) -> float:
     if acceptance < SMALLEST_SIMULATED and not enumerable(problem):
         raise InputError(
             f"An acceptance probability of {acceptance:g} is too rare to simulate. Use at least "
@@ -62,12 +82,12 @@ class Share(NamedTuple):
         return self.hits / self.tried if self.exact or self.hits >= 5 else None
 
 
-def quick_chance_distances(problem: Problem, progress: Progress | None = None) -> Floats:
+def quick_chance_distances(problem: AnyProblem, progress: Progress | None = None) -> Floats:
     """As many as a fraction of a second gives."""
     draws = max(200, min(50_000, 300_000_000 // CompleteRandomization().iteration_cost(problem)))
     return chance_distances(problem, draws, progress)
 
 
-def real_share(problem: Problem, progress: Progress | None = None) -> Share:
+def real_share(problem: AnyProblem, progress: Progress | None = None) -> Share:
     distances = quick_chance_distances(problem, progress)
     return Share(int(np.count_nonzero(distances <= problem.limit)), len(distances), enumerable(problem))

@@ -9,7 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Arms, Floats, kernel
-from .method import Rerandomization, Search
+from .arms.gradients import FIRST_GAIN, GROW, NOISE, SHRINK, adaptive_unit_step, advance_adaptive, new_slope
+from .arms.problem import ArmsProblem
+from .arms.scores import new_scores, shown_scores
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Rerandomization, Search, age_of
 from .problem import Chains, Problem, draw_counts, running, squared_length
 from .projection import project
 from .swaps import (
@@ -27,7 +31,7 @@ from .swaps import (
     swap,
 )
 
-_FIRST_GAIN, _SHRINK, _GROW, _NOISE, _RESTART_AFTER = 0.35, 0.6, 1.5, 0.5, 100
+_RESTART_AFTER = 100
 
 
 class _State(NamedTuple):
@@ -70,13 +74,13 @@ def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator)
     scores, pull, before = state.scores, state.pull, walk.distances[NOW]
     np.dot(problem.w, walk.imbalance, pull)
     rate = state.gain[0] * state.unit_step
-    noise = _NOISE * rate * math.sqrt(squared_length(pull) / len(pull))  # the pull sums to 0
+    noise = NOISE * rate * math.sqrt(squared_length(pull) / len(pull))  # the pull sums to 0
     for i in range(len(scores)):
         scores[i] += noise * rng.standard_normal() - rate * pull[i]
     _follow_scores(problem, walk, state)
     after = walk.distances[NOW]
     if not improves(after, before):
-        state.gain[0] *= _SHRINK if improves(before, after) else _GROW
+        state.gain[0] *= SHRINK if improves(before, after) else GROW
         # With outlying units the gradient is too blunt to finish the job.
         _trade_scores(problem, walk, scores, rng)
 
@@ -85,7 +89,7 @@ def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator)
 def _advance(problem: Problem, chains: Chains, walk: Walk, state: _State, rng: np.random.Generator, steps: int) -> None:
     while steps > 0 and running(chains):
         if walk.tallies[AGE] == UNSTARTED or walk.tallies[AGE] >= walk.period:
-            walk.tallies[AGE], state.gain[0] = 0, _FIRST_GAIN
+            walk.tallies[AGE], state.gain[0] = 0, FIRST_GAIN
             draw_counts(problem, rng, walk.counts)
             for i in range(len(state.scores)):
                 state.scores[i] = rng.standard_normal()
@@ -101,7 +105,7 @@ class AdaptiveLangevin(Rerandomization):
 
     key = "adaptive_langevin"
     label = "Adaptive Langevin"
-    short_label = "Adaptive LGR"
+    short_label = "Adaptive Langevin"
     summary = "Follows the gradient like LGR, but sets its own step size. Made for strict thresholds."
     iteration_name = "checks"
     source = "an extension made for Rerand"
@@ -112,8 +116,14 @@ class AdaptiveLangevin(Rerandomization):
         curvature = problem.top_variance * (n - 1) / (n * share * (1 - share))
         unit_step = 1 / (curvature * normal.pdf(normal.inv_cdf(share)))
         state = _State(np.empty(n), np.empty(n, np.int8), np.empty(n), np.empty(1), unit_step)
-        advance = partial(_advance, problem, chains, new_walk(problem, _RESTART_AFTER), state, rng)
-        return Search(advance, scores=lambda: state.scores)
+        walk = new_walk(problem, _RESTART_AFTER)
+        advance = partial(_advance, problem, chains, walk, state, rng)
+        return Search(advance, scores=lambda: state.scores, state=(walk, state), age=age_of(walk, 1))
 
-    def iteration_cost(self, problem: Problem) -> int:
-        return 1_000 + problem.n * (60 + problem.rank)
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        state = walk, scores, _ = new_arms_walk(problem, _RESTART_AFTER), new_scores(problem), new_slope(problem)
+        advance = partial(advance_adaptive, problem, chains, *state, rng, adaptive_unit_step(problem))
+        return Search(advance, scores=partial(shown_scores, scores), state=state, age=age_of(walk, 1))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
+        return 1_000 + problem.n * (60 + problem.rank) * (problem.n_arms - 1)

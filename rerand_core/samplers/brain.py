@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, kernel
-from .method import Rerandomization, Search, tuning
+from .arms.problem import ArmsProblem
+from .arms.swapping import advance_brain, new_arms_round
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Rerandomization, Search, age_of, tuning
 from .problem import Chains, Problem, below, running
 from .swaps import (
     AGE,
@@ -87,7 +90,7 @@ def descend(problem: Problem, walk: Walk, current: Round, rng: np.random.Generat
         if improves(distance_after(w, imbalance, order[i], order[j]), distances[NOW]):
             swap(w, order, imbalance, distances, i, j)
             tallies[_GAINED] = 1
-        if tallies[_TRIED] == min(tallies[_SLOTS], current.pairs):
+        if tallies[_TRIED] >= min(tallies[_SLOTS], current.pairs):
             tallies[_FORCED] = 0 if tallies[_GAINED] else current.forced_swaps
             _open_round(bounds, counts, slots, paired, tallies)
     return moves
@@ -133,8 +136,12 @@ class Brain(Rerandomization):
     )
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        current = new_round(problem, self.pairs, self.forced_swaps)
-        return Search(partial(_advance, problem, chains, new_walk(problem), current, rng))
+        state = new_walk(problem), new_round(problem, self.pairs, self.forced_swaps)
+        return Search(partial(_advance, problem, chains, *state, rng), state=state, age=age_of(state[0]))
 
-    def iteration_cost(self, problem: Problem) -> int:
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        state = new_arms_walk(problem), new_arms_round(problem, self.pairs, self.forced_swaps)
+        return Search(partial(advance_brain, problem, chains, *state, rng, 0), state=state, age=age_of(state[0]))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
         return swap_cost(problem)

@@ -7,7 +7,10 @@ from functools import partial
 import numpy as np
 
 from ..arrays import kernel
-from .method import Method, Search
+from .arms.problem import ArmsProblem
+from .arms.shuffles import advance_shuffles
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Method, Search
 from .problem import Chains, Problem, running
 from .swaps import Walk, begin, new_walk, settle
 
@@ -32,7 +35,10 @@ class CompleteRandomization(Method):
     balances = False
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        return Search(partial(_advance, problem._replace(limit=math.inf), chains, new_walk(problem), rng))
+        return Search(partial(_advance, problem.with_limit(math.inf), chains, new_walk(problem), rng))
 
-    def iteration_cost(self, problem: Problem) -> int:
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        return Search(partial(advance_shuffles, problem.with_limit(math.inf), chains, new_arms_walk(problem), rng))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
         return 500 + problem.n * (60 + problem.rank) // 20

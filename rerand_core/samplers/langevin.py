@@ -12,15 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints, kernel
-from .method import Rerandomization, Search, tuning
+from .arms.gradients import advance_langevin, new_slope, soft_gradient
+from .arms.problem import ArmsProblem
+from .arms.scores import new_scores, shown_scores
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Rerandomization, Search, age_of, tuning
 from .problem import ACCEPTED, Chains, Problem, draw_counts, judge, running, squared_length
-from .projection import boundary, project
+from .projection import GRID_PER_NOISE, boundary, project, quick_exp
 
 # If no chain of a block has ended by now, one goes ahead alone, so that an
 # unreachable threshold spends one budget and not a whole block's.
 _SCOUT_AFTER = 500
-_GRID_PER_NOISE = 256.0
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14, -1, -1))
 _STOPS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 30, 100)
 
 
@@ -38,16 +40,9 @@ class _Batch(NamedTuple):
 
 @kernel
 def _logistic(scores: Floats, cut: float, temperature: float, soft: Floats) -> None:
-    """exp(x) as exp(x / 64)⁶⁴ by its series: right to 14 digits, and it vectorizes where `math.exp` does not."""
     rate = 1 / (64 * temperature)
     for i in range(len(scores)):
-        x = min(max((cut - scores[i]) * rate, -0.625), 0.625)
-        power = 0.0
-        for coefficient in _EXP_SERIES:
-            power = power * x + coefficient
-        for _ in range(6):
-            power *= power
-        soft[i] = 1.0 / (1.0 + power)
+        soft[i] = 1.0 / (1.0 + quick_exp((cut - scores[i]) * rate))
 
 
 @kernel
@@ -100,14 +95,14 @@ def _move(
     rate, noise = learning_rate / problem.top_variance, math.sqrt(2 * learning_rate * temperature)
     # Cold chains are chaotic: they would blow rounding error up into a different allocation.
     # Steps on a grid far finer than the noise erase that error, and leave the law as it was.
-    grid, drift = noise / _GRID_PER_NOISE, rate * _GRID_PER_NOISE / noise
+    grid, drift = noise / GRID_PER_NOISE, rate * GRID_PER_NOISE / noise
     for row in range(width):
         theta, gradient, kicks = scores[row], pull[row], soft[row]
         differentiate(problem.n_treated, soft[row], imbalances[row], temperature, gradient)
         for i in range(len(theta)):
             kicks[i] = rng.standard_normal()
         for i in range(len(theta)):
-            theta[i] += grid * np.rint(_GRID_PER_NOISE * kicks[i] - drift * gradient[i])
+            theta[i] += grid * np.rint(GRID_PER_NOISE * kicks[i] - drift * gradient[i])
 
 
 @kernel
@@ -225,7 +220,19 @@ class LangevinGradient(Rerandomization):
             advance=partial(_advance, problem, chains, batch, rng, *settings),
             scores=lambda: batch.scores[0],
             soft_distance=lambda: relax(problem, batch.scores[0], chains.assignments[0], self.temperature).distance,
+            state=(batch,),
+            age=lambda: int(chains.iterations[0] - 1) % self.restart_after,
         )
 
-    def iteration_cost(self, problem: Problem) -> int:
-        return 1_500 + problem.n * (25 + problem.rank)
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        state = walk, scores, _ = new_arms_walk(problem, self.restart_after), new_scores(problem), new_slope(problem)
+        return Search(
+            advance=partial(advance_langevin, problem, chains, *state, rng, self.temperature, self.learning_rate),
+            scores=partial(shown_scores, scores),
+            soft_distance=partial(soft_gradient, problem, *state, self.temperature),
+            state=state,
+            age=age_of(walk, 1),
+        )
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
+        return 1_500 + problem.n * (25 + problem.rank) * (problem.n_arms - 1)

@@ -9,7 +9,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..checks import real_number, whole_number
-from .problem import Chains, Problem
+from ..errors import InputError
+from .arms.adapter import draw_next_chain
+from .arms.problem import ArmsProblem
+from .arms.walk import ArmsWalk
+from .problem import Chains, Problem, running
+from .swaps import AGE, Walk
+
+AnyProblem = Problem | ArmsProblem
 
 # The default budget is this much work, in the units of `Method.iteration_cost`: a few seconds.
 DEFAULT_WORK = 3_000_000_000
@@ -38,6 +45,25 @@ class Search(NamedTuple):
     advance: Callable[[int], None]  # take about this many steps
     scores: Callable[[], Floats] | None = None  # the first chain's latent scores
     soft_distance: Callable[[], float] | None = None
+    state: tuple[Any, ...] = ()  # the arrays that hold the search, in tuples; without them it cannot be steered
+    age: Callable[[], int] | None = None  # the first chain's iterations since its last fresh start
+
+    def take_over(self, earlier: "Search") -> None:
+        """Go on from where a search by the same method stands, with this one's settings."""
+        _copy_arrays(earlier.state, self.state)
+
+
+def _copy_arrays(source: object, target: object) -> None:
+    if isinstance(source, tuple) and isinstance(target, tuple):
+        for pair in zip(source, target, strict=True):
+            _copy_arrays(*pair)
+    elif isinstance(target, np.ndarray):
+        target[...] = source
+
+
+def age_of(walk: Walk | ArmsWalk, start: int = 0) -> Callable[[], int]:
+    """`start` is 1 for a method whose fresh start is itself an iteration."""
+    return lambda: int(walk.tallies[AGE]) - start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,11 +95,38 @@ class Method(ABC):
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
         """Set up a search that writes into `chains`."""
 
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        """The same for more arms, and for waves. Without one of its own, a method takes two arms only."""
+
+        def advance(steps: int) -> None:
+            if running(chains):
+                draw_next_chain(lambda *arguments: self.search(*arguments).advance, problem, chains, rng)
+
+        self.require_arms(problem.n_arms)
+        return Search(advance)
+
+    def start(self, problem: AnyProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        if isinstance(problem, Problem):
+            return self.search(problem, chains, rng)
+        return (type(self) if self._takes_more_arms() else Method).search_arms(self, problem, chains, rng)
+
+    def _takes_more_arms(self) -> bool:
+        """A subclass that rewrites `search` alone must not draw more arms by its parent's rule."""
+        owner = next(vars(cls) for cls in type(self).__mro__ if vars(cls).keys() & {"search", "search_arms"})
+        return "search_arms" in owner
+
+    def require_arms(self, count: int) -> None:
+        if count > 2 and not self._takes_more_arms():
+            raise InputError(
+                f"{self.label} draws two arms only, and this design has {count}. Choose another method, "
+                "or give this one a search_arms."
+            )
+
     @abstractmethod
-    def iteration_cost(self, problem: Problem) -> int:
+    def iteration_cost(self, problem: AnyProblem) -> int:
         """The rough work in one iteration, in nanoseconds. A fixed formula, never a measurement."""
 
-    def budget(self, problem: Problem) -> int:
+    def budget(self, problem: AnyProblem) -> int:
         """Iterations that one draw may take."""
         return 1
 
@@ -95,5 +148,5 @@ class Rerandomization(Method):
         whole=True,
     )
 
-    def budget(self, problem: Problem) -> int:
+    def budget(self, problem: AnyProblem) -> int:
         return self.max_iterations or max(2_000, DEFAULT_WORK // self.iteration_cost(problem))

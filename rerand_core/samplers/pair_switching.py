@@ -6,7 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..arrays import kernel
-from .method import Rerandomization, Search, tuning
+from .arms.problem import ArmsProblem
+from .arms.swapping import advance_switching
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Rerandomization, Search, age_of, tuning
 from .problem import Chains, Problem, running
 from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, random_pair, settle, swap, swap_cost
 
@@ -49,7 +52,13 @@ class PairSwitching(Rerandomization):
     )
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        return Search(partial(_advance, problem, chains, new_walk(problem), rng, self.gamma))
+        walk = new_walk(problem)
+        return Search(partial(_advance, problem, chains, walk, rng, self.gamma), state=(walk,), age=age_of(walk))
 
-    def iteration_cost(self, problem: Problem) -> int:
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        walk = new_arms_walk(problem)
+        advance = partial(advance_switching, problem, chains, walk, rng, self.gamma)
+        return Search(advance, state=(walk,), age=age_of(walk))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
         return swap_cost(problem) + 30

@@ -33,9 +33,24 @@ class Problem(NamedTuple):
     def rank(self) -> int:
         return self.w.shape[1]
 
+    @property
+    def n_arms(self) -> int:
+        return 2
+
+    def count_table(self) -> tuple[Ints, Ints]:
+        """Strata × arms: the least count, and the chance of one more, times n."""
+        treated = self.floors * self.n + self.remainders
+        return np.divmod(np.column_stack([np.diff(self.bounds) * self.n - treated, treated]), self.n)
+
+    def distances(self, assignments: np.ndarray) -> Floats:
+        return np.square(assignments @ self.w).sum(axis=-1)
+
+    def with_limit(self, limit: float) -> "Problem":
+        return self._replace(limit=limit)
+
     def with_counts(self, counts: Ints) -> "Problem":
-        """The same problem with each stratum's number of treated units fixed."""
-        return self._replace(floors=counts, remainders=np.zeros_like(counts))
+        """The same problem with each stratum's counts (strata × arms) fixed."""
+        return self._replace(floors=counts[:, 1].copy(), remainders=np.zeros(len(counts), np.int64))
 
 
 class Chains(NamedTuple):

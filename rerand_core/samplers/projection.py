@@ -1,13 +1,29 @@
 """From latent scores to an assignment: in each stratum, the highest scores are treated."""
 
+import math
+
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints, kernel
 
+GRID_PER_NOISE = 256.0
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14, -1, -1))
+
 
 @kernel
-def _cut(scores: Floats, treated: int) -> float:
-    """A value with `treated` scores above it, by bisection: counting vectorizes and sorting does not."""
+def quick_exp(x: float) -> float:
+    """exp(64x) by its series, held within e^±40: right to 14 digits, and it vectorizes where `math.exp` does not."""
+    x, power = min(max(x, -0.625), 0.625), 0.0
+    for coefficient in _EXP_SERIES:
+        power = power * x + coefficient
+    for _ in range(6):
+        power *= power
+    return power
+
+
+@kernel
+def cut_below(scores: Floats, treated: int) -> float:
+    """A value below the `treated` highest scores and above the rest. Bisection counts, which vectorizes."""
     low, high = -4.0, 4.0
     for _ in range(2_000):
         above_low = above_high = 0
@@ -33,7 +49,7 @@ def _cut(scores: Floats, treated: int) -> float:
 def project(scores: Floats, bounds: Ints, counts: Ints, z: Arms | Floats) -> None:
     for s in range(len(counts)):
         part, arms, treated = scores[bounds[s] : bounds[s + 1]], z[bounds[s] : bounds[s + 1]], counts[s]
-        cut = np.inf if treated == 0 else -np.inf if treated == len(part) else _cut(part, treated)
+        cut = np.inf if treated == 0 else -np.inf if treated == len(part) else cut_below(part, treated)
         placed = 0
         for i in range(len(part)):
             arms[i] = part[i] > cut

@@ -13,7 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, kernel
-from .method import Rerandomization, Search
+from .arms.problem import ArmsProblem
+from .arms.shuffles import advance_shuffles
+from .arms.walk import new_arms_walk
+from .method import AnyProblem, Rerandomization, Search
 from .problem import Chains, Problem, judge, randomize, running, squared_length, write_assignment
 
 
@@ -81,7 +84,11 @@ class RejectionSampling(Rerandomization):
             order=np.arange(problem.n, dtype=np.int64),
             counts=problem.floors.copy(),
         )
-        return Search(partial(_advance, problem, chains, batch, rng))
+        return Search(partial(_advance, problem, chains, batch, rng), state=(batch,))
 
-    def iteration_cost(self, problem: Problem) -> int:
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        walk = new_arms_walk(problem)
+        return Search(partial(advance_shuffles, problem, chains, walk, rng), state=(walk,))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
         return 200 + problem.n * (120 + problem.rank) // 40

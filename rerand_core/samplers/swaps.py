@@ -1,6 +1,6 @@
 """A walk over assignments by swaps, each O(r). Shared by every method that swaps."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -37,12 +37,17 @@ def new_walk(problem: Problem, period: int | None = None) -> Walk:
     )
 
 
-def swap_cost(problem: Problem) -> int:
+class _Ranked(Protocol):
+    @property
+    def rank(self) -> int: ...
+
+
+def swap_cost(problem: _Ranked) -> int:
     return 60 + problem.rank // 3
 
 
 @kernel
-def _add_rows(w: Floats, units: Ints, total: Floats) -> None:
+def add_rows(w: Floats, units: Ints, total: Floats) -> None:
     """Eight rows at a time: one at a time, each addition waits for the last."""
     whole = len(units) - len(units) % 8
     for first in range(0, whole, 8):
@@ -64,7 +69,7 @@ def measure(problem: Problem, walk: Walk) -> None:
     filled = 0
     for s in range(len(walk.counts)):
         size, treated = bounds[s + 1] - bounds[s], walk.counts[s]
-        _add_rows(w, order[bounds[s] : bounds[s] + treated], imbalance)
+        add_rows(w, order[bounds[s] : bounds[s] + treated], imbalance)
         if 0 < treated < size:
             mixed[filled : filled + size] = s
             filled += size

@@ -6,8 +6,11 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Ints, kernel
+from .arms.problem import ArmsProblem
+from .arms.swapping import advance_brain, new_arms_round
+from .arms.walk import new_arms_walk
 from .brain import Round, descend, new_round
-from .method import Rerandomization, Search, tuning
+from .method import AnyProblem, Rerandomization, Search, age_of, tuning
 from .problem import Chains, Problem, running
 from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, publish, random_pair, settle, swap, swap_cost
 
@@ -84,9 +87,15 @@ class UniformWalk(Rerandomization):
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
         state = new_walk(problem), new_round(problem), np.zeros(2, np.int64)
-        return Search(partial(_advance, problem, chains, *state, rng, self.proposals_per_unit * problem.n))
+        advance = partial(_advance, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
+        return Search(advance, state=state, age=age_of(state[0]))
 
-    def iteration_cost(self, problem: Problem) -> int:
+    def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        state = new_arms_walk(problem), new_arms_round(problem)
+        advance = partial(advance_brain, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
+        return Search(advance, state=state, age=age_of(state[0]))
+
+    def iteration_cost(self, problem: AnyProblem) -> int:
         return swap_cost(problem)
 
     def caveats(self, kept_share: float | None) -> tuple[str, ...]:
