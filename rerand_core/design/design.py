@@ -17,7 +17,7 @@ from ..arrays import Ints
 from ..checks import one_of, positive_number, real_number, whole_number
 from ..errors import InputError, ThresholdNotReached, quoted
 from ..limits import MAX_DRAWS, MAX_POOL_CELLS
-from ..samplers import AnyProblem, LangevinGradient, Method, acceptance_limit
+from ..samplers import LangevinGradient, Method, acceptance_limit
 from .arms import ArmsOption
 from .chain import Chain
 from .drawing import Draws, whole_block
@@ -38,7 +38,7 @@ from .parallel import Progress
 from .results import Pool, Step, Wave
 from .strata_advice import find_weak_strata
 from .streams import Purpose, resolve_seed
-from .threshold import CALIBRATIONS, chi_squared_threshold, simulated_threshold
+from .threshold import CALIBRATIONS, calibrated_threshold
 
 DEFAULT_ACCEPTANCE = 0.01
 
@@ -156,7 +156,10 @@ class Design:
         self.enrolment: Enrolment | None = None
         self._first: Design | None = None
         problem = problem_at_once(structure, criterion)
-        limit = self._calibrate(problem, criterion.rank, threshold, progress)
+        if self.acceptance is not None:
+            limit = calibrated_threshold(problem, criterion.rank, self.acceptance, self.calibration, progress)
+        else:
+            limit = math.inf if threshold == math.inf else real_number(threshold, "The threshold", 0)
         index = data.index if isinstance(data, pd.DataFrame) else frame.index
         problem, weak = problem.with_limit(acceptance_limit(limit)), find_weak_strata(frame, self.strata, structure)
         parts = structure, encoded, criterion, problem
@@ -278,30 +281,33 @@ class Design:
 
     def with_method(self, method: Method) -> "Design":
         """The same criterion and threshold under another method, at no cost."""
-        return self._changed(method=method, model=self.model.with_method(method))
+        return _changed(self, method=method, model=self.model.with_method(method))
+
+    def with_acceptance(self, acceptance: float, progress: Progress | None = None) -> "Design":
+        """The first wave's criterion and calibration under another acceptance probability."""
+        other = _changed(self.first, acceptance=positive_number(acceptance, "The acceptance probability", 1))
+        model = other.model
+        limit = calibrated_threshold(
+            model.problem.with_limit(math.inf), other.rank, acceptance, self.calibration, progress
+        )
+        problem = model.problem.with_limit(acceptance_limit(limit))
+        model = replace(model, problem=problem, threshold=limit, acceptance=other.acceptance, waves=None)
+        return _changed(other, model=opening_model(model) if self.more_to_come else model)
 
     def at_once(self) -> "Design":
         """Everyone so far as if allocated together: what a trial in waves is compared with."""
         if self.model.waves is None:
             return self
-        return self._changed(model=replace(self.model, waves=None, threshold=self.model.problem.limit))
+        return _changed(self, model=replace(self.model, waves=None, threshold=self.model.problem.limit))
 
     def with_wave(self, model: Model, enrolment: Enrolment | None = None) -> "Design":
-        return self._changed(model=model, enrolment=enrolment, _first=self.first)
+        return _changed(self, model=model, enrolment=enrolment, _first=self.first)
 
-    def _changed(self, **attributes: object) -> "Design":
-        other = copy.copy(self)
-        vars(other).update(attributes)
-        return other
 
-    def _calibrate(self, problem: AnyProblem, rank: int, threshold: float | None, progress: Progress | None) -> float:
-        if self.acceptance is None:
-            return math.inf if threshold == math.inf else real_number(threshold, "The threshold", 0)
-        if self.acceptance == 1 or rank == 0:
-            return math.inf
-        if self.calibration == "chi2":
-            return chi_squared_threshold((problem.n_arms - 1) * rank, self.acceptance)
-        return simulated_threshold(problem, self.acceptance, progress)
+def _changed(design: Design, **attributes: object) -> Design:
+    other = copy.copy(design)
+    vars(other).update(attributes)
+    return other
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

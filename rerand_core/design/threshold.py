@@ -69,6 +69,16 @@ def simulated_threshold(problem: AnyProblem, acceptance: float, progress: Progre
     return float(max(quantile * (1 + TIE / 10), 1e-20))
 
 
+def calibrated_threshold(
+    problem: AnyProblem, rank: int, acceptance: float, calibration: str, progress: Progress | None = None
+) -> float:
+    if acceptance == 1 or rank == 0:
+        return math.inf
+    if calibration == "chi2":
+        return chi_squared_threshold((problem.n_arms - 1) * rank, acceptance)
+    return simulated_threshold(problem, acceptance, progress)
+
+
 class Share(NamedTuple):
     """How many complete randomizations met the threshold."""
 
