@@ -47,6 +47,8 @@ def canvas(*axes: tuple[str, str], height: int = 380, columns: int | None = None
     if len(axes) > 1:
         options.setdefault("horizontal_spacing", 0.14)
         make_subplots(math.ceil(len(axes) / columns), columns, figure=figure, **options)
+        if not figure.layout.annotations:  # titles would not follow their panels
+            figure.update_layout(meta={"panels": len(axes)})  # lets a narrow screen stack them
     for place, (across, up) in enumerate(axes, start=1):
         figure.update_layout({f"xaxis{place}": {"title": across}, f"yaxis{place}": {"title": up}})
     return figure
@@ -109,4 +111,11 @@ def curve(figure: go.Figure, x: Any, y: Any, name: str, colour: str, *, dash: st
 
 def dots(figure: go.Figure, x: Any, y: Any, name: str, colour: str, *, size: float = 7, **style: Any) -> None:
     marker = {"color": colour, "size": size, "symbol": style.pop("symbol", "circle")}
-    figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, **style)
+    style.setdefault("mode", "markers")
+    figure.add_scatter(x=x, y=y, name=name, marker=marker, **style)
+
+
+def whiskers(values: Any, low: Any, high: Any) -> dict[str, Any]:
+    """Error bars from `low` to `high`, for a trace's `error_x` or `error_y`."""
+    values = np.asarray(values, float)
+    return {"array": np.asarray(high) - values, "arrayminus": values - np.asarray(low), "thickness": 1.2, "width": 3}

@@ -43,9 +43,9 @@ def load_plotly(page: str) -> None:
         probe(key="plotly-probe", on_missing_change=lambda: sender.set(page))
 
 
-def chart(figure: go.Figure, key: str, description: str) -> None:
-    """`description` is for screen readers."""
+def chart(figure: go.Figure, key: str, description: str, caption: str = "") -> None:
+    """`description` is for screen readers. A saved picture is named after `key`, and carries the plain `caption`."""
     mount = st.components.v2.component("rerand_chart", html=_HTML, js=_scripts()[1], isolate_styles=False)
-    mount(
-        key=f"chart-{key}", data={"figure": figure.to_json(), "description": description}, height=figure.layout.height
-    )
+    data = {"figure": figure.to_json(), "description": description, "caption": caption, "name": key}
+    # Panels may be stacked, so only the browser knows their height.
+    mount(key=f"chart-{key}", data=data, height="content" if figure.layout.meta else figure.layout.height)
