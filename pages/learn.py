@@ -1,5 +1,6 @@
 import streamlit as st
 
+from pages.sections.learn import playback
 from pages.sections.learn.lessons import LESSONS
 from pages.ui.charts.chart import chart
 from pages.ui.session import jobs
@@ -22,14 +23,29 @@ name = st.pills(
 )
 place = NAMES.index(name or CHOICE.default)
 lesson = LESSONS[place]
+playback.stop_others(lesson.counter)
 
-st.header(lesson.question, anchor=False)
-with st.container(horizontal=True, gap="large"):
+st.subheader(lesson.question, anchor=False)
+st.markdown(lesson.opening)
+with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
     values = lesson.controls()
-with st.container():
-    figure, reading = jobs.require("lesson", (place, values), lambda _: lesson.scene(*values), "Computing")
+    position = playback.counter_input(lesson.counter) if lesson.counter else 0
+    if lesson.counter:
+        play_slot = st.container(width=95)
+
+
+def show(position: int) -> None:
+    figure, reading = film.frame(position)
     st.markdown(reading)
-    chart(figure, "lesson", lesson.question)
+    chart(figure, "lesson", lesson.question, f"{lesson.question} Simulated data. {reading.replace('*', '')}")
+
+
+with st.container():
+    film = jobs.require("lesson", (place, values), lambda _: lesson.scene(*values), "Computing")
+    playback.screen(lesson.counter, position, film.last, show)
+if lesson.counter:
+    with play_slot:
+        playback.play_button(lesson.counter, position, film.last)
 left, right = st.columns(2)
 left.info(f"**Try this.** {lesson.try_this}", icon=":material/touch_app:")
 right.success(f"**Takeaway.** {lesson.takeaway}", icon=":material/lightbulb:")

@@ -3,17 +3,10 @@
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
 from .chains import race_figure, scores_figure, trace_figure
 from .inference import null_figure, p_curve_figure
-from .lessons import (
-    analyses_figure,
-    chance_figure,
-    idea_figure,
-    langevin_figure,
-    precision_figure,
-    region_figure,
-    search_figure,
-)
+from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
 from .palette import TREATED, method_colour
 from .power import power_figure, strictness_figure
+from .search_lessons import langevin_figure, search_figure
 from .studies import (
     AXIS_TITLES,
     distances_figure,

@@ -4,7 +4,7 @@ from ..samplers import METHODS, Method
 
 TREATED, CONTROL = "#8561E0", "#B59A2B"
 NEUTRAL, GRID = "#858B96", "rgba(133,139,150,0.22)"
-ACCENT = "#2B86C5"
+ACCENT, ALERT = "#2B86C5", "#D55E00"
 
 _BY_METHOD = {
     "langevin": "#D55E00",

@@ -3,7 +3,7 @@
 from .analysis_html import analysis_report
 from .balance_wording import randomness_facts
 from .bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
-from .numbers import number, rough, told_apart
+from .numbers import count_of, duration, number, p_statement, rough, told_apart
 from .result_wording import conclusion, interval_text, p_value_detail
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
 from .wording import design_facts, methods_paragraph, settings_text
@@ -15,10 +15,13 @@ __all__ = [
     "analysis_report",
     "cluster_table",
     "conclusion",
+    "count_of",
     "design_facts",
+    "duration",
     "interval_text",
     "methods_paragraph",
     "number",
+    "p_statement",
     "p_value_detail",
     "randomness_facts",
     "rough",

@@ -3,6 +3,15 @@
 import math
 
 _SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_UNITS_OF_TIME = {
+    "µs": 1e-6,
+    "ms": 1e-3,
+    "seconds": 1,
+    "minutes": 60,
+    "hours": 3_600,
+    "days": 86_400,
+    "years": 31_557_600,
+}
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -48,3 +57,10 @@ def rough(count: float) -> str:
         return f"{float(f'{count:.2g}'):,.0f}"
     digits, power = f"{count:.1e}".split("e+")
     return f"{digits} × 10{str(int(power)).translate(_SUPERSCRIPT)}"
+
+
+def duration(seconds: float) -> str:
+    """To two significant digits, in the largest unit of which there are at least two: 90 µs or 3.5 hours."""
+    unit = next((unit for unit, size in reversed(_UNITS_OF_TIME.items()) if seconds >= 2 * size), "µs")
+    count = seconds / _UNITS_OF_TIME[unit]
+    return f"{rough(count) if count >= 10 else number(count, 2)} {unit}"
