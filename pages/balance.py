@@ -87,7 +87,7 @@ with distributions:
             **Setting(f"covariate-{hash(tuple(names))}", names[0]).tie(),
         )
         chart(
-            covariate_figure(name, *covariate_by_arm(design, preview.assignment, name)),
+            covariate_figure(name, covariate_by_arm(design, preview.assignment, name), design.arm_names),
             "covariate",
             "One covariate, by arm",
         )
@@ -123,9 +123,7 @@ with randomness:
         show_verdict(check)
         left, right = halves(1, 1, "-randomness")
         with left:
-            chart(
-                chances_figure(check, design.n_treated / design.n_units), "chances", "Each unit's chance of treatment"
-            )
+            chart(chances_figure(check, design, design.arm_names), "chances", "Each unit's chance of treatment")
         with right:
             show_facts(randomness_facts(check, design))
             st.caption(

@@ -1,7 +1,8 @@
 """How alike the arms are, judged on the values that were observed."""
 
+from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Arms, Floats, Ints, Mask
 from ..covariates import encode_covariates
 from ..design import Design, Model
-from ..tables import as_text, is_quantity, unboxed
+from ..tables import as_text, distinct_names, is_quantity, unboxed
 
 
 class ArmMoments(NamedTuple):
@@ -81,16 +82,7 @@ def widest_gaps(moments: ArmMoments) -> Gaps:
 
 def arm_suffixes(design: Design) -> tuple[str, ...]:
     """What follows `n_`, `mean_` and `sd_` in the balance table, arm by arm."""
-    return ("control", "treated") if len(names_of(design)) == 2 else names_of(design)
-
-
-def names_of(design: Design) -> tuple[str, ...]:
-    return getattr(design, "arm_names", ("Control", "Treatment"))
-
-
-def units_of(design: Design, assignment: ArrayLike) -> Arms:
-    model = design.model
-    return getattr(model, "unit_assignment", lambda a: model.structure.unit_assignment(a))(assignment)
+    return ("control", "treated") if len(design.arm_names) == 2 else design.arm_names
 
 
 def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
@@ -114,7 +106,7 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     -2.0
     """
     model, suffixes = design.model, arm_suffixes(design)
-    moments = arm_moments(_observed_covariates(model), units_of(design, assignment), len(suffixes))
+    moments = arm_moments(_observed_covariates(model), model.unit_assignment(assignment), len(suffixes))
     gaps = widest_gaps(moments)
     order = (1, 0) if len(suffixes) == 2 else range(len(suffixes))
 
@@ -138,21 +130,30 @@ def worst_imbalance(table: pd.DataFrame) -> tuple[str, float] | None:
 
 def covariate_by_arm(design: Design, assignment: ArrayLike, covariate: str) -> list[Floats]:
     """An encoded covariate's observed values in each arm."""
-    z = units_of(design, assignment)
+    z = design.model.unit_assignment(assignment)
     values = _observed_covariates(design.model)[:, design.model.covariates.names.index(covariate)]
-    return [values[(z == arm) & np.isfinite(values)] for arm in range(len(names_of(design)))]
+    return [values[(z == arm) & np.isfinite(values)] for arm in range(len(design.arm_names))]
 
 
-def strata_table(design: Design, assignment: ArrayLike | None = None) -> pd.DataFrame:
+def strata_table(
+    design: Design, assignment: ArrayLike | None = None, *, arm_names: Sequence[str] | None = None
+) -> pd.DataFrame:
     """Each stratum's arm sizes: as drawn, or as planned ("3 or 4") if there is no assignment yet."""
-    structure = design.model.structure
-    table = pd.DataFrame({"Stratum": structure.stratum_names, structure.unit_word.capitalize(): structure.sizes})
+    structure, names = design.model.structure, tuple(arm_names or design.arm_names)
+    by_arm: list[Any]
     if assignment is not None:
-        counts = structure.counts(structure.unit_assignment(assignment))
-        return table.assign(Treated=counts, Control=structure.sizes - counts)
-    uneven = structure.remainders > 0
-
-    def spans(least: np.ndarray) -> list[str]:
-        return [f"{low} or {low + 1}" if more else str(low) for low, more in zip(least, uneven, strict=True)]
-
-    return table.assign(Treated=spans(structure.floors), Control=spans(structure.sizes - structure.floors - uneven))
+        by_arm = list(structure.arm_counts(design.model.unit_assignment(assignment)).T)
+    elif design.model.waves:  # the counts are drawn too
+        by_arm = [
+            [f"about {size * share:,.1f}".removesuffix(".0") for size in structure.sizes] for share in structure.shares
+        ]
+    else:
+        least, most = (counts.T.tolist() for counts in structure.planned_counts)
+        by_arm = [
+            [str(low) if low == high else f"{low} or {high}" for low, high in zip(*ends, strict=True)]
+            for ends in zip(least, most, strict=True)
+        ]
+    if names == ("Control", "Treatment"):
+        names, by_arm = ("Treated", "Control"), by_arm[::-1]
+    headings = distinct_names(["Stratum", structure.unit_word.capitalize(), *names])
+    return pd.DataFrame(dict(zip(headings, [structure.stratum_names, structure.sizes, *by_arm], strict=True)))

@@ -12,7 +12,7 @@ from ..arrays import Arms, Floats, Mask
 from ..design import Design
 from ..errors import InputError
 from ..tables import as_text, distinct_names, is_quantity, unboxed
-from .balance import arm_moments, missing_cells, names_of, observed_columns, units_of, widest_gaps
+from .balance import arm_moments, missing_cells, observed_columns, widest_gaps
 
 _NONE = "–"
 _SKEWED = 1.0  # beyond this skewness, a mean and an SD describe a column poorly
@@ -51,7 +51,7 @@ def _quartiles(write: Callable[[float], str]) -> Callable[[Floats], str]:
 def _is_skewed(values: Floats) -> bool:
     centred = values - values.mean()
     centred /= np.abs(centred).max() or 1.0
-    return bool(abs(np.mean(centred**3)) > _SKEWED * np.mean(centred**2) ** 1.5) and np.ptp(values) > 0
+    return bool(np.ptp(values) > 0 and abs(np.mean(centred**3)) > _SKEWED * np.mean(centred**2) ** 1.5)
 
 
 def _quantity_lines(name: str, values: Floats) -> Iterator[_Line]:
@@ -123,11 +123,11 @@ def baseline_table(design: Design, assignment: ArrayLike, *, arm_names: Sequence
     >>> baseline_table(design, [0, 0, 0, 1, 1, 1]).loc["age, mean (SD)"].tolist()
     ['40.3 (10.0)', '45.7 (7.1)', '0.614']
     """
-    frame, structure, n_arms = design.model.frame, design.model.structure, len(names_of(design))
-    names = names_of(design) if arm_names is None else tuple(map(str, arm_names))
+    frame, structure, n_arms = design.model.frame, design.model.structure, len(design.arm_names)
+    names = design.arm_names if arm_names is None else tuple(map(str, arm_names))
     if isinstance(arm_names, str) or len(names) != n_arms:
         raise InputError(f"arm_names needs one name for each of the {n_arms} arms, not {arm_names!r}.")
-    by_unit = units_of(design, assignment)
+    by_unit = design.model.unit_assignment(assignment)
     by_row = by_unit[structure.unit_of_row]
 
     def head_count(label: str, z: Arms) -> list[str]:

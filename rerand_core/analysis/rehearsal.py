@@ -59,7 +59,7 @@ def baseline_fit(design: Design, outcome: pd.Series) -> BaselineFit:
     x /= np.maximum(np.linalg.norm(x, axis=0), 1e-300)
     slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-7)
     variance, residual = y @ y / freedom, np.square(y - x @ slopes).sum() / (freedom - rank)
-    between, within = _variance_components(variance, by_row, structure.unit_of_row)
+    between, within = _variance_components(float(variance), by_row, structure.unit_of_row)
     r_squared = float(np.clip(1 - residual / variance, 0, 0.99))
     return BaselineFit(math.sqrt(between + within), r_squared, between / (between + within))
 
@@ -82,7 +82,7 @@ def stand_in_design(like: Design | None, arm_sizes: tuple[int, ...], rank: int, 
         raise InputError(f"A trial of {n:,} is too large to simulate: the limit is {most:,}. Go by the formula.")
     x = stream(0, Purpose.SIMULATION, 2).standard_normal((n, rank))
     method = like.method if like is not None and like.method.balances else None
-    return Design(x, n_treated=arm_sizes[1], acceptance=acceptance, method=method)
+    return Design(x, arms={str(arm): size for arm, size in enumerate(arm_sizes)}, acceptance=acceptance, method=method)
 
 
 class SimulatedPower(NamedTuple):

@@ -12,9 +12,8 @@ from .metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, W
 from .model import Model
 from .parallel import Heartbeat, Progress, core_count, run_in_order, single_threaded_blas
 from .reference import replay
-from .results import Pool, Step
+from .results import Pool, Step, Wave
 from .streams import Purpose, parse_seed, resolve_seed, stream
-from .structure import Structure
 from .threshold import Share, quick_chance_distances, real_share
 
 __all__ = [
@@ -35,7 +34,7 @@ __all__ = [
     "Ridge",
     "Share",
     "Step",
-    "Structure",
+    "Wave",
     "WeightedEuclidean",
     "all_assignments",
     "allocate",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..analysis import RandomnessCheck, arm_suffixes
 from ..design import Design
-from .numbers import number, rough
+from .numbers import count_of, number, rough
 
 
 def smd_text(smd: float) -> str:
@@ -30,9 +30,7 @@ def balance_text(design: Design, table: pd.DataFrame, arm_names: Sequence[str]) 
 
 
 def _difference_note(design: Design) -> str:
-    which = (
-        "the second arm's mean less the first's" if len(arm_suffixes(design)) == 2 else "that of the worst pair of arms"
-    )
+    which = "the second arm's mean less the first's" if len(design.arm_names) == 2 else "that of the worst pair of arms"
     return f"The standardized difference is {which}, over √((s₁² + s₀²)/2)."
 
 
@@ -48,16 +46,26 @@ def baseline_note(design: Design) -> str:
     return f"Figures are among those whose value is known. {_difference_note(design)}{clusters}"
 
 
+def _chances_text(check: RandomnessCheck, design: Design) -> dict[str, str]:
+    outside = f"{check.units_outside:,} of {design.n_units:,} outside the Monte Carlo bounds"
+    if len(design.arm_names) == 2:
+        low, high = check.chance_bounds
+        span = f"{check.chances.min():.0%} to {check.chances.max():.0%}"
+        return {"Chance of treatment": f"{span}; {outside} ({low:.0%} to {high:.0%})"}
+    arms = zip(design.arm_names, check.arm_chances.T, strict=True)
+    spans = "; ".join(f"{name} {chances.min():.0%} to {chances.max():.0%}" for name, chances in arms)
+    return {"Chance of each arm": f"{spans}; {outside}"}
+
+
 def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
+    facts = _chances_text(check, design)
+    if check.pairs_checked:
+        facts["Pairs in the same arm"] = (
+            f"{check.together_range[0]:.0%} to {check.together_range[1]:.0%} of draws; "
+            f"{check.pairs_flagged:,} of {count_of(check.pairs_checked, 'pair')} nearly always together or apart"
+        )
     count = "more than 10³⁰⁸" if check.acceptable == math.inf else f"about {rough(check.acceptable)}"
-    low, high = check.chance_bounds
-    return {
-        "Chance of treatment": f"{check.chances.min():.0%} to {check.chances.max():.0%}; {check.units_outside:,} "
-        f"of {design.n_units:,} outside the Monte Carlo bounds ({low:.0%} to {high:.0%})",
-        "Pairs in the same arm": f"{check.together_range[0]:.0%} to {check.together_range[1]:.0%} of draws; "
-        f"{check.pairs_flagged:,} of {check.pairs_checked:,} pairs nearly always together or apart",
-        "Acceptable assignments": f"exactly {check.acceptable:,.0f}" if check.acceptable_exact else count,
-        "Smallest possible p-value": number(check.smallest_p, 2)
-        if check.smallest_p >= 1e-6
-        else "below one in a million",
-    }
+    so_far = " so far" if design.model.waves else ""
+    facts[f"Acceptable assignments{so_far}"] = f"exactly {check.acceptable:,.0f}" if check.acceptable_exact else count
+    smallest = number(check.smallest_p, 2) if check.smallest_p >= 1e-6 else "below one in a million"
+    return facts | {f"Smallest possible p-value{so_far}": smallest}

@@ -1,12 +1,14 @@
 """The balance table and Table 1, against pandas and figures worked out by hand."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.balance import covariate_by_arm
-from tests.helpers import clustered, nsw, nsw_design
+from rerand_core.analysis.balance import covariate_by_arm, strata_table
+from tests.helpers import clustered, frame_of, normal, nsw, nsw_design, stratified
 
 COMPLETE = rc.CompleteRandomization()
 HALVES = np.repeat([0, 1], 10)
@@ -81,3 +83,48 @@ def test_every_kind_of_column_has_its_rows_and_both_tables_agree():
     assert balance.loc["pain = high", ["mean_control", "n_control"]].tolist() == pytest.approx([1 / 3, 3])
     assert table.loc["pain = high, n (%)"].iloc[-1] == f"{balance.loc['pain = high', 'smd']:.3f}"
     assert balance.loc["empty", "n_control"] == 0 and np.isnan(balance.loc["empty", "smd"])
+
+
+def test_three_arms_are_judged_by_their_worst_pair():
+    frame = frame_of(normal(90, 6))
+    z = np.arange(90) % 3
+    frame["x1"] += 3 * (z == 1) - 3 * (z == 2)  # the control lies between the other two
+    design = rc.Design(frame, arms=["Usual", "Low", "High"])
+    table, means, variances = rc.balance_table(design, z), frame.groupby(z).mean(), frame.groupby(z).var()
+    gaps = [
+        (means.loc[b] - means.loc[a]).abs() / np.sqrt((variances.loc[a] + variances.loc[b]) / 2)
+        for a, b in combinations(range(3), 2)
+    ]
+    assert table["smd"].abs().tolist() == pytest.approx(np.max(gaps, axis=0))
+    assert table.loc["x1", "pair"] == "High − Low" and table.loc["x1", "smd"] < -1.5 * gaps[0]["x1"]
+    assert table[["mean_Usual", "mean_Low", "mean_High"]].to_numpy() == pytest.approx(means.T.to_numpy())
+    first = rc.baseline_table(design, z)
+    assert list(first) == ["Usual", "Low", "High", "Largest standardized difference"]
+    assert first.iloc[1:, -1].astype(float).tolist() == pytest.approx(np.max(gaps, axis=0), abs=5e-4)
+
+
+def test_the_strata_table_has_a_column_for_each_arm():
+    frame = stratified((6, 7, 11))
+    design = rc.Design(frame, strata="site", arms=["A", "B", "Stratum"], acceptance=0.3)
+    z = design.draw(seed=1).assignment
+    drawn, planned = (strata_table(design, *given).set_index("Stratum").sort_index() for given in ([z], []))
+    assert drawn.iloc[:, 1:].to_numpy().tolist() == pd.crosstab(frame["site"], z).to_numpy().tolist()
+    assert planned["A"].tolist() == ["2", "2 or 3", "3 or 4"]
+    assert list(strata_table(rc.Design(frame, strata="site"))) == ["Stratum", "Units", "Treated", "Control"]
+
+
+@pytest.mark.parametrize("table", [rc.balance_table, rc.baseline_table])
+def test_a_shuffled_series_is_not_read_by_position(table):
+    with pytest.raises(rc.InputError, match="another order"):
+        table(nsw_design(), nsw()["treat"].sample(frac=1, random_state=0))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("people", "arms"), [(1, 2), (2, 2), (2, 3)])
+def test_a_first_wave_of_one_or_two_has_tables(people, arms):
+    frame = pd.DataFrame({"id": ["a", "b"], "age": [41, 58], "sex": ["f", "m"]})[:people]
+    design = rc.Design(frame, id_column="id", arms=arms, more_to_come=True)
+    z = design.draw(seed=1).assignment
+    first = rc.baseline_table(design, z)
+    assert first.iloc[0, :-1].astype(int).sum() == people and first.loc["age, mean (SD)"].iloc[z[0]] == "41.0 (–)"
+    assert rc.balance_table(design, z)["smd"].isna().all()

@@ -136,3 +136,11 @@ def test_a_baseline_outcome_gives_the_intraclass_correlation():
     design = rc.Design(frame_of(normal(len(village), 1, seed=2), village=village), clusters="village")
     assert baseline_fit(design, pd.Series(y)) == pytest.approx((5**0.5, 0, 0.2), abs=0.04)
     assert people_per_unit(design) == pytest.approx(3.2)
+
+
+def test_one_of_four_arms_against_the_control_has_the_formulas_power():
+    settings = {"effect": 0.3, "sd": 1, "r_squared": 0.8}
+    trial = {"n_treated": 60, "n_control": 60, "rank": 4} | settings
+    found = simulate_power(stand_in_design(None, (60,) * 4, 4, 0.01), **settings).power
+    assert found == pytest.approx(rc.power(**trial, n_arms=4).power, abs=0.04)
+    assert found < rc.power(**trial).power - 0.1

@@ -58,7 +58,7 @@ class Scenario:
 
 def settings_of(design: rc.Design) -> dict[str, Any]:
     """The part of a scenario that a design fixes."""
-    sizes = (design.n_units - design.n_treated, design.n_treated)
+    sizes = design.arm_sizes
     return {
         "n_treated": max(1, sizes[1]),
         "n_control": max(1, sizes[0]),
