@@ -1,13 +1,17 @@
+import math
+
 import streamlit as st
 
 import rerand_core as rc
 from pages.sections.design import controls
+from pages.sections.design.arms import arm_controls, show_arm_sizes
 from pages.sections.design.runs import run_panel
-from pages.ui.session.plan import ACCEPTANCE, SEED, THRESHOLD, current_plan, design_of, outlook_of, treated_setting
+from pages.ui.session.plan import ACCEPTANCE, THRESHOLD, current_plan, design_of, outlook_of
+from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.layout import halves, next_step, open_data_page
-from pages.ui.widgets.recommendation import show_recommendation
-from rerand_core.analysis import strata_table
+from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
+from pages.ui.widgets.text import literal
 from rerand_core.reports import number
 from rerand_core.studies import Outlook
 
@@ -15,38 +19,55 @@ from rerand_core.studies import Outlook
 def threshold_caption(design: rc.Design, view: Outlook | None) -> str:
     if not design.method.balances:
         return "Complete randomization ignores the threshold."
+    if design.more_to_come and math.isinf(design.threshold):
+        return "A wave this small has no threshold: it takes the best of a few random assignments."
     text = f"Threshold a = **{number(design.threshold, 3)}**."
     if view and view.variance_reduction is not None:
         share = f"{view.variance_reduction:.0%}" if view.variance_reduction < 0.99 else "over 99%"
-        text += f" In theory it removes **{share}** of the variance of each covariate's difference."
+        between = " between two arms" * (len(design.arm_sizes) > 2)
+        text += f" In theory it removes **{share}** of the variance of each covariate's difference{between}."
     if view and view.share.value is not None:
         text += f" On these data, {number(100 * view.share.value, 2)}% of assignments pass."
     return text
 
 
+def show_lock() -> None:
+    if trial := locked_trial():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(
+                f"**{literal(trial.name or 'The trial')} is locked.** Runs here are only previews, "
+                "and no setting changes its allocation.",
+                icon=":material/lock:",
+            )
+            st.page_link("pages/allocation.py", label="See the allocation", icon=":material/arrow_forward:")
+
+
 open_data_page("Design", "Which method, and how strict? Runs here are previews.")
-left, right = halves(1, 2.3)
+with st.container():
+    show_lock()
+left, right = halves(1, 2.1)
 with left:
-    method = controls.method_select()
-    advice = st.container()
-    acceptance_slider(ACCEPTANCE.setting, disabled=not method.balances or THRESHOLD.value is not None)
-    implications = st.container()
+    with st.container(gap="xsmall"):
+        method = controls.method_select()
+        advice = st.container()
+    with st.container(gap="xxsmall"):
+        acceptance_slider(ACCEPTANCE.setting, disabled=not method.balances or THRESHOLD.value is not None)
+        implications = st.container()
     with st.container():
         controls.tuning_controls(method, main=True)
-    first, second = st.columns(2)
-    help = "How many units get the treatment; in a cluster trial, how many clusters. Empty: half."
-    first.number_input("Treated (n₁)", 1, value=None, placeholder="Half", help=help, **treated_setting().tie())
-    help = "The same seed gives the same preview. The real allocation gets a seed of its own."
-    second.number_input("Seed", 0, 10**15, help=help, **SEED.tie())
-    arms = st.container()
+    with st.container(gap="xsmall"):
+        arm_controls()
+        sizes = st.container()
     with st.expander("More settings"):
+        controls.wave_control()
         controls.metric_controls()
         controls.threshold_controls()
         controls.tuning_controls(method, main=False)
 
 plan = current_plan()
 with right:
-    with st.container():
+    notices = st.container()
+    with notices:
         design = design_of(plan)
     if design is None:
         st.page_link("pages/data.py", label="Change the covariates on the Data page", icon=":material/table:")
@@ -54,12 +75,12 @@ with right:
     run_panel(plan, design)
     next_step("balance", "Next: check the balance")
 
-with arms:
-    word = design.model.structure.unit_word
-    st.caption(f"{design.n_treated:,} treated and {design.n_units - design.n_treated:,} control {word}.")
-    if design.strata:
-        st.expander("Arm sizes in each stratum").dataframe(strata_table(design), hide_index=True)
+with sizes:
+    show_arm_sizes(design)
 with advice:
     view = outlook_of(plan, design)
     show_recommendation(plan, view)
+with notices:
+    show_obstacle(view)
+    show_weak_strata(design)
 implications.caption(threshold_caption(design, view))

@@ -1,7 +1,7 @@
 """Plotly figures from results. Backgrounds are clear and colours fixed, so they suit light and dark."""
 
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
-from .chains import race_figure, scores_figure, trace_figure
+from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_figure
 from .inference import null_figure, p_curve_figure
 from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
 from .palette import TREATED, method_colour
@@ -21,13 +21,16 @@ from .studies import (
 __all__ = [
     "AXIS_TITLES",
     "TREATED",
+    "Look",
     "Run",
+    "Shown",
     "analyses_figure",
     "chance_figure",
     "chances_figure",
     "covariate_figure",
     "distance_figure",
     "distances_figure",
+    "free_look",
     "idea_figure",
     "langevin_figure",
     "love_plot",

@@ -1,6 +1,6 @@
 """Comparisons and simulations. Long studies are generators: each result holds all that is known so far."""
 
-from .advice import Outlook, after_stall, outlook
+from .advice import Outlook, after_stall, outlook, retuning
 from .comparison import (
     OUT_OF_BUDGET,
     OUT_OF_TIME,
@@ -39,12 +39,14 @@ from .lessons.searches import (
     search_paths,
     search_times,
 )
+from .obstacles import ACCEPTANCES, Obstacle
 from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_outcome
-from .traces import Cost, Pace, Trace, race_table, start_race
+from .traces import Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
 
 __all__ = [
+    "ACCEPTANCES",
     "AXES",
     "FULL_RUNS",
     "LARGE_TRIAL",
@@ -64,6 +66,7 @@ __all__ = [
     "Frequencies",
     "LangevinChain",
     "Measurement",
+    "Obstacle",
     "Outlook",
     "Pace",
     "Paths",
@@ -76,6 +79,7 @@ __all__ = [
     "after_stall",
     "analyse_both_ways",
     "chance_imbalance",
+    "compile_for",
     "frequency_table",
     "head_to_head",
     "in_the_tails",
@@ -88,10 +92,12 @@ __all__ = [
     "practice_outcome",
     "precision_gained",
     "race_table",
+    "retuning",
     "scaling_on_data",
     "scaling_simulated",
     "search_paths",
     "search_times",
+    "settings_text",
     "small_design",
     "start_race",
     "summary_table",

@@ -9,23 +9,54 @@ import pandas as pd
 
 from ..design import Allocation, Chain, Design, Progress, Step, allocation_of, heartbeat_stride, warm_up
 from ..errors import InputError, ThresholdNotReached
-from ..samplers import CompleteRandomization, Method
+from ..samplers import TIE, CompleteRandomization, Method, acceptance_limit
 from .comparison import head_to_head
 
 _EVERY_STEP_UNTIL = 150  # after which the kept steps grow further apart, in proportion
 _POINTS_PER_ADVANCE = 400
-_STALL_WORK = 2_500_000
+_STALL_WORK, _STALL_ITERATIONS = 2_500_000, 100
+
+
+def compile_for(design: Design) -> None:
+    warm_up(type(design.method), arms=len(design.arm_sizes) > 2 or design.model.waves is not None)
+
+
+def settings_text(design: Design) -> dict[str, str]:
+    """What can be tuned while a chain runs, by its symbol: {"δ": "0.5", …}."""
+    method = design.method
+    values = {
+        spec.label.partition("(")[2].rstrip(")") or spec.label: getattr(method, name)
+        for name, spec in method.tunings().items()
+    }
+    texts = {symbol: "automatic" if value is None else f"{value:g}" for symbol, value in values.items()}
+    return texts | ({"a": f"{design.threshold:.3g}"} if method.balances else {})
+
+
+class Change(NamedTuple):
+    """A chain was steered after this iteration."""
+
+    iteration: int
+    before: Design
+    after: Design
+
+    @property
+    def label(self) -> str:
+        old, new = settings_text(self.before), settings_text(self.after)
+        return ", ".join(f"{symbol} {old[symbol]} → {new[symbol]}" for symbol in new if old[symbol] != new[symbol])
 
 
 class Trace:
-    """A chain and the points kept of it. Every point is a real step, and the last is always kept."""
+    """A chain and the points kept of it. Each distance is one that the chain had; the lowest and the last are kept."""
 
     def __init__(self, design: Design, seed: int) -> None:
-        warm_up(type(design.method))
+        compile_for(design)
         self.design, self.seed, self._chain = design, seed, Chain(design.model, seed)
         self.iterations: list[int] = []
         self.distances: list[float] = []
         self.soft_distances: list[float | None] = []
+        self.restarts: list[int] = []  # of several between two kept points, the last
+        self.changes: list[Change] = []
+        self.lowest = math.inf
         self.failure: ThresholdNotReached | None = None
         self.last: Step
         self._step(1)
@@ -35,24 +66,57 @@ class Trace:
         return self.last.accepted or self.failure is not None
 
     @property
+    def met_threshold(self) -> bool:
+        """A wave is accepted without that if it is small, or if its budget is spent."""
+        return self.last.distance <= acceptance_limit(self.design.threshold) < math.inf
+
+    @property
+    def steered(self) -> bool:
+        return bool(self.changes)
+
+    @property
     def stalled(self) -> bool:
-        """Failed, or so slow that a test's thousands of draws would drag."""
-        work = self.last.iteration * self.design.method.iteration_cost(self.design.model.problem)
-        return self.failure is not None or (work > _STALL_WORK and self.last.iteration > 400)
+        """Failed, or so slow under its present settings that a test's thousands of draws would drag."""
+        spent = self.last.iteration - (self.changes[-1].iteration if self.changes else 0)
+        work = spent * self.design.method.iteration_cost(self.design.model.problem)
+        return self.failure is not None or (work > _STALL_WORK and spent > _STALL_ITERATIONS)
 
     def allocation(self) -> Allocation:
         """Of a chain that has been accepted."""
+        if self.steered:
+            raise InputError("A steered run cannot be drawn again from its seed, so it gives no allocation.")
         return allocation_of(self.design, self._chain)
+
+    def steer(self, design: Design) -> bool:
+        """Go on with another tuning or threshold. False if this chain cannot."""
+        if self.ended or not self._chain.steer(design.model):
+            return False
+        before, now = self.design, self.last.iteration
+        if self.changes and self.changes[-1].iteration == now:
+            before = self.changes.pop().before
+        self.changes.append(Change(now, before, design))
+        self.design = design
+        return True
+
+    def _keep(self, iteration: int, distance: float, soft_distance: float | None) -> None:
+        self.iterations.append(iteration)
+        self.distances.append(distance)
+        self.soft_distances.append(soft_distance)
+        self.lowest = min(self.lowest, distance)
 
     def _step(self, steps: int) -> None:
         try:
             self._chain.advance(steps)
         except ThresholdNotReached as error:
             self.failure = error
-        self.last = self._chain.step()
-        self.iterations.append(self.last.iteration)
-        self.distances.append(self.last.distance)
-        self.soft_distances.append(self.last.soft_distance)
+        self.last, best = self._chain.step(), self._chain.best
+        now, previous = self.last.iteration, self.iterations[-1] if self.iterations else self.last.iteration
+        if now - previous > 1 and best < min(self.lowest, self.last.distance) * (1 - TIE):
+            # The chain does not say when it got there. Midway is within 0.4% of the truth.
+            self._keep((previous + now) // 2, best, None)
+        self._keep(now, self.last.distance, self.last.soft_distance)
+        if not self.ended and now - self._chain.age > previous:
+            self.restarts.append(now - self._chain.age)
 
     def advance(self, steps: int) -> None:
         """Take up to `steps` steps, but never more than a fraction of a second's worth."""
@@ -80,9 +144,10 @@ class Pace:
     """A shared clock, in iterations. It speeds up as it goes, so that long chains end in seconds too."""
 
     position: float = 1.0
+    calm_at: float = 0.0  # where it last ran at its slowest, so that a change can be watched
 
     def tick(self, seconds: float, steps_per_second: float) -> None:
-        self.position += seconds * steps_per_second * max(1.0, self.position / 8)
+        self.position += seconds * steps_per_second * max(1.0, (self.position - self.calm_at) / 8)
 
     def pull(self, traces: Sequence[Trace], costs: Sequence[Cost] | None = None) -> None:
         """Bring each chain up to the clock. With `costs` it counts compute time, in units of the earliest step."""

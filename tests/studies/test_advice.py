@@ -1,11 +1,18 @@
-"""Which method the Design page recommends."""
+"""Which method the Design page recommends, and what it says of a threshold that cannot serve."""
 
+import numpy as np
 import pytest
+from scipy.stats import chi2
 
 import rerand_core as rc
-from rerand_core.studies.advice import after_stall, outlook
+from rerand_core.studies.advice import after_stall, outlook, retuning
+from rerand_core.studies.obstacles import out_of_reach
 from rerand_core.studies.traces import Trace
-from tests.helpers import normal, nsw_design
+from tests.helpers import NSW_COVARIATES, every_assignment, mahalanobis, normal, nsw, nsw_design
+
+
+def nsw_in_halves(**options):
+    return rc.Design(nsw(), covariates=NSW_COVARIATES, id_column="id", **options)
 
 
 @pytest.mark.parametrize(
@@ -13,11 +20,77 @@ from tests.helpers import normal, nsw_design
     [(10, 0.01, rc.RejectionSampling), (50, 1e-12, rc.UniformWalk), (5, 1e-9, rc.AdaptiveLangevin)],
 )
 def test_the_most_uniform_method_that_is_fast_enough(d, acceptance, best):
-    assert outlook(rc.Design(normal(500, d), acceptance=acceptance)).advice.method == best()
+    view = outlook(rc.Design(normal(500, d), acceptance=acceptance))
+    assert view.advice.method == best() and view.obstacle is None
 
 
-def test_nothing_is_recommended_for_an_impossible_threshold():
-    assert outlook(nsw_design(acceptance=1e-20)).advice is None
+def test_a_threshold_that_searches_level_off_above_is_out_of_reach_and_the_offer_works():
+    view = outlook(nsw_in_halves(acceptance=1e-8))
+    assert view.advice is None and not view.reachable
+    assert "0.0445 is probably out of reach" in view.obstacle.note and "M = 0.0697" in view.obstacle.note
+    offered = nsw_in_halves(acceptance=view.obstacle.remedy)
+    assert view.obstacle.remedy <= 1e-4 and offered.sample(20, seed=1).distances.max() <= offered.threshold
+
+
+def test_a_threshold_that_only_the_chosen_method_misses_is_not_out_of_reach():
+    design = nsw_design(acceptance=1e-8, method=rc.LangevinGradient(max_iterations=2_000))
+    with pytest.raises(rc.ThresholdNotReached):
+        design.draw(seed=1)
+    assert out_of_reach(design) is None
+
+
+@pytest.mark.parametrize(
+    ("design", "cause"),
+    [
+        (lambda: nsw_design(acceptance=1e-20), "alone forces a distance"),
+        (lambda: rc.Design(normal(14, 3), threshold=1e-9), "none of the 3,432 assignments"),
+        (lambda: rc.Design(normal(60, 4), arms=3, acceptance=1e-30), "probably out of reach"),
+    ],
+)
+def test_nothing_is_recommended_for_an_impossible_threshold(design, cause):
+    view = outlook(design())
+    assert view.advice is None and cause in view.obstacle.note and 0 < view.obstacle.remedy <= 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_too_few_passing_is_counted_right_and_the_offer_passes_the_randomness_check(seed):
+    x = normal(12, 2, seed)
+    passing = np.count_nonzero(mahalanobis(x, every_assignment(12, 6)) <= chi2.ppf(0.01, 2))
+    note, remedy = outlook(rc.Design(x)).obstacle
+    assert f"Only {passing} of the 924 assignments pass, so no p-value can fall below {2 / passing:.2g}" in note
+    mended = rc.Design(x, acceptance=remedy) if isinstance(remedy, float) else rc.Design(x, method=remedy)
+    assert outlook(mended).obstacle is None and rc.randomness_check(mended).passed
+    assert not rc.randomness_check(rc.Design(x)).passed
+
+
+def test_where_no_threshold_serves_the_offer_is_complete_randomization_and_then_more_units():
+    assert outlook(rc.Design(normal(8, 1), acceptance=0.2)).obstacle.remedy == rc.CompleteRandomization()
+    view = outlook(rc.Design(normal(8, 1), acceptance=0.2, method=rc.CompleteRandomization()))
+    assert view.advice is None and view.obstacle.remedy is None and "below 0.029" in view.obstacle.note
+
+
+@pytest.mark.parametrize("n", [1, 12, 18])
+def test_a_first_wave_is_never_too_small(n):
+    assert outlook(rc.Design(normal(n, 3), more_to_come=True, acceptance=0.002)).obstacle is None
+
+
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [
+        (rc.LangevinGradient(temperature=100), "Lower Temperature (δ) to 0.5."),
+        (rc.LangevinGradient(learning_rate=0.001), "Raise Learning rate (η) to 1."),
+        (rc.LangevinGradient(max_iterations=2), "Set Iteration budget to automatic."),
+        (rc.UniformWalk(proposals_per_unit=1000), "Lower Walk length (swaps per unit) to 20."),
+    ],
+)
+def test_a_slow_search_is_told_which_setting_to_change(method, words):
+    advice = retuning(nsw_design(method=method))
+    assert advice == (type(method)(), words)
+
+
+def test_no_setting_is_blamed_where_none_helps_or_none_is_at_fault():
+    assert retuning(nsw_design()) is None
+    assert retuning(nsw_design(method=rc.RejectionSampling(), acceptance=1e-6)) is None
 
 
 def test_the_method_offered_after_a_stall_finishes():

@@ -39,6 +39,14 @@ def tuning_controls(method: type[Method], *, main: bool) -> None:
             _tuning_control(spec, settings[name].setting, optional=settings[name].default is None)
 
 
+def wave_control() -> None:
+    help = (
+        "For a trial that enrols in waves: it may then start with fewer people than its covariates need. "
+        "Add the later ones on the Allocation page, once this wave is locked."
+    )
+    st.checkbox("More participants will follow", help=help, **plan.MORE_TO_COME.tie())
+
+
 def metric_controls() -> None:
     about = "\n".join(f"- **{metric.label}**: {metric.summary}" for metric in METRICS.values())
     key = st.selectbox("Metric", METRICS, format_func=lambda key: METRICS[key].label, help=about, **plan.METRIC.tie())

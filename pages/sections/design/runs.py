@@ -1,5 +1,8 @@
 """The live trace, with its buttons and its advice."""
 
+import math
+from functools import partial
+
 import streamlit as st
 
 import rerand_core as rc
@@ -9,17 +12,21 @@ from pages.ui.session import jobs
 from pages.ui.session.history import CHAINS, KEEP, history
 from pages.ui.session.plan import SEED, Plan, choose_method
 from pages.ui.widgets.text import literal, show_error, show_warnings
-from rerand_core.design import Progress, warm_up
+from rerand_core.design import Progress
 from rerand_core.figures import scores_figure, trace_figure
-from rerand_core.reports import told_apart
+from rerand_core.reports import number, told_apart
 from rerand_core.samplers import Method
-from rerand_core.studies import after_stall
+from rerand_core.studies import Outlook, Trace, after_stall, compile_for, retuning
+
+_SOFT_DISTANCE = (
+    "Soft distance: M with each unit shared between the arms by its score. LGR follows it; only M itself can pass."
+)
 
 
 def _toolbar(player: Player | None) -> None:
     live = player if player is not None and not player.ended else None
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        help = "Search for a balanced assignment. This is a preview: nothing is locked."
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        help = "Search for a balanced assignment, and move the sliders to steer it. Nothing is locked."
         st.button(
             "Run", type="primary", icon=":material/play_arrow:", help=help, on_click=history().request, args=["run"]
         )
@@ -42,98 +49,126 @@ def _toolbar(player: Player | None) -> None:
             on_click=live.stop if live else None,
         )
         speed_select()
+        help = "The same seed gives the same preview. The real allocation gets a seed of its own."
+        st.number_input("Seed", 0, 10**15, help=help, width=110, **SEED.tie())
         help = "Independent searches, with consecutive seeds. The first is the one that the other pages use."
         st.selectbox("Chains", (1, 2, 3, 5, 10), help=help, width=80, **CHAINS.tie())
         st.toggle("Keep runs", help="Leave earlier runs on this chart and on the Balance page.", **KEEP.tie())
 
 
-def _status(player: Player | None, design: rc.Design) -> str:
-    if player is None:
-        return f"**{design.method.short_label}:** {design.method.summary} Press **Run** to watch."
+def _state(player: Player) -> str:
     trace = player.traces[0]
-    steps, (distance, threshold) = f"{trace.last.iteration:,}", told_apart(trace.last.distance, design.threshold)
-    count = len(player.traces)
-    others = f" {sum(each.last.accepted for each in player.traces)} of {count} chains accepted." if count > 1 else ""
+    design, steps = trace.design, f"{trace.last.iteration:,}"
+    distance, threshold = told_apart(trace.last.distance, design.threshold)
     if not design.method.balances:
         return f":green[**Drawn.**] Complete randomization takes the first assignment, here with M = {distance}."
+    if trace.last.accepted and design.more_to_come and not trace.met_threshold:
+        return f":green[**Drawn.**] With more to come, a wave takes the best that it finds, here M = {distance}."
     if trace.last.accepted:
         return (
             f":green[**Accepted**] at iteration {steps}: "
-            f"the distance M = {distance} is under the threshold {threshold}.{others}"
+            f"the distance M = {distance} is under the threshold {threshold}."
         )
     states = {"Gave up": trace.failure, "Stopped": player.stopped, "Paused": player.paused}
     state = next((name for name, holds in states.items() if holds), "Searching")
-    return f"**{state}** at iteration {steps}: the distance M = {distance} must fall to {threshold}.{others}"
+    if design.more_to_come and math.isinf(design.threshold):
+        return f"**{state}** at candidate {steps}: the lowest distance so far is M = {number(trace.lowest, 3)}."
+    lowest = f" Lowest so far: {number(trace.lowest, 3)}." if trace.stalled else ""
+    return f"**{state}** at iteration {steps}: the distance M = {distance} must fall to {threshold}.{lowest}"
 
 
-def _switch(method: Method) -> None:
+def _status(player: Player | None, design: rc.Design) -> str:
+    if player is None:
+        return f"**{design.method.short_label}:** {design.method.summary} Press **Run** to watch."
+    count, accepted = len(player.traces), sum(trace.last.accepted for trace in player.traces)
+    return _state(player) + f" {accepted} of {count} chains accepted." * (count > 1)
+
+
+def _switch(player: Player, method: Method) -> None:
     choose_method(method)
-    history().request("run")
+    if player.ended or method.key != player.traces[0].design.method.key:
+        history().request("run")
 
 
-def _trouble(player: Player, design: rc.Design) -> bool:
-    """Explain a search that failed or drags. True if the visitor switches method."""
-    failure = next((trace.failure for trace in player.traces if trace.failure), None)
+def _outlook(plan: Plan) -> Outlook | None:
+    job = jobs.find("outlook")
+    return job.result if job and job.signature == plan.untuned else None
+
+
+def _trouble(plan: Plan, design: rc.Design, player: Player) -> bool:
+    """Explain a search that failed or drags. True if the visitor takes the advice."""
+    view, failure = _outlook(plan), next((trace.failure for trace in player.traces if trace.failure), None)
+    if (view and not view.reachable) or not any(trace.stalled for trace in player.traces):
+        return False  # a threshold out of reach is no fault of the method, and has a warning of its own
     if failure:
         show_error(failure)
-    view = (job := jobs.find("outlook")) and job.result
-    advice = after_stall(design, view.advice if view else None)
-    if advice is None or not any(trace.stalled for trace in player.traces):
+    if view is None:
+        return False
+    tuning = jobs.ensure("retuning", plan, partial(retuning, design))
+    if tuning.running:
+        if not player.playing:
+            jobs.follow(tuning, "Trying other settings")
         return False
     verdict = "is stalling" if not player.ended else "stalled" if failure else "was slow"
+    if advice := tuning.result:
+        text, label = literal(advice.reason), "Change it"
+    else:
+        text = "Raise the acceptance probability"
+        if advice := after_stall(design, view.advice):
+            text, label = f"{text}, or try {advice.method.label}. {advice.reason}", f"Switch to {advice.method.label}"
+        else:
+            text += "."
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f":orange[**This search {verdict}.**] {advice.method.label} may do better. {literal(advice.reason)}",
-            width="stretch",
-        )
-        return st.button(
-            f"Switch to {advice.method.label}",
-            help="Change the method and run again.",
-            on_click=_switch,
-            args=[advice.method],
-        )
+        st.markdown(f":orange[**This search {verdict}.**] {text}", width="stretch")
+        help = "Take this advice, and search with it."
+        return advice is not None and st.button(label, help=help, on_click=_switch, args=[player, advice.method])
+
+
+def _footnote(trace: Trace) -> str:
+    steered = "**Steered, so for looking at only:** the other pages draw afresh with the present settings. "
+    return steered * trace.steered + _SOFT_DISTANCE * (trace.last.soft_distance is not None)
 
 
 def _current_player(plan: Plan, design: rc.Design) -> Player | None:
-    runs, method = history(), type(design.method)
+    runs, kernels = history(), (design.method.key, len(design.arm_sizes), design.more_to_come)
 
     def compiled(_: Progress) -> bool:
-        warm_up(method)
+        compile_for(design)
         return True
 
-    if runs.requested and jobs.result_of("compile", method, compiled, "Compiling, on first use"):
+    if runs.requested and jobs.result_of("compile", kernels, compiled, "Starting the search"):
         button, runs.requested = runs.requested, None
         try:
             runs.begin(plan, design).paused = button == "step"
         except rc.ThresholdNotReached:
-            runs.player = None  # the panel says why
-    return runs.player if runs.player and runs.player.signature == (plan, SEED.value) else None
+            return None  # the page's warning says why
+    return runs.follow(plan, design)
 
 
 def run_panel(plan: Plan, design: rc.Design) -> None:
     above = st.container()
     with st.container():
         player = _current_player(plan, design)
-        try:
-            design.model.require_reachable()
-        except rc.ThresholdNotReached as error:
-            show_error(error)
     with above:
         _toolbar(player)
-    earlier = [(f"Earlier: {run.label}", run.trace) for run in history().others(plan)]
+    runs = history()
+    earlier, look = runs.earlier(plan, design, player), runs.runs[-1].look if player else None
 
     def show() -> None:
         st.markdown(_status(player, design))
-        figure = trace_figure(
-            player.traces if player else [], earlier, design.threshold, design.model.criterion.variances.sum()
-        )
+        traces = player.traces if player else []
+        figure = trace_figure(traces, earlier, design.threshold, design.model.chance_mean, look)
         chart(figure, "trace", "The distance at each iteration, against the threshold")
+        if player is None:
+            return
         with st.container():
-            if player and _trouble(player, design):
+            if _trouble(plan, design, player):
                 st.rerun()
-        if player and player.traces[0].last.scores is not None:
-            chart(scores_figure(player.traces[0].last), "scores", "Histogram of the latent scores, by arm")
-        if player and player.traces[0].last.accepted:
-            show_warnings(player.traces[0].allocation().notes)
+            if footnote := _footnote(traces[0]):
+                st.caption(footnote)
+        if traces[0].last.scores is not None:
+            chart(scores_figure(traces[0].last, design.arm_names), "scores", "Histogram of the latent scores, by arm")
+        if traces[0].last.accepted and not traces[0].steered:
+            show_warnings(traces[0].allocation().notes)
 
     play(player, show)

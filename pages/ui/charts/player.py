@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
+from rerand_core import Design
 from rerand_core.studies import Cost, Pace, Trace
 
 from ..session.state import Setting
@@ -48,6 +49,17 @@ class Player:
             for trace in self.traces:
                 trace.advance(1)
             self._pace.position = max(trace.last.iteration for trace in self.traces)
+
+    def steer(self, signature: object, design: Design) -> bool:
+        """Let the chains that are still running go on under other settings. False if they cannot."""
+        with self._lock:
+            if signature == self.signature:  # an overlapping rerun got here first
+                return True
+            running = [] if self.stopped else [trace for trace in self.traces if not trace.ended]
+            if not running or not all(trace.steer(design) for trace in running):
+                return False
+            self.signature, self._pace.calm_at = signature, self._pace.position
+            return True
 
     def toggle_pause(self) -> None:
         self.paused = not self.paused

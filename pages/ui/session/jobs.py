@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from rerand_core import RerandError
-from rerand_core.design import Progress
+from rerand_core.design import Progress, compiling
 
 from ..widgets.text import show_error
 from .state import kept
@@ -116,7 +116,8 @@ def follow(job: Job[Result], label: str, show: Callable[[Result], None] | None =
 
 def _status(job: Job[Any], label: str, retry: bool) -> None:
     if job.running:
-        st.progress(job.fraction, f"{label}…")
+        waiting = " (compiling the samplers, on first use only)" if compiling() and not job.fraction else ""
+        st.progress(job.fraction, f"{label}{waiting}…")
         st.button("Stop", key=f"stop-{job.name}", on_click=job.stop, icon=":material/stop:", help="Give up this work.")
     elif job.error:
         show_error(job.error)

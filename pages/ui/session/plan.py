@@ -5,13 +5,17 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import streamlit as st
+
 import rerand_core as rc
 from rerand_core.design import METRICS, Metric, Progress, allocate
+from rerand_core.errors import TooFewUnits
 from rerand_core.reports import Bundle
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import Outlook, outlook
 
 from . import jobs
+from .arms import ChosenArms, adopt_arms, chosen_arms
 from .datasets import Dataset, active_dataset, role_settings
 from .state import Setting, kept
 
@@ -54,6 +58,7 @@ CALIBRATION = Setting("calibration", "chi2")
 METRIC = Setting("metric", rc.Mahalanobis.key)
 RIDGE_PENALTY: Setting[float | None] = Setting("ridge-penalty", None)
 COMPONENTS: Setting[int | None] = Setting("components", None)
+MORE_TO_COME = Setting("more-to-come", False)
 SEED = Setting("seed", 7)
 
 
@@ -68,6 +73,8 @@ class Criterion:
     clusters: str | None
     n_treated: int | None
     metric: Metric
+    arms: ChosenArms
+    more_to_come: bool
 
 
 @dataclass(frozen=True)
@@ -81,13 +88,22 @@ class Plan:
     def build(self, progress: Progress | None = None) -> rc.Design:
         chosen = self.criterion
         labels = tuple(name for name in (chosen.id_column, chosen.clusters) if name is not None)
+        frame = chosen.dataset.frame_with_labels(labels)
+        arms, n_treated = chosen.arms, chosen.n_treated
+        if n_treated is not None and arms.option() is not None:
+            # A design takes names or a number treated, so the number becomes the named arms' ratio.
+            plain = rc.CompleteRandomization()
+            unnamed = rc.Design(frame, covariates=(), clusters=chosen.clusters, n_treated=n_treated, method=plain)
+            arms, n_treated = replace(arms, ratio=unnamed.model.structure.arms.ratio), None
         return rc.Design(
-            chosen.dataset.frame_with_labels(labels),
+            frame,
             covariates=chosen.covariates,
             id_column=chosen.id_column,
             strata=chosen.strata,
             clusters=chosen.clusters,
-            n_treated=chosen.n_treated,
+            n_treated=n_treated,
+            arms=arms.option(),
+            more_to_come=chosen.more_to_come,
             metric=chosen.metric,
             method=self.method,
             acceptance=self.acceptance,
@@ -148,15 +164,17 @@ def _metric() -> Metric:
 
 def current_plan() -> Plan:
     dataset, method = active_dataset(), METHODS[METHOD.value]
-    roles = role_settings(dataset)
+    roles, arms = role_settings(dataset), chosen_arms()
     criterion = Criterion(
         dataset=dataset,
         id_column=roles.id_column.value,
         covariates=chosen_covariates(),
         strata=tuple(roles.strata.value),
         clusters=roles.clusters.value,
-        n_treated=treated_setting().value,
+        n_treated=treated_setting().value if arms.two_equal else None,
         metric=_metric(),
+        arms=arms,
+        more_to_come=MORE_TO_COME.value,
     )
     tuning = {name: setting.value for name, setting in tuning_settings(method).items()}
     acceptance = ACCEPTANCE.value if THRESHOLD.value is None else None
@@ -184,22 +202,27 @@ def adopt(design: rc.Design) -> None:
     roles.covariates.set(list(design.covariates))
     roles.strata.set(list(design.strata))
     roles.clusters.set(design.clusters)
-    treated_setting().set(None if design.n_treated == design.n_units // 2 else design.n_treated)
+    adopt_arms(design)
+    half = design.arms is not None or design.model.structure.arms.ratio == (1, 1)
+    treated_setting().set(None if half else design.n_treated)
+    MORE_TO_COME.set(design.more_to_come)
     _adopt_metric(design)
     if design.metric.chi_squared:
         CALIBRATION.set(design.calibration)
-    if design.acceptance is not None:
-        choose_acceptance(design.acceptance)
-    elif math.isinf(design.threshold):
-        choose_acceptance(1.0)
+    threshold = (design.model.waves or design.model).threshold  # as declared: each wave has its own
+    if design.acceptance is not None or math.isinf(threshold):
+        choose_acceptance(design.acceptance or 1.0)
     else:
-        THRESHOLD.switch(design.threshold)
+        THRESHOLD.switch(threshold)
     choose_method(design.method)
 
 
 def design_of(plan: Plan) -> rc.Design | None:
     """None while it is being built or if it cannot be; the reason is then shown."""
     design = jobs.result_of("design", plan.untuned, plan.untuned.build, "Preparing the design")
+    if (job := jobs.find("design")) and isinstance(job.error, TooFewUnits) and not plan.criterion.more_to_come:
+        help = "Start the trial with these few, and add the others in later waves."
+        st.button("More participants will follow", on_click=MORE_TO_COME.set, args=[True], help=help)
     return design and design.with_method(plan.method)
 
 

@@ -1,0 +1,96 @@
+"""A chain that is watched, steered and drawn."""
+
+from itertools import islice
+
+import pytest
+
+import rerand_core as rc
+from rerand_core.figures.chains import Shown, free_look, scores_figure, trace_figure
+from rerand_core.studies.traces import Trace
+from tests.helpers import every_method, normal
+
+X = normal(60, 5)
+
+
+def run(trace, iterations):
+    while not trace.ended and trace.last.iteration < iterations:
+        trace.advance(iterations - trace.last.iteration)
+    return trace
+
+
+def drawn(figure, name):
+    return next(line for line in figure.data if line.name == name)
+
+
+@pytest.mark.parametrize("method", [rc.RejectionSampling(), rc.LangevinGradient(temperature=100), rc.PairSwitching()])
+def test_thinning_keeps_the_lowest_point(method):
+    design = rc.Design(X, method=method, acceptance=1e-20)
+    steps = list(islice(design.watch(seed=4), 3_000))
+    lowest, trace = min(steps, key=lambda step: step.distance), run(Trace(design, seed=4), steps[-1].iteration)
+    assert len(trace.iterations) < 800 and trace.iterations == sorted(set(trace.iterations))
+    assert min(trace.distances) == trace.lowest == pytest.approx(lowest.distance)
+    assert trace.iterations[trace.distances.index(trace.lowest)] == pytest.approx(lowest.iteration, rel=0.004)
+
+
+@pytest.mark.parametrize("arms", [2, 3])
+@pytest.mark.parametrize(
+    ("method", "restarts"),
+    [
+        (rc.LangevinGradient(restart_after=90), [91, 181, 271, 361]),
+        (rc.AdaptiveLangevin(), [101, 201, 301]),
+        (rc.RejectionSampling(), []),
+    ],
+)
+def test_restarts_are_found_where_they_happen(method, restarts, arms):
+    assert run(Trace(rc.Design(X, arms=arms, method=method, acceptance=1e-30), seed=1), 390).restarts == restarts
+
+
+@every_method
+@pytest.mark.parametrize("arms", [2, 3])
+def test_an_ending_is_no_restart(method, arms):
+    trace = run(Trace(rc.Design(X, arms=arms, method=method, acceptance=0.2), seed=1), 10**6)
+    assert trace.last.accepted and not trace.restarts
+
+
+@pytest.mark.parametrize("arms", [2, 3])
+def test_a_steered_chain_goes_on_is_marked_and_gives_no_allocation(arms):
+    x = normal(300, 10)
+    hot = rc.Design(x, arms=arms, method=rc.LangevinGradient(temperature=100), acceptance=1e-4)
+    trace, left_alone = run(Trace(hot, seed=1), 200), run(Trace(hot, seed=1), 300)
+    past = list(trace.distances)
+    assert trace.steer(hot.with_method(rc.LangevinGradient(temperature=3)))
+    assert trace.steer(rc.Design(x, arms=arms, method=rc.LangevinGradient(temperature=30), acceptance=0.95))
+    run(trace, 300)
+    assert trace.last.accepted and not left_alone.ended and trace.distances[: len(past)] == past
+
+    (change,) = trace.changes
+    assert change.iteration == 200 and change.label.startswith("δ 100 → 30, a ")
+    figure = trace_figure([trace], [], trace.design.threshold, 10)
+    assert change.label in figure.layout.annotations[0].text
+    x_axis = drawn(figure, "Distance M").x
+    assert (x_axis[-1] - figure.layout.annotations[0].x) / x_axis[-1] > 0.1, "the steps after a change are a sliver"
+    with pytest.raises(rc.InputError, match="steered"):
+        trace.allocation()
+    assert not trace.steer(hot)
+
+
+def test_a_short_run_is_legible_beside_a_long_one_and_each_has_its_own_look():
+    long = run(Trace(rc.Design(X, method=rc.LangevinGradient(temperature=100), acceptance=1e-9), seed=1), 5_000)
+    short = run(Trace(rc.Design(X, acceptance=1e-9), seed=1), 8)
+    looks = []
+    for _ in range(5):
+        looks.append(free_look(rc.LangevinGradient(), looks))
+    assert len({look.colour for look in looks}) == len({look.symbol for look in looks}) == 5
+
+    figure = trace_figure([short], [Shown("long", long, looks[0])], short.design.threshold, 5, looks[1])
+    line, axis = drawn(figure, "Distance M"), figure.layout.xaxis
+    assert (line.x[-1] - line.x[0]) / (axis.range[1] - axis.range[0]) > 0.15
+    assert drawn(figure, "long").x[99] == pytest.approx(axis.tickvals[axis.ticktext.index("100")])
+    assert (drawn(figure, "long").line.color, line.line.color) == (looks[0].colour, looks[1].colour)
+
+
+@pytest.mark.parametrize("arms", [["Control", "Treatment"], ["A", "B", "C", "D"]])
+def test_the_score_chart_counts_each_arm(arms):
+    design = rc.Design(X, arms=arms, acceptance=1e-9)
+    figure = scores_figure(run(Trace(design, seed=1), 5).last, design.arm_names)
+    assert [(bars.name, sum(bars.y)) for bars in figure.data] == list(zip(arms, design.arm_sizes, strict=True))
