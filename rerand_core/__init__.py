@@ -1,9 +1,11 @@
 """Rerand: design, check and analyse rerandomized experiments. The names here are the public API."""
 
 from .analysis import (
+    Analysis,
     Inference,
     Power,
     RandomnessCheck,
+    analyse,
     balance_table,
     baseline_table,
     power,
@@ -38,6 +40,7 @@ from .version import __version__
 __all__ = [
     "AdaptiveLangevin",
     "Allocation",
+    "Analysis",
     "Brain",
     "CompleteRandomization",
     "Design",
@@ -61,6 +64,7 @@ __all__ = [
     "Verification",
     "WeightedEuclidean",
     "__version__",
+    "analyse",
     "balance_table",
     "baseline_table",
     "load_record",

@@ -2,6 +2,7 @@
 
 from .balance import arm_suffixes, balance_table, covariate_by_arm, strata_table, worst_imbalance
 from .baseline import baseline_table
+from .effects import Analysis, analyse
 from .inference import Inference, randomization_test, randomization_tests
 from .joining import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, row_ids, treated_units
 from .outcome_values import EXCLUSION_ASSUMPTION
@@ -15,6 +16,7 @@ __all__ = [
     "EXCLUSION_ASSUMPTION",
     "ROW_NUMBER",
     "STATISTICS",
+    "Analysis",
     "BaselineFit",
     "EstimateLaw",
     "Inference",
@@ -22,6 +24,7 @@ __all__ = [
     "PowerCurve",
     "RandomnessCheck",
     "acceptance_for_reduction",
+    "analyse",
     "arm_levels",
     "arm_suffixes",
     "assignment_from",

@@ -3,27 +3,27 @@
 import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import (
-    Design,
-    Model,
-    Progress,
-    replay,
-    resolve_seed,
-)
+from ..design import Design, Model, Progress, replay, resolve_seed
 from ..errors import InputError
 from ..limits import MAX_DRAWS
 from .inversion import LEAST_VARIANCE, Reference
-from .outcome_values import EXCLUSION_ASSUMPTION, outcome_values
-from .statistics import Q0, SHARED_SLOPE, STATISTICS, A, Adjusted, Studentized
+from .least_squares import A
+from .outcome_values import Outcome, outcome_label
+from .regression import Regression
+from .risks import FEW_EVENTS
+from .statistics import SHARED_SLOPE, STATISTICS, Adjusted, Statistic, Studentized, two_arm_variances
 
 ALTERNATIVES = ("two-sided", "greater", "less")
+_UNEQUAL = 1.25  # at this ratio of the arms, twice the SD in one of them takes a 95% interval to 93%
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,7 +41,9 @@ class Inference:
     observed, null_distribution
         The statistic for the real assignment, and for each reference draw.
     standard_error : float or None
-        Neyman's (HC2 with strata). It ignores the balance, so it is conservative. None for "adjusted".
+        HC2, which is Neyman's without strata or adjustment. It is conservative. None if an arm has one outcome.
+    n_analysed : int
+        Units with an outcome, in strata where both arms have one.
     draws, undefined_draws : int
         Reference draws used, and those set aside because the statistic was undefined.
     """
@@ -70,107 +72,160 @@ class Inference:
         return self._reference.p_value((self.estimate - effect) / self._scale)
 
 
-class _Outcome:
-    """One outcome, standardized and ready to be set against any draw."""
+class Replayed(NamedTuple):
+    """What the tests of one call share."""
 
-    def __init__(self, model: Model, z: Arms, by_row: Floats, statistic: str, label: str) -> None:
-        by_unit = model.structure.unit_means(by_row)
-        kept = ~np.isnan(by_unit)
-        y, self.name, self.missing_rows = by_unit[kept], statistic, int(np.isnan(by_row).sum())
-        size = float(np.abs(y).max())
-        constant = np.ptp(y) <= 1e-14 * size
-        self.scale = 1.0 if constant else float((y / size).std()) * size
-        y = np.zeros_like(y) if constant else (y - y.mean()) / self.scale
-        self.statistic = STATISTICS[statistic](model, kept)
-        # Outcomes far from zero carry rounding error of their own.
-        self.tolerance = self.statistic.tolerance + (0 if constant else 4e-16 * size / self.scale)
-        self.estimate = float(self.statistic(z[None], np.column_stack([y, z[kept]]))[0, A])
-        self.columns = np.column_stack([y - self.estimate * z[kept], z[kept]])
-        self.observed = self.statistic(z[None], self.columns)[0]
-        if np.isnan(self.observed).any():
-            raise InputError(
-                f"{label} cannot be tested with this statistic: {self.statistic.undefined_when}. "
-                "Check for missing outcomes, or choose another statistic."
-            )
-        variance = Studentized(model, kept)(z[None], self.columns)[0, Q0]
-        unknown = isinstance(self.statistic, Adjusted) or np.isnan(variance)
-        self.standard_error = None if unknown else math.sqrt(variance) * self.scale
+    exact: bool
+    alternative: str
+    alpha: float
+    seed: int
 
-    def conclude(self, sums: Floats, exact: bool, alternative: str, alpha: float, seed: int, lost: int) -> Inference:
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One statistic of one outcome under the real assignment, in standard deviations of the outcome."""
+
+    outcome: Outcome
+    statistic: str
+    studentized: bool
+    estimate: float
+    variance: float  # of the estimate; NaN if unknown
+    tolerance: float
+
+    def reference(self, sums: Floats, replayed: Replayed) -> Reference:
+        error = math.sqrt(max(self.variance, LEAST_VARIANCE)) if self.studentized else 1.0
         defined = sums[~np.isnan(sums).any(axis=1)]
-        error = math.sqrt(max(self.observed[Q0], LEAST_VARIANCE))
-        reference = Reference(defined, error, alternative, exact, self.tolerance)
-        p_value = reference.p_value(self.estimate)
-        least, greatest = reference.accepted_gaps(alpha)
-        low, high = (self._effect(gap) for gap in (greatest, least))
+        return Reference(defined, error, replayed.alternative, replayed.exact, self.tolerance + self.outcome.rounding)
+
+    def conclude(self, sums: Floats, replayed: Replayed) -> Inference:
+        reference, scale = self.reference(sums, replayed), self.outcome.scale
+        exact, alternative, alpha, seed = replayed
+        p_value, draws = reference.p_value(self.estimate), len(reference.sums)
+
+        def effect_at(gap: float) -> float:
+            effect = self.estimate - gap
+            return 0.0 if abs(effect) <= reference.tolerance else effect * scale
+
+        high, low = map(effect_at, reference.accepted_gaps(alpha))
         low = -math.inf if alternative == "less" else low
         high = math.inf if alternative == "greater" else high
         if p_value > alpha:
             low, high = min(low, 0.0), max(high, 0.0)
-        units = 1.0 if isinstance(self.statistic, Studentized) else self.scale
-        notes = [*self._draw_notes(defined, len(sums), lost), *_interval_notes(low, high, p_value, alpha, alternative)]
+        notes = []
+        if (low == -math.inf and alternative != "less") or (high == math.inf and alternative != "greater"):
+            notes.append(f"The interval is unbounded: {self._why_unbounded(reference, alpha)}")
+        if p_value <= alpha and low < 0 < high:
+            notes.append("The effects that the test does not reject leave a gap around 0; the interval spans that gap.")
+        units = 1.0 if self.studentized else scale
         return Inference(
-            estimate=self._effect(0.0),
+            estimate=effect_at(0.0),
             p_value=p_value,
             interval=(low, high),
             exact=exact,
             null_distribution=reference.statistics(self.estimate) * units,
-            observed=self.estimate / error * units,
-            standard_error=self.standard_error,
-            monte_carlo_error=0.0 if exact else math.sqrt(p_value * (1 - p_value) / (len(defined) + 1)),
-            draws=len(defined),
-            undefined_draws=len(sums) - len(defined),
-            n_analysed=len(self.columns),
-            statistic=self.name,
+            observed=self.estimate / reference.observed_error * units,
+            standard_error=None if math.isnan(self.variance) else math.sqrt(self.variance) * scale,
+            monte_carlo_error=0.0 if exact else math.sqrt(p_value * (1 - p_value) / (draws + 1)),
+            draws=draws,
+            undefined_draws=len(sums) - draws,
+            n_analysed=int(self.outcome.compared.sum()),
+            statistic=self.statistic,
             alternative=alternative,
             alpha=alpha,
             seed=seed,
             notes=tuple(notes),
             _reference=reference,
-            _scale=self.scale,
+            _scale=scale,
         )
 
-    def _effect(self, gap: float) -> float:
-        effect = self.estimate - gap
-        return 0.0 if abs(effect) <= self.tolerance else effect * self.scale
-
-    def _draw_notes(self, defined: Floats, total: int, lost: int) -> Iterator[str]:
-        if self.missing_rows:
-            yield (
-                f"Rows left out for lack of an outcome: {self.missing_rows:,}. Every reference draw still "
-                f"replays the full design. {EXCLUSION_ASSUMPTION}"
+    def _why_unbounded(self, reference: Reference, alpha: float) -> str:
+        if reference.repeats_exceed(alpha):
+            return (
+                f"there are too few distinct reference assignments to rule out large effects at the {alpha:g} "
+                "level. More draws help only if the design allows more assignments."
             )
-        if len(defined) < total:
-            yield (
-                f"In {total - len(defined):,} of {total:,} reference draws {self.statistic.undefined_when}. "
-                "They were set aside, which keeps the test valid."
+        if self.statistic == "adjusted":
+            return (
+                "the regression has almost as many covariates as an arm has outcomes, so its estimate swings "
+                "wildly from draw to draw. Leave out the adjustment."
             )
-        if (shared := int(defined[:, SHARED_SLOPE].sum())) or self.observed[SHARED_SLOPE]:
-            real = " and the real assignment" if self.observed[SHARED_SLOPE] else ""
-            yield (
-                f"In {shared:,} reference draws{real}, a covariate did not vary within one arm, "
-                "so both arms shared its slope. The test stays valid."
-            )
-        if lost:
-            yield f"{lost:,} reference searches spent their budget and were set aside, which keeps the test valid."
+        return f"too few outcomes can be compared to rule out large effects at the {alpha:g} level."
 
 
-def _interval_notes(low: float, high: float, p_value: float, alpha: float, alternative: str) -> Iterator[str]:
-    if (low == -math.inf and alternative != "less") or (high == math.inf and alternative != "greater"):
+def set_aside_notes(result: Inference, undefined_when: str) -> list[str]:
+    if not result.undefined_draws:
+        return []
+    return [
+        f"In {result.undefined_draws:,} of {result.draws + result.undefined_draws:,} reference draws "
+        f"{undefined_when}. They were set aside, which keeps the test valid."
+    ]
+
+
+def lost_notes(lost: int) -> list[str]:
+    note = f"{lost:,} reference searches spent their budget and were set aside, which keeps the test valid."
+    return [note] if lost else []
+
+
+class _Test:
+    """One outcome and statistic, ready to be set against any draw."""
+
+    def __init__(self, model: Model, z: Arms, outcome: Outcome, name: str) -> None:
+        self.statistic, treated = STATISTICS[name](model, outcome.kept), z[outcome.kept]
+        estimate = float(self.statistic(z[None], np.column_stack([outcome.y, treated]))[0, A])
+        self.columns = np.column_stack([outcome.y - estimate * treated, treated])
+        self.observed = self.statistic(z[None], self.columns)[0]
+        if np.isnan(self.observed).any():
+            raise InputError(
+                f"{outcome_label(outcome.name)} cannot be tested with this statistic: {self.statistic.undefined_when}. "
+                "Check for missing outcomes, or choose another statistic."
+            )
+        regression = Regression(model, outcome.kept, adjust=isinstance(self.statistic, Adjusted))
+        variance = float(two_arm_variances(regression, z[None], self.columns)[0, 0])
+        studentized = isinstance(self.statistic, Studentized)
+        self.comparison = Comparison(outcome, name, studentized, estimate, variance, self.statistic.tolerance)
+
+    def conclude(self, model: Model, sums: Floats, replayed: Replayed, lost: int) -> Inference:
+        result = self.comparison.conclude(sums, replayed)
+        notes = (
+            *self.comparison.outcome.omissions(model.structure.unit_word),
+            *set_aside_notes(result, self.statistic.undefined_when),
+            *self._slope_notes(int(np.nansum(sums[:, SHARED_SLOPE]))),
+            *lost_notes(lost),
+            *result.notes,
+            *self._doubts(model),
+        )
+        return replace(result, notes=notes)
+
+    def _slope_notes(self, shared: int) -> Iterator[str]:
+        if not (shared or self.observed[SHARED_SLOPE]):
+            return
+        if np.diff(self.statistic.bounds).max() <= 2:
+            yield "Pairs cannot give each arm slopes of its own, so both arms share them. The test stays valid."
+            return
+        real = " and the real assignment" if self.observed[SHARED_SLOPE] else ""
         yield (
-            f"The interval is unbounded: there are too few distinct reference assignments to rule out large "
-            f"effects at the {alpha:g} level. More draws help only if the design allows more assignments."
+            f"In {shared:,} reference draws{real}, the data could not give each arm a slope of its own for every "
+            "covariate, as when one arm lacks a rare category. Both arms then shared that slope. The test stays valid."
         )
-    if p_value <= alpha and low < 0 < high:
-        yield "The effects that the test does not reject leave a gap around 0; the interval spans that gap."
+
+    def _doubts(self, model: Model) -> Iterator[str]:
+        """Where the interval for a constant effect would mislead as one for the average effect."""
+        outcome = self.comparison.outcome
+        smaller, larger = sorted(outcome.arm_sizes)
+        if outcome.rarer_counts().min() < FEW_EVENTS:
+            yield (
+                f"An arm has fewer than {FEW_EVENTS} events, or non-events. The p-value holds, but the interval can be "
+                "far too narrow, and does not rule out a difference in risk. Use analyse, which gives Newcombe's."
+            )
+        elif larger > _UNEQUAL * smaller and (model.method.balances or not self.comparison.studentized):
+            yield (
+                f"The interval is for a constant effect. With unequal arms ({larger:,} and {smaller:,}) it can be too "
+                "narrow for the average effect. Use analyse, whose interval allows for that."
+            )
 
 
-@dataclass(frozen=True)
-class _Summarizer:
-    outcomes: list[_Outcome]
-
-    def __call__(self, assignments: Arms) -> Floats:
-        return np.stack([outcome.statistic(assignments, outcome.columns) for outcome in self.outcomes])
+def _summarize(tests: list[tuple[Statistic, Floats]], assignments: Arms) -> Floats:
+    return np.stack([statistic(assignments, columns) for statistic, columns in tests])
 
 
 def randomization_tests(
@@ -196,18 +251,22 @@ def randomization_tests(
         raise InputError("Choose at least one outcome.")
     draws = whole_number(draws, "The number of draws", 1, MAX_DRAWS)
     model = design.model
-    z = model.structure.unit_assignment(assignment)
-    prepared = []
-    for name, outcome in outcomes.items():
-        label = f'The outcome "{name}"' if name else "The outcome"
-        values = outcome_values(outcome, len(model.frame), missing, label)
-        prepared.append(_Outcome(model, z, values, statistic, label))
-    blocks, exact = replay(model, _Summarizer(prepared), draws, seed, observed=z, executor=executor, progress=progress)
+    if model.structure.n_arms > 2:
+        raise InputError(
+            f"randomization_test compares two arms, and this design has {model.structure.n_arms}. Use analyse, "
+            "which compares each arm with the control and tests whether any arm differs."
+        )
+    z = model.unit_assignment(assignment)
+    tests = {
+        name: _Test(model, z, Outcome(model, z, outcome, name, missing), statistic)
+        for name, outcome in outcomes.items()
+    }
+    summarize = partial(_summarize, [(test.statistic, test.columns) for test in tests.values()])
+    blocks, exact = replay(model, summarize, draws, seed, observed=z, executor=executor, progress=progress)
     sums = np.concatenate(list(blocks), axis=1)
-    lost = 0 if exact else draws - sums.shape[1]
+    replayed, lost = Replayed(exact, alternative, alpha, seed), 0 if exact else draws - sums.shape[1]
     return {
-        name: outcome.conclude(own, exact, alternative, alpha, seed, lost)
-        for name, outcome, own in zip(outcomes, prepared, sums, strict=True)
+        name: test.conclude(model, own, replayed, lost) for (name, test), own in zip(tests.items(), sums, strict=True)
     }
 
 
@@ -227,10 +286,13 @@ def randomization_test(
 ) -> Inference:
     """Test for no effect by replaying the design, and invert the test for an interval.
 
+    This is the single test of two arms, with a statistic of your choice. To report a trial, use `analyse`.
+
     Parameters
     ----------
     design, assignment, outcome
-        The design that produced the assignment, and one value of each for every row of its table.
+        The design that produced the assignment, and one value of each for every row of its table. A Series
+        is matched to the rows by its index.
     draws : int
         Reference draws. A small design under complete randomization or rejection sampling is enumerated instead.
     seed : int, optional

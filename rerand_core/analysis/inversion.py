@@ -1,15 +1,74 @@
-"""The p-value for any constant effect, and the interval, from each draw's sums. No grid."""
+"""P-values and intervals from each draw's sums. No grid.
+
+Let e be the outcome with the estimated effect removed, and z the observed assignment. Under a hypothesis
+that lies δ below the estimate, the untreated outcomes are e + δ·z, and a draw's statistic is
+
+    (A + δ·C) / √(Q₀ + 2δ·Q₁ + δ²·Q₂).
+
+For a contrast c of several arms, c[z]/‖c‖² takes the place of z (Wu and Ding, 2021).
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from .statistics import Q0, Q1, Q2, A, C
+from ..arrays import Floats, Mask, kernel
+from .least_squares import Q0, Q1, Q2, A, C
 
 # An arm with no spread would divide by zero. With this floor its statistic is huge, and ties stay ties.
 LEAST_VARIANCE = 1e-12
+
+
+@kernel
+def _value_and_slope(coefficients: Floats, degree: int, x: float) -> tuple[float, float]:
+    value = slope = 0.0
+    for power in range(degree + 1):
+        value, slope = value * x + coefficients[power], slope * x + value
+    return value, slope
+
+
+@kernel
+def _nearest_zero(coefficients: Floats, degree: int, low: float, high: float) -> float:
+    """Where a polynomial that is monotone from `low` to `high` comes closest to 0: Newton's method, bracketed."""
+    at_low, at_high = _value_and_slope(coefficients, degree, low)[0], _value_and_slope(coefficients, degree, high)[0]
+    if not at_low * at_high < 0:
+        return low if abs(at_low) <= abs(at_high) else high
+    x = (low + high) / 2
+    for _ in range(200):
+        value, slope = _value_and_slope(coefficients, degree, x)
+        step = value / slope
+        if abs(step) <= 1e-10 * abs(x):
+            return x - step
+        low, high = (x, high) if (value < 0) == (at_low < 0) else (low, x)
+        if value == 0 or high - low <= 1e-15 * abs(x):
+            break
+        x = x - step if low < x - step < high else (low + high) / 2
+    return x
+
+
+@kernel
+def quartic_roots(quartics: Floats) -> Floats:
+    """Four sorted points for each monic quartic, among which are all its real roots, the double ones too.
+
+    A polynomial is monotone between the roots of its derivative, so each degree brackets the next.
+    """
+    roots, derivatives = np.empty((4, len(quartics))), np.empty((5, 5))
+    for row in range(len(quartics)):
+        bound, derivatives[4, 0] = 0.0, 1.0
+        for power in range(1, 5):
+            derivatives[4, power] = quartics[row, power - 1]
+            bound = max(bound, 2.01 * abs(derivatives[4, power]) ** (1 / power))
+        for degree in range(3, 0, -1):
+            for power in range(degree + 1):
+                derivatives[degree, power] = derivatives[degree + 1, power] * (degree + 1 - power)
+        for degree in range(1, 5):
+            low = -bound
+            for place in range(degree):
+                high = roots[place, row] if place < degree - 1 else bound
+                roots[place, row], low = _nearest_zero(derivatives[degree], degree, low, high), high
+    return roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +113,22 @@ class Reference:
         curved = self.sums[:, Q2] > LEAST_VARIANCE
         if not curved.any():
             return np.sort(crossings, axis=0)
-        # δ²·(Q₀ + 2δQ₁ + δ²Q₂) = error²·(A + δC)², solved by the companion matrix.
+        # δ²·(Q₀ + 2δQ₁ + δ²Q₂) = error²·(A + δC)²
         a, c, q0, q1, q2 = self.sums[curved][:, [A, C, Q0, Q1, Q2]].T
         a, c = a * error, c * error
-        companion = np.tile(np.eye(4, k=-1), (len(a), 1, 1))
-        companion[:, 0] = np.stack([-2 * q1, c * c - q0, 2 * a * c, a * a], axis=1) / q2[:, None]
-        crossings = np.vstack([crossings, crossings])
-        crossings[:, curved] = np.linalg.eigvals(companion).real.T
-        return np.sort(crossings, axis=0)
+        crossings = np.repeat([crossings.min(axis=0), crossings.max(axis=0)], 2, axis=0)
+        crossings[:, curved] = quartic_roots(np.stack([2 * q1, q0 - c * c, -2 * a * c, -a * a], axis=1) / q2[:, None])
+        return crossings
+
+    def repeats_exceed(self, alpha: float) -> bool:
+        """Whether the draws that repeat or mirror the real assignment alone keep every p-value above alpha."""
+        slopes = np.abs(self.sums[:, C]) if self.alternative == "two-sided" else self.sums[:, C]
+        repeats = int(((np.abs(slopes - 1) < 1e-6) & (self.sums[:, Q2] < 1e-9)).sum())
+        return (self._observed_draws + repeats) / (self._observed_draws + len(self.sums)) > alpha
+
+    def least_as_extreme(self, gap: float) -> float:
+        """The smallest size of a draw's statistic that counts as two-sidedly extreme."""
+        return (abs(gap) - self.tolerance * (1 + abs(gap))) / self.observed_error
 
     def accepted_gaps(self, alpha: float) -> tuple[float, float]:
         """The smallest and largest gap with p > alpha, by a sweep over where each draw starts or stops counting."""
@@ -79,3 +146,11 @@ class Reference:
         edges = np.concatenate([[-np.inf], places[order], [np.inf]])
         enough = np.flatnonzero(totals >= needed)
         return (float(edges[enough[0]]), float(edges[enough[-1] + 1])) if len(enough) else (0.0, 0.0)
+
+
+def step_down(sizes: Floats, observed: Sequence[float], exact: bool) -> Floats:
+    """Westfall and Young's adjusted p-values, from the size of each test's statistic (draws × tests)."""
+    order, extra = np.argsort(observed, kind="stable"), 0 if exact else 1
+    largest_so_far = np.maximum.accumulate(sizes[:, order], axis=1)
+    p_values = (extra + (largest_so_far >= np.take(observed, order)).sum(axis=0)) / (extra + len(sizes))
+    return np.maximum.accumulate(p_values[::-1])[::-1][np.argsort(order)]

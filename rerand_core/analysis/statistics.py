@@ -1,22 +1,16 @@
-"""Test statistics, reduced to a few sums per draw.
-
-Let e be the outcome with the estimated effect removed, and z the observed assignment. Under a hypothesis
-that lies δ below the estimate, the untreated outcomes are e + δ·z, and a draw's statistic is
-
-    (A + δ·C) / √(Q₀ + 2δ·Q₁ + δ²·Q₂).
-
-Each statistic returns those five numbers for every draw: NaN where it is undefined.
-"""
+"""The statistics of `randomization_test`. Each gives a draw's five sums (see `inversion`): NaN where undefined."""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, Mask, kernel
+from ..arrays import Arms, Floats, Mask
 from ..design import Model, centre_within
 from ..errors import InputError
+from .least_squares import Q0, Q2, A, C
+from .regression import Regression
 
-A, C, Q0, Q1, Q2, SHARED_SLOPE = range(6)
+SHARED_SLOPE = 5  # a sixth number for each draw
 
 
 class Statistic(ABC):
@@ -29,15 +23,18 @@ class Statistic(ABC):
 
     def __init__(self, model: Model, kept: Mask) -> None:
         self.kept = kept
-        sizes = model.structure.counts(kept.astype(np.int8))
+        sizes = np.bincount(model.structure.stratum_of_unit[kept])
         self.bounds = np.concatenate([[0], np.cumsum(sizes[sizes > 0])]).astype(np.int64)
 
     def __call__(self, assignments: Arms, columns: Floats) -> Floats:
         """`columns` holds e and z, side by side, for the kept units."""
         sums = np.zeros((len(assignments), 6))
         sums[:, Q0] = 1.0
-        self.fill(assignments if self.kept.all() else assignments.compress(self.kept, axis=1), columns, sums)
+        self.fill(assignments, columns, sums)
         return sums
+
+    def of_kept(self, assignments: Arms) -> Arms:
+        return assignments if self.kept.all() else assignments.compress(self.kept, axis=1)
 
     @abstractmethod
     def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None: ...
@@ -51,35 +48,15 @@ class Difference(Statistic):
     undefined_when = "no treated and control units with outcomes could be compared"
 
     def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
-        sizes = np.diff(self.bounds)
+        assignments, sizes = self.of_kept(assignments), np.diff(self.bounds)
         counts = np.add.reduceat(assignments, self.bounds[:-1], axis=1, dtype=np.int64)
         spread = (counts * (sizes - counts) / sizes).sum(axis=1, keepdims=True)
         sums[:, [A, C]] = assignments @ centre_within(columns, self.bounds) / np.where(spread > 0, spread, np.nan)
 
 
-@kernel
-def _sandwich(assignments: Arms, centred: Floats, bounds: Ints, sums: Floats) -> None:
-    shares = np.empty(len(bounds) - 1)
-    for draw in range(len(assignments)):
-        z, spread = assignments[draw], 0.0
-        for s in range(len(shares)):
-            treated = 0
-            for i in range(bounds[s], bounds[s + 1]):
-                treated += z[i]
-            shares[s] = treated / (bounds[s + 1] - bounds[s])
-            spread += treated * (1 - shares[s])
-        q0 = q1 = q2 = 0.0
-        for s in range(len(shares)):
-            for i in range(bounds[s], bounds[s + 1]):
-                x = z[i] - shares[s]
-                if x != 0:
-                    unlevered = 1 - 1 / (bounds[s + 1] - bounds[s]) - x * x / spread
-                    weight = (x / spread) ** 2 / unlevered if unlevered > 1e-10 else np.nan
-                    first, second = centred[i, 0] - sums[draw, A] * x, centred[i, 1] - sums[draw, C] * x
-                    q0 += weight * first * first
-                    q1 += weight * first * second
-                    q2 += weight * second * second
-        sums[draw, Q0], sums[draw, Q1], sums[draw, Q2] = q0, q1, q2
+def two_arm_variances(regression: Regression, assignments: Arms, columns: Floats) -> Floats:
+    """Q₀, Q₁ and Q₂ for each draw."""
+    return regression(assignments, columns.T, np.array([[-1.0, 1.0]]), 1).sums[:, 0, 0, Q0:]
 
 
 class Studentized(Difference):
@@ -90,9 +67,13 @@ class Studentized(Difference):
     undefined_when = "an arm had too few outcomes for a standard error"
     tolerance = 1e-9
 
+    def __init__(self, model: Model, kept: Mask) -> None:
+        super().__init__(model, kept)
+        self.regression = Regression(model, kept, adjust=False)
+
     def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
         super().fill(assignments, columns, sums)
-        _sandwich(assignments, np.ascontiguousarray(centre_within(columns, self.bounds)), self.bounds, sums)
+        sums[:, Q0 : Q2 + 1] = two_arm_variances(self.regression, assignments, columns)
 
 
 class Adjusted(Statistic):
@@ -111,7 +92,7 @@ class Adjusted(Statistic):
         left, singular, _ = np.linalg.svd(centre_within(model.criterion.w[kept], self.bounds), False)
         self.basis = left[:, singular > 1e-8 * singular[0]]
         (n, rank), structure = self.basis.shape, model.structure
-        smaller_arm = min(structure.n_treated, structure.n_units - structure.n_treated) * n / structure.n_units
+        smaller_arm = float(min(structure.shares)) * n
         if rank + 1 >= smaller_arm or 2 * rank + len(self.bounds) >= n:
             raise InputError(
                 f"Regression on {rank:,} covariate directions in each arm needs more than the {n:,} "
@@ -120,7 +101,7 @@ class Adjusted(Statistic):
         self.terms = np.vstack([np.full(n, n**-0.5), self.basis.T])
 
     def fill(self, assignments: Arms, columns: Floats, sums: Floats) -> None:
-        residuals = centre_within(columns, self.bounds)
+        assignments, residuals = self.of_kept(assignments), centre_within(columns, self.bounds)
         residuals -= self.basis @ (self.basis.T @ residuals)
         step = max(1, self._CELLS_AT_ONCE // self.terms.size)
         for start in range(0, len(assignments), step):

@@ -118,6 +118,41 @@ def test_too_few_assignments_give_an_unbounded_interval_and_say_so():
     assert result.interval == (-math.inf, math.inf) and "unbounded" in result.notes[0]
 
 
+def test_an_interval_that_overfitting_leaves_unbounded_blames_the_covariates():
+    design = rc.Design(normal(60, 28), method=COMPLETE)
+    result = rc.randomization_test(
+        design, np.arange(60) % 2, normal(60, 1, seed=1)[:, 0], statistic="adjusted", draws=999, seed=1
+    )
+    assert math.isinf(result.interval[1]) and "almost as many covariates" in result.notes[0]
+
+
+def test_pairs_share_their_slopes_and_the_note_says_why():
+    design = rc.Design(frame_of(normal(40, 2), pair=np.arange(40) // 2), strata="pair")
+    result = rc.randomization_test(design, design.draw(seed=1).assignment, Y, statistic="adjusted", draws=99)
+    assert [note.split(",")[0] for note in result.notes] == ["Pairs cannot give each arm slopes of its own"]
+
+
+@pytest.mark.parametrize(
+    ("treated", "events", "doubt"),
+    [
+        (50, None, ""),
+        (25, None, "unequal arms (75 and 25)"),
+        (50, 0, "fewer than 10 events"),
+        (50, 1, "fewer than 10 events"),
+    ],
+)
+def test_an_interval_in_doubt_gets_a_note(treated, events, doubt):
+    design, y = rc.Design(normal(100, 2), n_treated=treated), normal(100, 1, seed=1)[:, 0]
+    y = y if events is None else np.arange(100) < events
+    notes = rc.randomization_test(design, design.draw(seed=1).assignment, y, draws=199, seed=1).notes
+    assert doubt in notes[-1] if doubt else not notes
+
+
+def test_more_than_two_arms_are_sent_to_analyse():
+    with pytest.raises(rc.InputError, match="Use analyse"):
+        rc.randomization_test(rc.Design(normal(9, 1), arms=3, method=COMPLETE), np.arange(9) % 3, range(9))
+
+
 def test_reference_draws_never_repeat_the_allocation_under_the_same_seed():
     design = rc.Design(normal(60, 3))
     z = design.draw(seed=5).assignment

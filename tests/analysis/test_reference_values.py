@@ -9,6 +9,19 @@ from tests.helpers import normal, nsw, nsw_design
 COMPLETE = rc.CompleteRandomization()
 # Extra hours of sleep under two drugs (Student, 1908), taken as two groups of ten.
 SLEEP = [*(0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0), *(1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4)]
+# Dried weights of plants (Dobson, 1983), as R's PlantGrowth.
+PLANTS = {
+    "ctrl": [4.17, 5.58, 5.18, 6.11, 4.5, 4.61, 5.17, 4.53, 5.33, 5.14],
+    "trt1": [4.81, 4.17, 4.41, 3.59, 5.87, 3.83, 6.03, 4.89, 4.32, 4.69],
+    "trt2": [6.31, 5.12, 5.54, 5.5, 5.37, 5.29, 4.92, 6.15, 5.8, 5.26],
+}
+# Guinea pigs' odontoblasts (Crampton, 1947; Bliss, 1952), as R's ToothGrowth: OJ then VC, at doses 0.5 and 2.
+TEETH = [
+    [15.2, 21.5, 17.6, 9.7, 14.5, 10.0, 8.2, 9.4, 16.5, 9.7],
+    [25.5, 26.4, 22.4, 24.5, 24.8, 30.9, 26.4, 27.3, 29.4, 23.0],
+    [4.2, 11.5, 7.3, 5.8, 6.4, 10.0, 11.2, 11.2, 5.2, 7.0],
+    [23.6, 18.5, 33.9, 25.5, 26.4, 32.5, 26.7, 21.5, 23.3, 29.5],
+]
 
 
 def nsw_test(**options):
@@ -33,7 +46,42 @@ def test_nsw_difference_standard_error_and_p_value():
 
 def test_nsw_studentized_and_lin():
     assert nsw_test(statistic="studentized", draws=99).observed == pytest.approx(1794.3424 / 670.9965)
-    assert nsw_test(statistic="adjusted", draws=99).estimate == pytest.approx(1621.5831, abs=1e-4)
+    lin = nsw_test(statistic="adjusted", draws=99)
+    assert (lin.estimate, lin.standard_error) == pytest.approx((1621.5831, 694.7216), abs=1e-4)
+
+
+@pytest.mark.parametrize(("adjust", "expected"), [(False, [1794.3424, 670.9965]), ("auto", [1621.5831, 694.7216])])
+def test_nsw_effect(adjust, expected):
+    result = rc.analyse(nsw_design(method=COMPLETE), nsw()["treat"], nsw()["re78"], adjust=adjust, draws=99)
+    assert result.effects.loc[0, ["estimate", "std_error"]].tolist() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("arms", "outcomes", "expected"),
+    [
+        (
+            list(PLANTS),
+            list(PLANTS.values()),
+            {"trt1 vs ctrl": [-0.371, 0.3114349], "trt2 vs ctrl": [0.494, 0.2314879]},
+        ),
+        (
+            rc.Factorial({"supp": ["OJ", "VC"], "dose": ["0.5", "2"]}),
+            TEETH,
+            {
+                "supp: VC vs OJ": [-2.585, 1.1989637],
+                "dose: 2 vs 0.5": [15.495, 1.1989637],
+                "supp × dose": [5.33, 2.3979273],
+            },
+        ),
+    ],
+    ids=["PlantGrowth", "ToothGrowth"],
+)
+def test_effects_of_several_arms(arms, outcomes, expected):
+    y = np.ravel(outcomes)
+    design = rc.Design(normal(len(y), 1), arms=arms, method=COMPLETE)
+    effects = rc.analyse(design, np.arange(len(y)) // 10, y, adjust=False, draws=99).effects
+    assert effects["contrast"].tolist() == list(expected)
+    assert effects[["estimate", "std_error"]].to_numpy() == pytest.approx(np.array(list(expected.values())), abs=1e-7)
 
 
 @pytest.mark.parametrize(("outcome", "p_value"), [(SLEEP, 0.0814479638), ([1, 0, 0, 0, 1, 1, 1, 0], 0.4857142857)])

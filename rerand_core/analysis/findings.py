@@ -1,0 +1,180 @@
+"""One outcome in `analyse`: how it is estimated, and what is found."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Arms, Floats
+from ..design import Model
+from ..errors import Caution, InputError, quoted
+from .inference import Comparison, Inference, Replayed, set_aside_notes
+from .least_squares import Q0
+from .outcome_values import Outcome, outcome_label
+from .refits import Summary
+from .regression import Regression
+from .risks import FEW_EVENTS, risk_difference
+from .statistics import Adjusted, Studentized
+
+UNITS_A_TERM = 5  # with fewer, adjustment costs more power than it gains
+
+
+class Effect(NamedTuple):
+    estimate: float
+    std_error: float
+    low: float
+    high: float
+    weights: Floats  # of the arms
+    test: Inference
+    few_events: bool  # so the estimate and interval are Newcombe's, not the test's
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    yes_no: bool  # coded 0 and 1, so that its means are risks
+    adjusted: bool
+    effects: dict[str, Effect] = field(repr=False)  # by contrast
+    overall: float
+    notes: tuple[str, ...]
+
+
+def _balanced_columns(model: Model, outcome: Outcome) -> list[str]:
+    """The design's columns that hold this very outcome, under whatever name or coding."""
+    if outcome.constant or len(outcome.y) < 3:
+        return []
+    x = model.covariates.matrix[outcome.kept]
+    x = x / np.maximum(np.abs(x).max(axis=0), 1e-300)
+    x -= x.mean(axis=0)
+    alike = np.abs(outcome.y @ x) > (1 - 1e-9) * np.linalg.norm(outcome.y) * np.linalg.norm(x, axis=0) + 1e-12
+    names = [source for source, same in zip(model.covariates.sources, alike, strict=True) if same]
+    if outcome.name in model.frame and model.frame[outcome.name].dtype.kind in "biuf":  # a stratum, or one with gaps
+        column = model.frame[outcome.name].to_numpy(float, na_value=np.nan)
+        names += [outcome.name] * np.array_equal(column, outcome.by_row, equal_nan=True)
+    return list(dict.fromkeys(name for name in names if name in model.frame))
+
+
+class Estimator:
+    """The choices that fit one outcome: whether to adjust, and how units and strata are weighed."""
+
+    def __init__(self, model: Model, z: Arms, outcome: Outcome, adjust: bool | str, by_people: bool, by_size: bool):
+        self.model, self.z, self.outcome, self.strata_by_size = model, z, outcome, by_size
+        self.sizes = outcome.people if by_people else np.ones(len(z))  # by unit
+        self.balanced = _balanced_columns(model, outcome)
+        self._obstacle = self._obstacle_to_adjustment(adjust) if adjust and model.criterion.rank else None
+        self.adjusted = bool(adjust and model.criterion.rank) and self._obstacle is None
+
+    def _obstacle_to_adjustment(self, adjust: bool | str) -> str | None:
+        outcome, rank, word = self.outcome, self.model.criterion.rank, self.model.structure.unit_word
+        if outcome.arm_sizes.min() < 2:
+            return "it has too few outcomes"
+        if self.balanced:
+            return "it is one of them"
+        # Counted over all arms, so that the choice of statistic does not depend on the assignment.
+        if outcome.levels is not None:
+            values = outcome.by_row[~np.isnan(outcome.by_row)]
+            if min((values == level).sum() for level in outcome.levels) < FEW_EVENTS * len(outcome.arm_sizes):
+                return "it has too few events, or non-events"
+        smallest, strata = int(outcome.arm_sizes.min()), len(set(self.model.structure.stratum_of_unit[outcome.kept]))
+        if adjust == "auto" and smallest < UNITS_A_TERM * (rank + 1):
+            return (
+                f"that needs {UNITS_A_TERM * (rank + 1):,} {word} with outcomes in every arm, "
+                f"and the smallest has {smallest:,}"
+            )
+        if smallest <= rank + 1 or len(outcome.arm_sizes) * (rank + 1) + strata > len(outcome.y):
+            raise InputError(
+                f"{outcome_label(outcome.name)} cannot be adjusted for {rank:,} covariate directions: its smallest "
+                f"arm has only {smallest:,} {word} with outcomes. Turn the adjustment off, or leave it automatic."
+            )
+        return None
+
+    @property
+    def regression_key(self) -> tuple[bool, bytes, bytes]:
+        """Outcomes with the same key share a regression."""
+        return self.adjusted, self.outcome.kept.tobytes(), self.sizes.tobytes()
+
+    def regression(self) -> Regression:
+        kept = self.outcome.kept
+        return Regression(
+            self.model, kept, adjust=self.adjusted, sizes=self.sizes[kept], strata_by_size=self.strata_by_size
+        )
+
+    def refusal(self, arm_names: Sequence[str]) -> InputError:
+        """Why the real assignment cannot be fitted."""
+        sizes, word = self.outcome.arm_sizes, self.model.structure.unit_word
+        shared = " in strata that it shares with another arm" if len(self.model.structure.sizes) > 1 else ""
+        cause = "too few strata hold outcomes from several arms"
+        if sizes.min() < 2:
+            smallest = arm_names[int(sizes.argmin())]
+            cause = f'each arm needs two {word} with outcomes{shared}, and "{smallest}" has {sizes.min()}'
+        return InputError(
+            f"{outcome_label(self.outcome.name)} cannot be analysed: {cause}. Check for missing outcomes."
+        )
+
+    def comparisons(self, estimates: Floats, observed: Floats) -> list[Comparison]:
+        name, kind = ("adjusted", Adjusted) if self.adjusted else ("studentized", Studentized)
+        return [
+            Comparison(self.outcome, name, True, float(estimate), float(variance), kind.tolerance)
+            for estimate, variance in zip(estimates, observed[:, Q0], strict=True)
+        ]
+
+    def conclude(
+        self, tests: dict[str, Inference], contrasts: Floats, observed: Summary, drawn: Summary, replayed: Replayed
+    ) -> Finding:
+        """`observed` and `drawn` hold this outcome alone."""
+        effects = {name: self._effect(test, c) for (name, test), c in zip(tests.items(), contrasts, strict=True)}
+        overall = next(iter(tests.values())).p_value
+        if observed.overall.size:
+            sizes, extra = drawn.overall[~np.isnan(drawn.overall)], 0 if replayed.exact else 1
+            as_large = sizes >= observed.overall.item() * (1 - 1e-6) - 1e-6
+            overall = (extra + int(as_large.sum())) / (extra + len(sizes))
+        notes = tuple(dict.fromkeys(self._notes(effects)))
+        return Finding(self.outcome.levels == (0, 1), self.adjusted, effects, overall, notes)
+
+    def _effect(self, test: Inference, contrast: Floats) -> Effect:
+        outcome = self.outcome
+        if outcome.levels is None or outcome.rarer_counts()[contrast != 0].min() >= FEW_EVENTS:
+            return Effect(test.estimate, test.standard_error or 0.0, *test.interval, contrast, test, False)
+        (no, yes), units = outcome.levels, outcome.compared
+        z, weights, strata = self.z[units], self.sizes[units], self.model.structure.stratum_of_unit[units]
+        if self.strata_by_size:
+            cells = strata * len(contrast) + z
+            weights = weights * np.bincount(strata, weights)[strata] / np.bincount(cells, weights)[cells]
+        risks = risk_difference((outcome.by_unit[units] - no) / (yes - no), weights, z, contrast, test.alpha)
+        estimate, std_error, low, high = (value * (yes - no) for value in risks)
+        return Effect(estimate, std_error, low, high, contrast, test, True)
+
+    def _notes(self, effects: dict[str, Effect]) -> Iterator[str]:
+        structure = self.model.structure
+        if self.balanced:
+            yield Caution(
+                f"This outcome holds the same values as {quoted(self.balanced)}, which the design balanced. It was "
+                "measured before treatment, so it cannot show an effect. Check the outcome column."
+            )
+        if self.outcome.constant and self.outcome.levels is None:
+            yield Caution("This outcome is the same for everyone, so its interval says nothing. Check the column.")
+        yield from self.outcome.omissions(structure.unit_word)
+        if self._obstacle:
+            yield f"Not adjusted for the covariates: {self._obstacle}."
+        if few := [name for name, effect in effects.items() if effect.few_events]:
+            which = "" if len(few) == len(effects) else f" of {quoted(few)}"
+            clusters = " Each cluster counts as one observation, which is cautious." if structure.cluster_names else ""
+            yield (
+                f"An arm has fewer than {FEW_EVENTS} events, or non-events, so the estimate{which} is the plain "
+                f"difference in risk, with Newcombe's score interval. The p-value is still the randomization test's."
+                f"{clusters}"
+            )
+        for effect in effects.values():
+            yield from set_aside_notes(effect.test, Studentized.undefined_when)
+            if not effect.few_events:
+                yield from effect.test.notes
+
+
+def arm_summary(model: Model, z: Arms, outcome: Outcome, arm: int) -> tuple[int, int, float, float]:
+    """People analysed, people without an outcome, and the mean and SD of those analysed."""
+    rows = z[model.structure.unit_of_row] == arm
+    values = outcome.by_row[rows & outcome.analysed_rows]
+    size = float(np.abs(values).max()) or 1.0
+    sd = float((values / size).std(ddof=1)) * size if len(values) > 1 else math.nan
+    return len(values), int(np.isnan(outcome.by_row[rows]).sum()), float(values.mean()), sd

@@ -1,0 +1,245 @@
+"""One weighted regression for each draw: an intercept for each stratum, and a mean and slopes for each arm.
+
+A draw's units are sorted by arm and multiplied by the roots of their weights. An orthonormal basis of the model
+then gives all that HC2 needs: residuals, leverages, and each unit's influence on each arm's mean.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Arms, Floats, Ints, Mask, kernel
+from .blas import add_gram, add_transposed, invert_root, set_product, times_upper
+
+A, C, Q0, Q1, Q2 = range(5)
+
+# Where the data leave a slope open, as with a category that one arm lacks, this faint penalty sets it to 0.
+_RIDGE = 1e-9
+_LEAST_PIVOT = 1e-11
+
+
+class Units(NamedTuple):
+    terms: Floats  # units × (1 + r): a constant, then the covariates
+    gram: Floats  # of the terms, weighted by the sizes
+    sizes: Floats
+    strata: Ints
+    n_strata: int
+    n_arms: int
+    strata_by_size: bool  # give each arm the same weight in a stratum
+
+
+class _Draw(NamedTuple):
+    starts: Ints  # where each arm's units begin
+    strata: Ints
+    roots: Floats
+    terms: Floats
+    columns: Floats  # columns × units; the fit turns them into residuals
+    influence: Floats  # arms × units
+    leverage: Floats
+    means: Floats  # columns × arms
+
+
+@kernel
+def _sort(units: Units, columns: Floats, z: Arms, draw: _Draw) -> bool:
+    """False if an arm is empty."""
+    n, arms, sizes, strata, terms = len(z), units.n_arms, units.sizes, units.strata, units.terms
+    starts, sorted_strata, roots, sorted_terms, sorted_columns = draw[:5]
+    order, place = np.empty(n + 1, np.uint64), 0
+    for arm in range(arms):
+        starts[arm] = place
+        for i in range(n):
+            order[place] = i
+            place += z[i] == arm
+        if place == starts[arm]:
+            return False
+    starts[arms] = n
+    for i in range(n):
+        sorted_strata[i], roots[i] = strata[order[i]], sizes[order[i]]
+    if units.strata_by_size:
+        held, totals = np.zeros((units.n_strata, arms)), np.zeros(units.n_strata)
+        for i in range(n):
+            held[strata[i], z[i]] += sizes[i]
+            totals[strata[i]] += sizes[i]
+        for i in range(n):
+            roots[i] *= totals[sorted_strata[i]] / held[sorted_strata[i], z[order[i]]]
+    for i in range(n):
+        roots[i] = np.sqrt(roots[i])
+    for i in range(n):
+        unit, root = order[i], roots[i]
+        for j in range(terms.shape[1]):
+            sorted_terms[i, j] = root * terms[unit, j]
+    for j in range(len(columns)):
+        for i in range(n):
+            sorted_columns[j, i] = roots[i] * columns[j, order[i]]
+    return True
+
+
+@kernel
+def _arm_grams(units: Units, draw: _Draw) -> Floats:
+    """With fixed weights the arms' matrices have a known sum, so the largest arm's comes free."""
+    starts, total, arms, q, largest = draw.starts, units.gram, units.n_arms, len(units.gram), 0
+    for arm in range(arms):
+        if starts[arm + 1] - starts[arm] > starts[largest + 1] - starts[largest]:
+            largest = arm
+    grams = np.zeros((arms, q, q))
+    for arm in range(arms):
+        if units.strata_by_size or arm != largest:
+            add_gram(grams[arm], 1.0, draw.terms[starts[arm] : starts[arm + 1]])
+    for i in range(0 if units.strata_by_size else q):
+        for j in range(i, q):
+            rest = total[i, j]
+            for arm in range(arms):
+                rest -= grams[arm, i, j]
+            grams[largest, i, j] = rest
+    for arm in range(arms):
+        for j in range(1, q):
+            grams[arm, j, j] += _RIDGE
+    return grams
+
+
+@kernel
+def _project(draw: _Draw, basis: Floats, first_unit: int, means: Floats, first_arm: int) -> None:
+    """Fit the units that `basis` covers. Each row of `means` holds an arm's mean in terms of the basis."""
+    own, arms = slice(first_unit, first_unit + len(basis)), slice(first_arm, first_arm + len(means))
+    coordinates, leverage = np.empty((len(draw.columns), basis.shape[1])), draw.leverage[own]
+    set_product(coordinates, draw.columns[:, own], basis)
+    add_transposed(draw.columns[:, own], -1.0, coordinates, basis)
+    add_transposed(draw.influence[arms, own], 1.0, means, basis)
+    add_transposed(draw.means[:, arms], 1.0, coordinates, means)
+    for i in range(len(basis)):
+        length = 0.0
+        for j in range(basis.shape[1]):
+            length += basis[i, j] * basis[i, j]
+        leverage[i] += length
+
+
+@kernel
+def _tie_by_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats, means: Floats) -> bool:
+    """Fill in one basis for all the arms. False if the strata leave two arms with nothing to link them."""
+    starts, strata, roots, terms, columns = draw[:5]
+    (n, q), arms, leverage = terms.shape, units.n_arms, draw.leverage
+    totals, shares = np.zeros(units.n_strata), np.empty(n)
+    for i in range(n):
+        totals[strata[i]] += roots[i] * roots[i]
+    for i in range(n):
+        leverage[i] = roots[i] * roots[i] / totals[strata[i]]
+        shares[i] = np.sqrt(leverage[i])  # of unit length within each stratum
+
+    root, between = np.zeros((arms * q, arms * q)), np.zeros((units.n_strata, arms * q))
+    for arm in range(arms):
+        for i in range(q):
+            for j in range(i, q):
+                root[arm * q + i, arm * q + j] = grams[arm, i, j]
+        # Only the differences of the arms' means are determined. This fixes their sum.
+        for other in range(arm, arms):
+            root[arm * q, other * q] += 1.0
+        for i in range(starts[arm], starts[arm + 1]):
+            for j in range(q):
+                between[strata[i], arm * q + j] += shares[i] * terms[i, j]
+    add_gram(root, -1.0, between)
+    if not invert_root(root, _LEAST_PIVOT):
+        return False
+
+    times_upper(between, root)
+    for arm in range(arms):
+        own = slice(starts[arm], starts[arm + 1])
+        set_product(basis[own], terms[own], root[arm * q : (arm + 1) * q])
+        for j in range(arms * q):
+            means[arm, j] = root[arm * q, j]
+    for i in range(n):
+        stratum, share = strata[i], shares[i]
+        for j in range(arms * q):
+            basis[i, j] -= share * between[stratum, j]
+    for j in range(len(columns)):
+        totals.fill(0.0)
+        for i in range(n):
+            totals[strata[i]] += shares[i] * columns[j, i]
+        for i in range(n):
+            columns[j, i] -= shares[i] * totals[strata[i]]
+    return True
+
+
+@kernel
+def _inflate(influence: Floats, leverage: Floats, adjusted: bool) -> bool:
+    """Scale the influences as HC2 does. False if a mean rests on a unit that it fits exactly."""
+    least, unknown = 1e-6 if adjusted else 1e-10, 0
+    for i in range(len(leverage)):
+        # A unit that alone fixes a slope has no residual, and adds nothing.
+        leverage[i] = (leverage[i] < 1 - least) / np.sqrt(max(1 - leverage[i], least))
+    for arm in range(len(influence)):
+        for i in range(len(leverage)):
+            unknown += (leverage[i] == 0) & (abs(influence[arm, i]) > 1e-9)
+            influence[arm, i] *= leverage[i]
+    return adjusted or unknown == 0
+
+
+@kernel
+def _contrast_variances(influence: Floats, residuals: Floats, contrasts: Floats, sums: Floats) -> None:
+    """The first residuals are the outcomes', and the last are the contrasts'."""
+    n = influence.shape[1]
+    for c in range(len(contrasts)):
+        weights, shift = np.zeros(n), residuals[len(residuals) - len(contrasts) + c]
+        for arm in range(len(influence)):
+            part = contrasts[c, arm]
+            for i in range(n if part else 0):
+                weights[i] += part * influence[arm, i]
+        for outcome in range(len(sums)):
+            q0 = q1 = q2 = 0.0
+            for i in range(n):
+                first, second = weights[i] * residuals[outcome, i], weights[i] * shift[i]
+                q0 += first * first
+                q1 += first * second
+                q2 += second * second
+            sums[outcome, c, Q0], sums[outcome, c, Q1], sums[outcome, c, Q2] = q0, q1, q2
+
+
+@kernel
+def _covariances(influence: Floats, residuals: Floats, covariances: Floats) -> None:
+    for outcome in range(len(covariances)):
+        for arm in range(len(influence)):
+            for other in range(arm + 1):
+                total = 0.0
+                for i in range(influence.shape[1]):
+                    total += influence[arm, i] * influence[other, i] * residuals[outcome, i] * residuals[outcome, i]
+                covariances[outcome, arm, other] = covariances[outcome, other, arm] = total
+
+
+@kernel
+def fit_draws(
+    units: Units,
+    columns: Floats,
+    contrasts: Floats,
+    assignments: Arms,
+    means: Floats,
+    sums: Floats,
+    covariances: Floats,
+    fitted: Mask,
+) -> None:
+    """Fill in each draw's results, which start at zero, and mark the draws that could be fitted.
+
+    The rows of `columns` are the outcomes for `sums`, then those for `covariances`, then one for each contrast.
+    """
+    (n, q), arms, stratified = units.terms.shape, units.n_arms, units.n_strata > 1
+    starts, strata, roots, terms = np.empty(arms + 1, np.int64), np.empty(n, np.int64), np.empty(n), np.empty((n, q))
+    residuals, joint_basis = np.empty((len(columns), n)), np.empty((n if stratified else 0, arms * q))
+    joint_means = np.empty((arms, arms * q))
+    for b in range(len(assignments)):
+        draw = _Draw(starts, strata, roots, terms, residuals, np.zeros((arms, n)), np.zeros(n), means[b])
+        if not _sort(units, columns, assignments[b], draw):
+            continue
+        grams, solved = _arm_grams(units, draw), True
+        # Without strata, each arm is a regression of its own.
+        for arm in range(1 if stratified else arms):
+            if stratified:
+                basis, arm_means = joint_basis, joint_means
+                solved = _tie_by_strata(units, draw, grams, basis, arm_means)
+            else:
+                basis, arm_means = terms[starts[arm] : starts[arm + 1]], grams[arm][:1]
+                solved &= invert_root(grams[arm], _LEAST_PIVOT)
+                times_upper(basis, grams[arm])
+            if solved:
+                _project(draw, basis, starts[arm], arm_means, arm)
+        if solved and _inflate(draw.influence, draw.leverage, q > 1):
+            _contrast_variances(draw.influence, residuals, contrasts, sums[b])
+            _covariances(draw.influence, residuals[sums.shape[1] :], covariances[b])
+            fitted[b] = True
