@@ -1,6 +1,9 @@
 import streamlit as st
 
+from pages.sections.start.trials import show_import, show_trials
 from pages.ui.charts.chart import chart
+from pages.ui.session.datasets import SOURCE
+from pages.ui.session.trial import desk, trial_address
 from pages.ui.widgets.layout import halves, open_page
 from rerand_core.figures import idea_figure
 from rerand_core.studies import acceptance_region
@@ -17,6 +20,7 @@ DOORS = (
 )
 
 open_page("Rerand", "Randomize, without leaving balance to luck.")
+show_trials()
 words, picture = halves(2, 3)
 with words:
     st.space("medium")
@@ -36,4 +40,9 @@ for column, (title, about, page, action) in zip(st.columns(3, border=True), DOOR
     if column.button(
         action, type="primary" if page == "data" else "secondary", help=f"Go to the {page.capitalize()} page."
     ):
-        st.switch_page(f"pages/{page}.py")
+        if page == "data":
+            SOURCE.set("Upload")
+            if desk().key:
+                desk().hold()
+        st.switch_page(f"pages/{page}.py", query_params=trial_address())
+show_import()

@@ -5,8 +5,9 @@ from .census import take_census
 from .chain import Chain
 from .compilation import compiling, warm_up, warm_up_in_background
 from .criterion import centre_within, unit_spreads
-from .design import Allocation, Design, allocate, allocation_of
+from .design import Allocation, Design, allocate, allocation_of, resume
 from .drawing import Draws, block_size, heartbeat_stride
+from .enrolment import Enrolment
 from .enumeration import all_assignments, enumerable, log_assignments, log_roundings
 from .metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
 from .model import Model, weak_strata
@@ -24,6 +25,7 @@ __all__ = [
     "Chain",
     "Design",
     "Draws",
+    "Enrolment",
     "Factorial",
     "Heartbeat",
     "Mahalanobis",
@@ -57,6 +59,7 @@ __all__ = [
     "real_share",
     "replay",
     "resolve_seed",
+    "resume",
     "run_in_order",
     "single_threaded_blas",
     "stream",

@@ -1,17 +1,32 @@
 """What is stored: the design record, and its verification."""
 
-from .document import Document, to_bytes, to_document
-from .record import Verification, load_record, named_arms, save_record, verify_record
-from .trial import Trial
+from .database import StoreError
+from .document import stated_threshold, stated_treated
+from .newcomers import Intake, intake
+from .provenance import Provenance, Verdict
+from .record import RECORD_NAME, Verification, load_record, save_record, verify_record
+from .store import Entry, Store
+from .trial import LONGEST_NAME, Trial, import_trial, new_trial, open_trial, trial_name
 
 __all__ = [
-    "Document",
+    "LONGEST_NAME",
+    "RECORD_NAME",
+    "Entry",
+    "Intake",
+    "Provenance",
+    "Store",
+    "StoreError",
     "Trial",
+    "Verdict",
     "Verification",
+    "import_trial",
+    "intake",
     "load_record",
-    "named_arms",
+    "new_trial",
+    "open_trial",
     "save_record",
-    "to_bytes",
-    "to_document",
+    "stated_threshold",
+    "stated_treated",
+    "trial_name",
     "verify_record",
 ]

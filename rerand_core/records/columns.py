@@ -52,3 +52,11 @@ def column_from_json(entry: dict[str, Any]) -> pd.Series:
         case "text":
             return cells.astype("str")
     raise ValueError(f"unknown column type {entry['type']!r}")
+
+
+def frame_from_json(entries: list[dict[str, Any]], rows: int | None = None) -> pd.DataFrame:
+    """`rows` is the length of a table that may have no columns."""
+    if len({len(entry["values"]) for entry in entries}) > 1:
+        raise ValueError("its columns differ in length")
+    index = pd.RangeIndex(len(entries[0]["values"]) if entries else rows or 0)
+    return pd.DataFrame({entry["name"]: column_from_json(entry) for entry in entries}, index=index)

@@ -2,24 +2,27 @@
 
 from .analysis_html import analysis_report
 from .balance_wording import randomness_facts
-from .bundle import RECORD_NAME, Bundle, allocation_table, cluster_table
+from .bundle import Bundle, allocation_table, further_columns
+from .history_wording import history_table, moment, verdict_of
 from .numbers import count_of, duration, number, p_statement, rough, told_apart
 from .result_wording import conclusion, interval_text, p_value_detail
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
-from .wording import design_facts, methods_paragraph, settings_text
+from .wording import WAVE_CAUTIONS, design_facts, methods_paragraph, settings_text
 
 __all__ = [
-    "RECORD_NAME",
+    "WAVE_CAUTIONS",
     "Bundle",
     "allocation_table",
     "analysis_report",
-    "cluster_table",
     "conclusion",
     "count_of",
     "design_facts",
     "duration",
+    "further_columns",
+    "history_table",
     "interval_text",
     "methods_paragraph",
+    "moment",
     "number",
     "p_statement",
     "p_value_detail",
@@ -29,4 +32,5 @@ __all__ = [
     "to_csv_bytes",
     "to_xlsx_bytes",
     "told_apart",
+    "verdict_of",
 ]

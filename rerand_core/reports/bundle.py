@@ -1,4 +1,4 @@
-"""The files that a coordinator takes away from an allocation."""
+"""The files that a coordinator takes away from a trial."""
 
 import io
 import zipfile
@@ -10,49 +10,36 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import RandomnessCheck, balance_table, row_ids, strata_table
-from ..design import Allocation, Progress
+from ..analysis import balance_table, baseline_table, row_ids, strata_table
+from ..design import Allocation, Factorial, Progress
 from ..errors import InputError
-from ..records import Document, to_bytes, to_document
+from ..records import RECORD_NAME, Trial
 from ..tables import distinct_names, labels_of
 from .allocation_html import allocation_report
+from .history_wording import history_table
+from .script import reproduction_script
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
+from .wording import SAMPLE_MARK
 
-RECORD_NAME = "design-record.json"
-
-# Values go in as Python literals, so no name in the data can become code.
-_SCRIPT = '''\
-"""Draw the allocation again. Keep this file beside {record}, or pass the record's path."""
-
-import sys
-from pathlib import Path
-
-import rerand_core as rc
-
-recorded = rc.load_record(sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_name("{record}"))
-design = rc.Design(
-    recorded.design.data,
-{arguments}
-)
-allocation = design.draw(seed={seed})
-
-print("Assignment by row (1 is treatment):", "".join(map(str, allocation.assignment)))
-if allocation.assignment.tolist() != recorded.assignment.tolist():
-    sys.exit("This differs from the recorded allocation.")
-print("This matches the recorded allocation.")
-'''
+_Columns = list[tuple[str, object]]
 
 
-def _side_by_side(columns: list[tuple[str, object]]) -> pd.DataFrame:
+def _side_by_side(columns: _Columns) -> pd.DataFrame:
     names, values = zip(*columns, strict=True)
     return pd.DataFrame(dict(zip(distinct_names(names), values, strict=True)))
 
 
-def _arm_columns(allocation: Allocation, rows: np.ndarray) -> list[tuple[str, object]]:
+def _arm_columns(allocation: Allocation, rows: np.ndarray) -> _Columns:
     design, arms = allocation.design, allocation.assignment[rows]
     groups = dict.fromkeys(name for name in (design.clusters, *design.strata) if name is not None)
-    labels = [(name, np.array(labels_of(design.model.frame[name], role="group"))[rows]) for name in groups]
-    return [*labels, ("arm", np.array(allocation.arm_names)[arms]), ("assignment", arms)]
+    columns: _Columns = [(name, np.array(labels_of(design.model.frame[name], role="group"))[rows]) for name in groups]
+    columns.append(("arm", np.array(allocation.arm_names)[arms]))
+    if isinstance(design.arms, Factorial):
+        columns += zip(design.arms.factors, np.array(design.arms.cells)[arms].T, strict=True)
+    columns.append(("assignment", arms))
+    if design.n_waves > 1 or design.more_to_come:
+        columns.append(("wave", allocation.wave[rows]))
+    return columns
 
 
 def allocation_table(allocation: Allocation) -> pd.DataFrame:
@@ -66,53 +53,47 @@ def cluster_table(allocation: Allocation) -> pd.DataFrame:
     return _side_by_side([*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)])
 
 
-def reproduction_script(allocation: Allocation) -> str:
-    design = allocation.design
-    plain = {
-        "covariates": list(design.covariates),
-        "id_column": design.id_column,
-        "strata": list(design.strata) or None,
-        "clusters": design.clusters,
-        "n_treated": design.n_treated,
-        "acceptance": design.acceptance,
-        "calibration": design.calibration,
-    }
-    arguments = [f"{name}={value!r}" for name, value in plain.items() if value is not None]
-    if design.acceptance is None:
-        arguments.append(f'threshold=float("{design.threshold!r}")')
-    arguments += [f"method=rc.{design.method!r}", f"metric=rc.{design.metric!r}"]
-    lines = "\n".join(f"    {argument}," for argument in arguments)
-    return _SCRIPT.format(record=RECORD_NAME, arguments=lines, seed=allocation.seed)
+def further_columns(trial: Trial) -> list[str]:
+    """The columns of the trial's table that its list lacks."""
+    design = trial.allocation.design
+    return [name for name in trial.table.frame if name not in (design.id_column, design.clusters, *design.strata)]
 
 
 class Package(NamedTuple):
-    files: dict[str, bytes]
+    files: dict[str, bytes]  # by the ending of their names
     archive: bytes  # the same files, zipped
     left_out: list[str]  # why a file could not be written
 
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """A locked allocation and its files."""
+    """A trial's files. `columns` are the further columns that its lists show."""
 
-    allocation: Allocation
-    check: RandomnessCheck | None = None
+    trial: Trial
+    columns: tuple[str, ...] = ()
 
     @cached_property
-    def record(self) -> Document:
-        return to_document(self.allocation)
+    def whole_list(self) -> pd.DataFrame:
+        return self._finished(allocation_table(self.trial.allocation), self.columns)
+
+    @cached_property
+    def cluster_list(self) -> pd.DataFrame:
+        return self._finished(cluster_table(self.trial.allocation), ())
+
+    def wave_list(self, wave: int) -> pd.DataFrame:
+        return self.whole_list[self.trial.allocation.wave == wave]
 
     def files(self) -> dict[str, Callable[[], bytes]]:
-        allocation = self.allocation
+        trial = self.trial
         files = {
-            "allocation.csv": lambda: to_csv_bytes(allocation_table(allocation)),
+            "allocation.csv": lambda: to_csv_bytes(self.whole_list),
             "allocation.xlsx": self._workbook,
-            RECORD_NAME: lambda: to_bytes(self.record),
-            "report.html": lambda: allocation_report(allocation, self.record, self.check).encode(),
-            "reproduce.py": lambda: reproduction_script(allocation).encode(),
+            RECORD_NAME: lambda: trial.record,
+            "report.html": lambda: allocation_report(trial).encode(),
+            "reproduce.py": lambda: reproduction_script(trial).encode(),
         }
-        if allocation.design.clusters:
-            files["clusters.csv"] = lambda: to_csv_bytes(cluster_table(allocation))
+        if trial.allocation.design.clusters:
+            files["clusters.csv"] = lambda: to_csv_bytes(self.cluster_list)
         return files
 
     def package(self, progress: Progress | None = None) -> Package:
@@ -127,15 +108,22 @@ class Bundle:
                 except InputError as error:
                     left_out.append(f"{name} is left out. {error}")
                 else:
-                    archive.writestr(name, files[name])
+                    archive.writestr(self.trial.file_name(name), files[name])
         return Package(files, buffer.getvalue(), left_out)
 
+    def _finished(self, table: pd.DataFrame, further: tuple[str, ...]) -> pd.DataFrame:
+        """The further columns come last, so that one named "arm" is renamed, never the real one."""
+        mark: _Columns = [("note", SAMPLE_MARK)] * self.trial.sample
+        return _side_by_side([*table.items(), *mark, *((name, self.trial.table.frame[name]) for name in further)])
+
     def _workbook(self) -> bytes:
-        allocation, design = self.allocation, self.allocation.design
-        sheets = {"Allocation": allocation_table(allocation)}
+        allocation = self.trial.allocation
+        design, assignment, names = allocation.design, allocation.assignment, allocation.arm_names
+        sheets = {"Allocation": self.whole_list}
         if design.clusters:
-            sheets["Clusters"] = cluster_table(allocation)
+            sheets["Clusters"] = self.cluster_list
         if design.strata:
-            sheets["Strata"] = strata_table(design, allocation.assignment)
-        sheets["Balance"] = balance_table(design, allocation.assignment).reset_index()
-        return to_xlsx_bytes(sheets)
+            sheets["Strata"] = strata_table(design, assignment, arm_names=names)
+        sheets["Table 1"] = baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True)
+        sheets["Balance"] = balance_table(design, assignment).reset_index()
+        return to_xlsx_bytes(sheets | {"History": history_table(self.trial.provenance)})

@@ -2,12 +2,24 @@
 
 from dataclasses import asdict
 
-from ..design import Allocation, Design
-from ..errors import listing
-from ..version import __version__
-from .numbers import number
+import numpy as np
 
+from ..design import Allocation, Design, Factorial
+from ..errors import listing
+from ..records import stated_threshold
+from ..version import __version__
+from .numbers import count_of, number
+
+SAMPLE_MARK = "Sample data, not a real trial"
+WAVE_CAUTIONS = (
+    "Someone who knows the earlier arms can often guess a lone newcomer's. Keep the lists from those who recruit.",
+    "With unequal arms, small waves can move a person's chance of an arm away from the ratio: by up to 11 percentage "
+    "points in simulations at 1:2. With equal arms everyone's chance stays equal.",
+)
+_SEQUENTIAL = "Zhou and others, 2018"
 REFERENCES = {
+    _SEQUENTIAL: "Zhou Q, Ernst PA, Morgan KL, Rubin DB, Zhang A. Sequential rerandomization. Biometrika "
+    "2018;105:745–752.",
     "Morgan and Rubin, 2012": "Morgan KL, Rubin DB. Rerandomization to improve covariate balance in experiments. "
     "Annals of Statistics 2012;40:1263–1282.",
     "Ribeiro Junior, 2026": "Ribeiro Junior ACH. Langevin-Gradient Rerandomization. arXiv:2604.07524, 2026.",
@@ -35,58 +47,138 @@ def metric_text(design: Design) -> str:
     return f"{design.metric.label} distance" + (f" ({', '.join(details)})" if details else "")
 
 
-def design_facts(design: Design) -> dict[str, str]:
-    structure, control = design.model.structure, design.n_units - design.n_treated
+def _unit_counts(allocation: Allocation) -> list[int]:
+    units = allocation.assignment[allocation.design.model.structure.first_row]
+    return np.bincount(units, minlength=len(allocation.arm_names)).tolist()
+
+
+def _ratio(design: Design) -> str:
+    return ":".join(f"{part:g}" for part in design.model.structure.arms.ratio)
+
+
+def _arms_text(design: Design, allocation: Allocation | None) -> str:
+    """Without an allocation, the sizes that waves will give are not known."""
+    names, word = allocation.arm_names if allocation else design.arm_names, design.model.structure.unit_word
+    if allocation is None and (design.more_to_come or design.n_waves > 1):
+        return f"{'; '.join(names)}, in the ratio {_ratio(design)}"
+    sizes = _unit_counts(allocation) if allocation else design.arm_sizes
+    if names == ("Control", "Treatment"):
+        return f"{sizes[1]:,} treated and {sizes[0]:,} control {word}"
+    return "; ".join(f"{name} ({size:,} {word})" for name, size in zip(names, sizes, strict=True))
+
+
+def _factors_text(factorial: Factorial) -> str:
+    return " × ".join(f"{name} ({', '.join(levels)})" for name, levels in factorial.factors.items())
+
+
+def _strata_text(design: Design) -> str:
+    return f"{listing(design.strata, most=99)} ({count_of(len(design.model.structure.sizes), 'stratum', 'strata')})"
+
+
+def design_facts(design: Design, allocation: Allocation | None = None) -> dict[str, str]:
+    first, people = design.first, count_of(len(design.model.frame), "participant")
+    in_waves = design.more_to_come or design.n_waves > 1
+    limit = f"at most {number(stated_threshold(first))}"
+    if in_waves and first.acceptance is not None:
+        limit = f"with acceptance probability {first.acceptance:g}"
     facts = {
-        "Arms": f"{design.n_treated:,} treated and {control:,} control {structure.unit_word}",
-        "Clusters": design.clusters and f"{design.clusters} ({len(design.model.frame):,} participants)",
-        "Strata": design.strata and f"{listing(design.strata, most=99)} ({len(structure.sizes):,} strata)",
+        "Arms": _arms_text(design, allocation),
+        "Factors": isinstance(design.arms, Factorial) and _factors_text(design.arms),
+        "Enrolment": in_waves and f"{people} in {count_of(design.n_waves, 'wave')} so far",
+        "Clusters": design.clusters and f"{design.clusters} ({people})",
+        "Strata": design.strata and _strata_text(design),
         "Covariates": listing(design.covariates, most=60),
         "Method": settings_text(design),
-        "Criterion": design.method.balances and f"{metric_text(design)} at most {number(design.threshold)}",
+        "Criterion": design.method.balances and f"{metric_text(design)} {limit}",
     }
     return {name: text for name, text in facts.items() if isinstance(text, str) and text}
 
 
+def _balanced_on(design: Design) -> str:
+    size = ["cluster size"] if design.clusters and len(set(design.model.structure.rows_per_unit)) > 1 else []
+    between = "between the arms'" if len(design.arm_names) == 2 else "among all the arms'"
+    return f"the {metric_text(design)} {between} means of {listing([*design.covariates, *size], most=10_000)}"
+
+
+def _search(design: Design) -> str:
+    extended = len(design.arm_names) > 2 and design.method.source == "Ribeiro Junior, 2026"
+    return f"{settings_text(design)} ({design.method.source}{', extended by Rerand to several arms' * extended})"
+
+
 def _restriction(design: Design) -> str:
-    if not design.method.balances:
-        return "No balance criterion was applied (complete randomization)."
     rule = "a threshold fixed in advance"
     if design.acceptance is not None:
-        law = f"the χ² distribution with {design.rank} degrees of freedom"
+        law = f"the χ² distribution with {count_of(design.model.degrees, 'degree')} of freedom"
         law = law if design.calibration == "chi2" else "its distribution under complete randomization"
         rule = f"the {design.acceptance:g} quantile of {law}"
-    size = ["cluster size"] if design.clusters and len(set(design.model.structure.rows_per_unit)) > 1 else []
     return (
         "Randomization was restricted by rerandomization (Morgan and Rubin, 2012): an assignment was acceptable "
-        f"only if the {metric_text(design)} between the arms' means of "
-        f"{listing([*design.covariates, *size], most=10_000)} was at most {number(design.threshold)}, {rule}. "
-        f"One acceptable assignment was drawn at random by {settings_text(design)} ({design.method.source})."
+        f"only if {_balanced_on(design)} was at most {number(design.threshold)}, {rule}. "
+        f"One acceptable assignment was drawn at random by {_search(design)}."
+    )
+
+
+def _sequential_restriction(design: Design) -> str:
+    first = design.first
+    rule = f"a threshold fixed in advance ({number(stated_threshold(first))})"
+    if first.acceptance is not None:
+        rule = f"the {first.acceptance:g} quantile of its distribution given the earlier waves"
+    return (
+        f"Randomization was restricted by sequential rerandomization (after {_SEQUENTIAL}): with all earlier arms "
+        f"fixed, a wave's assignment was acceptable if {_balanced_on(design)}, over everyone enrolled so far, was at "
+        f"most {rule}. It was drawn by {_search(design)}. A wave with few possible assignments, or whose search "
+        "ran out, took the best balanced of a number of random candidates."
+    )
+
+
+def _enrolment(allocation: Allocation) -> str:
+    design, waves = allocation.design, allocation.waves
+    who = count_of(len(design.model.frame), "participant")
+    if design.clusters:
+        who = f"{count_of(design.n_units, 'cluster')} ({design.clusters}; {who})"
+    arms = [f"{size:,} to {name}" for name, size in zip(allocation.arm_names, _unit_counts(allocation), strict=True)]
+    split = listing(arms[::-1] if len(arms) == 2 else arms, most=99)
+    if isinstance(design.arms, Factorial):
+        split = f"in a factorial design of {_factors_text(design.arms)}: {'; '.join(arms)}"
+    if len(waves) == 1 and not design.more_to_come:
+        return f"All {who} were allocated at one time, {split}."
+    sizes = [wave.rows for wave in waves]
+    spread = listing(map("{:,}".format, sizes), most=8) if len(sizes) <= 8 else f"{min(sizes):,} to {max(sizes):,}"
+    when = f"{len(waves):,} waves (of {spread} participants)" if len(waves) > 1 else "a first wave"
+    return (
+        f"Allocation followed enrolment, aiming at the ratio {_ratio(design)}: {who} in {when}, {split}. "
+        "Each wave had a seed of its own, and its arm sizes were drawn at random, leaning towards the arms that were "
+        "short." + " A newcomer to a known cluster took that cluster's arm." * bool(design.clusters)
     )
 
 
 def methods_paragraph(allocation: Allocation) -> str:
     """How the sequence was generated and restricted: CONSORT 2025 items 17a and 17b."""
-    design, (control, treatment) = allocation.design, allocation.arm_names
-    who = f"{design.n_units:,} participants"
-    if design.clusters:
-        who = f"{design.n_units:,} clusters ({design.clusters}; {len(design.model.frame):,} participants)"
-    origin = "supplied by the trial team" if allocation.seed_given else "drawn from the operating system's entropy"
+    design, waves = allocation.design, allocation.waves
+    in_waves = design.more_to_come or len(waves) > 1
+    origins = dict.fromkeys(
+        "supplied by the trial team" if wave.seed_given else "drawn from the operating system's entropy"
+        for wave in waves
+    )
+    start, end = waves[0].created[:10], waves[-1].created[:10]
+    when = f"on {end}" if start == end else f"from {start} to {end}"
+    restriction = _sequential_restriction if in_waves else _restriction
     sentences = [
-        f"[Name and role] generated the allocation sequence on {allocation.created[:10]} with Rerand {__version__}, "
-        f"using the PCG64 random number generator with a seed {origin}.",
-        f"All {who} were allocated at one time, {design.n_treated:,} to {treatment} and "
-        f"{design.n_units - design.n_treated:,} to {control}.",
+        f"[Name and role] generated the allocation sequence {when} "
+        f"with Rerand {__version__}, using the PCG64 random number generator with "
+        f"{'seeds' if len(waves) > 1 else 'a seed'} {' or '.join(origins)}.",
+        _enrolment(allocation),
         design.strata
-        and f"Randomization was stratified by {listing(design.strata, most=99)} ({len(design.model.structure.sizes):,} "
-        "strata); where a stratum's share was not a whole number, it was rounded up or down at random.",
-        _restriction(design),
-        "The analysis will use a randomization test that repeats this design"
+        and f"Randomization was stratified by {_strata_text(design)}; where a stratum's share was not a whole "
+        "number, it was rounded up or down at random.",
+        restriction(design) if design.method.balances else "No balance criterion was applied (complete randomization).",
+        f"The analysis will use a randomization test that repeats this design{', wave by wave' * in_waves}"
         + (", with the cluster as the unit: the effect is the average over clusters." if design.clusters else "."),
     ]
     return " ".join(sentence for sentence in sentences if isinstance(sentence, str))
 
 
 def references_for(design: Design) -> list[str]:
-    cited = ["Morgan and Rubin, 2012", design.method.source] if design.method.balances else []
+    basis = _SEQUENTIAL if design.more_to_come or design.n_waves > 1 else "Morgan and Rubin, 2012"
+    cited = [basis, design.method.source] if design.method.balances else []
     return [REFERENCES[key] for key in dict.fromkeys([*cited, "CONSORT 2025"]) if key in REFERENCES]

@@ -80,7 +80,7 @@ class Visitor:
 
     def _request(self, request):
         address = urlparse(request.url)
-        if address.scheme not in ("data", "blob") and address.hostname != "localhost":
+        if address.scheme not in ("data", "blob") and address.hostname != urlparse(self.url).hostname:
             self.problems.append(f"request to {request.url}")
 
     def settle(self):
@@ -104,7 +104,7 @@ class Visitor:
         return self.settle()
 
     def go(self, name):
-        self.page.get_by_test_id("stSidebar").locator(f'a[href$="{name}"]').click()
+        self.page.get_by_test_id("stSidebar").locator(f'a[href$="{name}"], a[href*="{name}?"]').click()
         expect(self.main.locator("h1")).to_have_text("Rerand" if name == "start" else name.capitalize())
         return self.settle()
 

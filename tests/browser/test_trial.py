@@ -1,4 +1,4 @@
-"""A real trial: lock it, come back later, analyse it."""
+"""A real trial: lock it, come back later, add to it, analyse it."""
 
 import io
 
@@ -7,48 +7,86 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from rerand_core.reports import interval_text, number
+from rerand_core.records import Store
 from tests.browser.driver import Visitor, running_app
-from tests.helpers import ROOT
+from tests.records.trials import people
 
 
-def test_a_record_is_analysed_on_a_new_server(browser, visitor):
-    visitor.open("data").select("Strata", "marr", "stMultiSelect").go("allocation").sees("still random enough")
-    visitor.type("Name of the treatment arm", "Training").press("Lock and draw").sees("away from those who recruit")
-    record = visitor.download("Design record")
-    visitor.press("Replace this allocation…")
-    expect(visitor.button("Lock and draw")).to_be_disabled()
-    assert visitor.press("Keep it").download("Design record") == record
-
-    allocation = rc.load_record(record)
-    assert (allocation.design.strata, allocation.arm_names[1]) == (("marr",), "Training")
-    score = np.round(np.random.default_rng(0).normal(size=445) + 0.15 * allocation.assignment, 3)
-    outcomes = pd.DataFrame({"id": allocation.design.data["id"], "score": score}).sample(frac=1, random_state=0)
-    expected = rc.randomization_test(allocation.design, allocation.assignment, score, seed=1)
-
-    with running_app() as url, Visitor(browser, url) as later:
-        later.open("analysis").press("Locked trial").upload("Design record", "record.json", record[:999])
-        later.sees("cut short").upload("Design record", "record.json", record).sees("Verified")
-        later.upload("Outcome file", "outcomes.csv", outcomes.to_csv(index=False).encode())
-        later.sees("445 of 445 participants matched").press("Run test")
-        assert later.metric("p-value") == number(expected.p_value)
-        assert later.metric("95% interval") == interval_text(expected)
-        assert number(expected.p_value) in later.download("Download report").decode()
+def csv(frame):
+    return frame.to_csv(index=False, sep=";", decimal=",").encode()
 
 
-def test_the_villages_as_a_cluster_trial(visitor):
+def listed(visitor, label="Allocation (CSV)"):
+    return pd.read_csv(io.BytesIO(visitor.download(label)))
+
+
+def asks_before_leaving(visitor):
+    return visitor.page.evaluate("!window.dispatchEvent(new Event('beforeunload', {cancelable: true}))")
+
+
+def test_a_trial_outlives_its_server_takes_two_waves_and_is_analysed(browser, home):
+    with running_app(home=home) as url, Visitor(browser, url) as visitor:
+        visitor.open("start").press("Bring your data").upload("Baseline file", "knee.csv", csv(people()))
+        visitor.sees("Data: knee.csv").select("Strata", "site", "stMultiSelect")
+        visitor.go("allocation").sees("still random enough").sees(str(home)).type("Trial name", "Knee pilot")
+        assert not home.exists()
+        first = listed(visitor.press("Lock and draw").sees("Locked: Knee pilot"))
+        assert not asks_before_leaving(visitor)
+
+    with running_app(home=home) as url, Visitor(browser, url) as visitor:
+        visitor.open("start").sees("Knee pilot").press("Open").sees("Locked: Knee pilot")
+        visitor.press("Add participants")
+        everyone = pd.concat([people().replace({"age": {people()["age"][0]: 19}}), people(12, 60)])
+        visitor.upload("File with the newcomers", "all.csv", csv(everyone.drop(columns="age"))).sees('no column "age"')
+        visitor.upload("File with the newcomers", "all.csv", csv(everyone)).sees("12 newcomers")
+        visitor.sees("The recorded ones stay").press("Lock and allocate").sees("72 participants in 2 waves")
+        assert listed(visitor, "Wave 2 (CSV)")["id"].tolist() == people(12, 60)["id"].tolist()
+
+        visitor.press("Add participants").press("Type in one person").select("site", "2").select("sex", "F")
+        visitor.type("age", 44).type("weight", 70.5).type("id", "P0003").sees("already")
+        expect(visitor.button("Lock and allocate")).to_be_disabled()
+        visitor.type("id", "P9000").sees("1 newcomer").press("Lock and allocate").sees("73 participants in 3 waves")
+
+        visitor.page.reload()
+        visitor.sees("73 participants in 3 waves").settle().select(
+            "Further columns in the list", "nurse", "stMultiSelect"
+        )
+        whole, allocation = listed(visitor), rc.load_record(visitor.download("Design record"))
+        assert whole["arm"][:60].tolist() == first["arm"].tolist() and whole["nurse"][71] == "Nurse-0-71"
+        assert allocation.design.data.iloc[-1][["id", "weight", "sex"]].tolist() == ["P9000", 70.5, "F"]
+
+        score = np.round(np.random.default_rng(0).normal(size=73) + allocation.assignment, 3)
+        outcomes = pd.DataFrame({"id": whole["id"], "score": score}).sample(frac=1, random_state=0)
+        visitor.go("analysis").upload("Outcome file", "outcomes.csv", csv(outcomes))
+        visitor.sees("73 of 73 participants matched").press("Run test").sees("p-value")
+
+        visitor.go("start").press("Delete…").press("Delete for good")
+        expect(visitor.main).not_to_contain_text("Knee pilot")
+        assert b"P9000" not in Store.of_user().path.read_bytes()
+
+
+def test_the_villages_are_locked_replaced_and_unseen_from_outside(browser, server, visitor):
     visitor.open("data").select("Sample data set", "Insurance in Chinese villages").sees("44 clusters")
-    visitor.go("design").press("Run").sees("Accepted").go("allocation").click_text("Pre-registered")
+    visitor.go("allocation").click_text("Pre-registered").type("Trial name", "Villages")
     visitor.type("Pre-registered seed", "twelve").press("Lock and draw").sees("must be a whole number")
-    visitor.type("Pre-registered seed", 2026).press("Lock and draw")
-    allocation = rc.load_record(visitor.download("Design record"))
-    clusters = pd.read_csv(io.BytesIO(visitor.download("Clusters (CSV)")))
-    assert (allocation.seed, len(clusters), clusters["assignment"].sum()) == (2026, 44, 22)
+    visitor.type("Pre-registered seed", 2025).press("Lock and draw").sees("Sample data, not a real trial")
+    visitor.press("Replace this allocation…").type("Pre-registered seed", 2026)
+    expect(visitor.button("Lock and draw")).to_be_disabled()
+    visitor.type("Reason for replacing", "Mistyped seed").press("Lock and draw").sees("Mistyped seed")
+    archive, clusters = visitor.download("Download all files (zip)"), listed(visitor, "Clusters (CSV)")
+    assert (rc.load_record(archive).seed, len(clusters), clusters["assignment"].sum()) == (2026, 44, 22)
+    address = visitor.page.url.removeprefix(f"{server}/")
+    visitor.press("Close this trial").sees('"Villages" has already allocated 1,410')
 
-    people = pd.read_csv(ROOT / "sample_data" / "insurance.csv").assign(arm=allocation.assignment)
-    outcomes = people[["id", "takeup_survey"]][3:]
-    visitor.go("analysis").upload("Outcome file", "takeup.csv", outcomes.to_csv(index=False).encode())
-    expect(visitor.sees("missing in 3 rows").button("Run test")).to_be_disabled()
-    visitor.click_text("Leave them out").press("Run test").sees("The effect is the average over clusters")
-    means = people[3:].groupby("village")[["arm", "takeup_survey"]].mean().groupby("arm")["takeup_survey"].mean()
-    assert visitor.metric("Estimate") == number(means[1] - means[0])
+    with Visitor(browser, server.replace("localhost", "class.localhost")) as student:
+        student.open(address).sees("will not be saved").go("start")
+        assert "Villages" not in student.main.inner_text()
+        student.click_text("Import a trial").upload("Design record or zip", "files.zip", archive[:999]).sees("damaged")
+        student.upload("Design record or zip", "files.zip", archive).sees("Locked: Villages").sees("not saved")
+        student.press("Close this trial").type("Trial name", "Homework").press("Lock and draw").sees(
+            "Download the files now"
+        )
+        assert asks_before_leaving(student)
+        student.download("Design record")
+        assert not asks_before_leaving(student.sees("Keep the downloaded record safe").settle())
+    assert "Homework" not in visitor.go("start").sees("Villages").main.inner_text()

@@ -10,6 +10,7 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.cli import main
+from rerand_core.records import new_trial
 from rerand_core.records.document import digest, record_digest
 from rerand_core.reports.bundle import Bundle
 from tests.helpers import ROOT, clustered, every_method, normal, nsw_design
@@ -81,7 +82,7 @@ def test_a_record_gives_back_the_design_and_its_script_the_allocation(make, tmp_
     pd.testing.assert_frame_equal(*(rc.balance_table(d, loaded.assignment) for d in (design, loaded.design)))
     assert (loaded.design.sample(20, seed=1).assignments == design.sample(20, seed=1).assignments).all()
 
-    (tmp_path / "reproduce.py").write_bytes(Bundle(allocation).files()["reproduce.py"]())
+    (tmp_path / "reproduce.py").write_bytes(Bundle(new_trial(allocation)).files()["reproduce.py"]())
     run = subprocess.run([sys.executable, tmp_path / "reproduce.py"], capture_output=True, text=True, cwd=ROOT)
     assert run.returncode == 0, run.stderr
     assert "".join(map(str, allocation.assignment)) in run.stdout
@@ -131,7 +132,7 @@ def test_swapped_arm_names_fail(path):
         (lambda data: b'{"name": "other"}', "not a Rerand design record"),
         (lambda data: b"%PDF-1.7\n\xff\xfe", "not a Rerand design record"),
         (lambda data: b"[" * 100_000, "not a Rerand design record"),
-        (lambda data: data.replace(b'"format_version": 1', b'"format_version": 99'), "Upgrade Rerand"),
+        (lambda data: data.replace(b'"format_version": 2', b'"format_version": 99'), "Upgrade Rerand"),
         (lambda data: data.replace(b'"seed"', b'"sead"'), "'seed' is missing"),
         (lambda data: data.replace(b'"langevin"', b'"quantum"'), '"quantum" is unknown'),
     ],
@@ -151,6 +152,8 @@ def test_any_field_of_the_wrong_type_fails_without_a_traceback(tmp_path):
         document["design"]["method"],
         document["allocation"],
         document["data"][0],
+        document["source"],
+        document["history"][0],
     ):
         for key, value in list(part.items()):
             for wrong in (None, "x", -1, [[]], {"a": 1}):

@@ -10,6 +10,7 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.analysis.joining import join_outcomes
+from rerand_core.records import Provenance, new_trial
 from rerand_core.reports import analysis_report, methods_paragraph, number
 from rerand_core.reports.bundle import Bundle
 from tests.helpers import clustered, frame_of, normal
@@ -20,7 +21,7 @@ ALLOCATION = rc.Design(frame_of(normal(10, 1), id=IDS), id_column="id", acceptan
 
 @pytest.mark.parametrize("name", ["allocation.csv", "allocation.xlsx"])
 def test_ids_come_back_from_an_export_as_typed(name):
-    frame = rc.read_table(Bundle(ALLOCATION).files()[name](), name=name).frame
+    frame = rc.read_table(Bundle(new_trial(ALLOCATION)).files()[name](), name=name).frame
     assert frame["id"].tolist() == IDS
     joined = join_outcomes(ALLOCATION, frame[::-1], "id")
     assert joined.frame["assignment"].tolist() == ALLOCATION.assignment.tolist() and not joined.notes
@@ -29,7 +30,7 @@ def test_ids_come_back_from_an_export_as_typed(name):
 def test_a_cluster_trial_lists_clusters_and_people():
     frame = clustered()
     allocation = rc.Design(frame, clusters="village", strata="region").draw(seed=1)
-    with zipfile.ZipFile(io.BytesIO(Bundle(allocation).package().archive)) as archive:
+    with zipfile.ZipFile(io.BytesIO(Bundle(new_trial(allocation)).package().archive)) as archive:
         people, clusters = (pd.read_csv(archive.open(name)) for name in ("allocation.csv", "clusters.csv"))
         assert len(archive.namelist()) == 6
     assert people["village"].tolist() == frame["village"].tolist()
@@ -42,7 +43,7 @@ def test_a_cluster_trial_lists_clusters_and_people():
 
 def test_a_workbook_that_cannot_be_written_costs_no_other_file():
     frame = frame_of(normal(10, 1), id=["x" * 40_000, *IDS[1:]])
-    package = Bundle(rc.Design(frame, id_column="id", acceptance=0.5).draw(seed=1)).package()
+    package = Bundle(new_trial(rc.Design(frame, id_column="id", acceptance=0.5).draw(seed=1))).package()
     with zipfile.ZipFile(io.BytesIO(package.archive)) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == package.files
     assert set(package.files) == {"allocation.csv", "design-record.json", "report.html", "reproduce.py"}
@@ -53,7 +54,9 @@ def test_reports_are_literal_and_need_nothing_from_outside():
     design = rc.Design(pd.DataFrame({"<script>a</script>": normal(30, 1)[:, 0]}))
     allocation = replace(design.draw(seed=987654321), arm_names=("<i>0</i>", "{{ 7*7 }}"))
     result = rc.randomization_test(design, allocation.assignment, range(30), draws=99)
-    first = Bundle(allocation, rc.randomness_check(design)).files()["report.html"]().decode()
+    first = (
+        Bundle(new_trial(allocation, Provenance(name="<i>n</i>", file="<img src=x>"))).files()["report.html"]().decode()
+    )
     second = analysis_report(design, {"<i>y</i>": result}, ["<img src=x>"])
     for report in (first, second):
         assert "&lt;script&gt;a" in report

@@ -19,7 +19,7 @@ def _offered() -> dict[str, bytes]:
 
 def _button(label: str, name: str, content: bytes, **options: Any) -> None:
     # Not a callable: no button holds a file that is built on demand.
-    st.download_button(label, content, name, mimetypes.guess_type(name)[0], on_click="ignore", **options)
+    st.download_button(label, content, name, mimetypes.guess_type(name)[0], **{"on_click": "ignore", **options})
 
 
 def hold_downloads(page: str) -> None:

@@ -9,6 +9,7 @@ from rerand_core.design import warm_up_in_background
 
 from ..charts.chart import load_plotly
 from ..session.datasets import active_dataset
+from ..session.trial import desk, resume_trial, trial_address
 from .downloads import hold_downloads
 from .text import literal
 
@@ -24,10 +25,31 @@ _GROUPS = {
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
 }
 _HERE = Path(__file__).parent
+_LEAVING = """
+export default function ({ data }) {
+  window.onbeforeunload = data.ask ? (event) => event.preventDefault() : null;
+}
+"""
 
 
-def open_page(title: str, question: str) -> None:
-    """Call first on every page: a deep link to a fresh server does not pass through app.py."""
+def _show_menu() -> None:
+    trial = desk().trial
+    st.subheader("Rerand", anchor=False)
+    for group, pages in _GROUPS.items():
+        if group:
+            st.space("small")
+            st.caption(f"Trial: **{literal(trial.name)}**" if trial and "allocation" in pages else group)
+        for page, symbol in pages.items():
+            st.page_link(
+                f"pages/{page}.py",
+                label=page.capitalize(),
+                icon=f":material/{symbol}:",
+                width="stretch",
+                query_params=trial_address(),
+            )
+
+
+def _frame(title: str) -> None:
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
@@ -35,24 +57,33 @@ def open_page(title: str, question: str) -> None:
     menu = st.sidebar.container(gap="xxsmall")
     hold_downloads(title)
     warm_up_in_background()
-    with menu:
-        st.subheader("Rerand", anchor=False)
-        for group, pages in _GROUPS.items():
-            if group:
-                st.space("small")
-                st.caption(group)
-            for page, symbol in pages.items():
-                st.page_link(f"pages/{page}.py", label=page.capitalize(), icon=f":material/{symbol}:", width="stretch")
     load_plotly(title)
+    ready = resume_trial()
+    with menu:
+        _show_menu()
+        prompt = st.components.v2.component("rerand_leaving", js=_LEAVING, isolate_styles=False)
+        prompt(key="leave-prompt", data={"ask": desk().at_risk})
+    if not ready:
+        st.stop()
+
+
+def _heading(title: str, question: str) -> None:
     with st.container(gap="xxsmall"):
         st.title(title, anchor=False)
         st.caption(question)
 
 
+def open_page(title: str, question: str) -> None:
+    """Call first on every page: a deep link to a fresh server does not pass through app.py."""
+    _frame(title)
+    _heading(title, question)
+
+
 def open_data_page(title: str, question: str) -> None:
     """`open_page` for a page that works on the active data, which it names."""
+    _frame(title)
     dataset = active_dataset()
-    open_page(title, f"{question} · Data: **{literal(dataset.name)}**, {len(dataset.table.frame):,} rows")
+    _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {len(dataset.table.frame):,} rows")
 
 
 def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
@@ -61,4 +92,10 @@ def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
 
 
 def next_step(page: str, label: str) -> None:
-    st.page_link(f"pages/{page}.py", label=f"**{label}**", icon=":material/arrow_forward:", icon_position="right")
+    st.page_link(
+        f"pages/{page}.py",
+        label=f"**{label}**",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        query_params=trial_address(),
+    )

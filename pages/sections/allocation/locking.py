@@ -1,0 +1,186 @@
+"""The form that locks a trial, or replaces its allocation."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import streamlit as st
+
+import rerand_core as rc
+from pages.ui.session import jobs
+from pages.ui.session.plan import SEED, Plan, current_plan, design_of, outlook_of, randomness_of
+from pages.ui.session.privacy import visitors_store
+from pages.ui.session.state import Setting
+from pages.ui.session.trial import desk
+from pages.ui.widgets.layout import halves
+from pages.ui.widgets.randomness import show_verdict
+from pages.ui.widgets.recommendation import show_recommendation
+from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
+from rerand_core.design import Progress, allocate, parse_seed
+from rerand_core.errors import cautions
+from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Trial, new_trial, trial_name
+from rerand_core.reports import design_facts, verdict_of
+
+from .drawing import show_failure, start_drawing
+from .lists import task_setting
+
+
+@dataclass(frozen=True)
+class Request:
+    """The form as it was filled in."""
+
+    plan: Plan
+    design: rc.Design
+    check: rc.RandomnessCheck | None
+    name: str
+    seed: str | None
+    replacing: Trial | None
+    reason: str
+
+
+def _lock(request: Request, store: Store | None) -> None:
+    design, dataset, key = request.design, request.plan.criterion.dataset, desk().key
+    seed = None if request.seed is None else parse_seed(request.seed)
+    provenance = Provenance(
+        name=request.replacing.name if request.replacing else trial_name(request.name),
+        sample=dataset.is_sample,
+        file=dataset.name,
+        options=dataset.options,
+        verdict=verdict_of(request.check, design) if request.check else None,
+    )
+
+    def draw(progress: Progress) -> Trial:
+        notes = store.already_allocated(dataset.table.frame, key) if store else []
+        allocation = allocate(design, seed, progress)
+        return new_trial(
+            allocation, provenance, dataset.table, notes=notes, replacing=request.replacing, reason=request.reason
+        )
+
+    start_drawing(request.plan, draw, store, request.plan)
+
+
+def _review(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
+    """The design, and all that speaks against locking it."""
+    dataset = plan.criterion.dataset
+    st.subheader("The design to lock", anchor=False)
+    if dataset.is_sample:
+        st.info(f"**Sample data:** {literal(dataset.name)}. For a real trial, bring your file on the Data page.")
+    show_facts(design_facts(design))
+    if design.arms is None:
+        st.caption("The arms can be given names on the Design page.")
+    with st.container():
+        show_recommendation(plan, outlook_of(plan, design))
+    if design.id_column is None:
+        st.info(
+            "There is no ID column, so participants are listed by row number, and none can be added later. "
+            "Choose one on the Data page if you can."
+        )
+    show_cautions(cautions([*dataset.table.notes, *design.notes]), "Still to check on the Data page")
+    if design.more_to_come:
+        st.caption("More participants will follow, so randomness is best checked later, on the Balance page.")
+        return None
+    if check := randomness_of(plan, design):
+        show_verdict(check)
+    return check
+
+
+def _obstacle(design: rc.Design, check: rc.RandomnessCheck | None) -> str | None:
+    """What stands in the way of the lock. A failed check can be acknowledged."""
+    job = None if design.more_to_come else jobs.find("randomness")
+    if job and isinstance(job.error, rc.ThresholdNotReached):
+        # A test needs thousands of draws too, so this design could never be analysed.
+        return "First choose a threshold that can be reached, on the Design page."
+    if job and (job.running or job.result is not check):
+        return "Wait for the randomness check, or stop it."
+    if check and not check.passed:
+        help = "The report will record the concerns, and that you accepted them."
+        if not st.checkbox("Lock although the randomness check failed", key=f"accept-{id(check)}", help=help):
+            return "First change the design, or accept the failed randomness check."
+    return None
+
+
+def _ask_name(plan: Plan, store: Store | None) -> str:
+    dataset = plan.criterion.dataset
+    suggested = (dataset.name if dataset.is_sample else PurePath(dataset.name).stem)[: LONGEST_NAME - 6]
+    setting = Setting(f"trial-name-{dataset.origin}", store.free_name(suggested) if store else suggested)
+    help = "The trial is listed under this name, and its files carry it."
+    return st.text_input("Trial name", max_chars=LONGEST_NAME, help=help, **setting.tie())
+
+
+def _ask_reason(trial: Trial) -> str:
+    st.warning(
+        f"This gives everyone in **{literal(trial.name)}** a new arm. Do it only for a mistake in the data or design, "
+        "before anyone is treated. The history, the record and the report will show both draws.",
+        icon=":material/lock:",
+    )
+    help = "What was wrong. It goes into the record and the report."
+    return st.text_input("Reason for replacing", key=f"reason-{trial.sha256}", max_chars=500, help=help)
+
+
+def _ask_seed() -> str | None:
+    help = "A fresh seed cannot be foreseen. A pre-registered one was written down before the data were seen."
+    choices = ("Fresh and random", "Pre-registered")
+    if st.radio("Seed", choices, horizontal=True, help=help, **Setting("seed-origin", choices[0]).tie()) == choices[0]:
+        return None
+    help = "A whole number, from the protocol."
+    typed = st.text_input("Pre-registered seed", help=help, **Setting("registered-seed", "").tie())
+    if typed.strip() == str(SEED.value):
+        st.warning("This is also the seed of your previews, which show the same allocation.")
+    return typed
+
+
+def _usable_store(plan: Plan, replacing: Trial | None) -> tuple[Store | None, Exception | None]:
+    """The store that the trial will go to, or what is wrong with it. Warns of trials with the same participants."""
+    store, key, dataset = visitors_store(), desk().key, plan.criterion.dataset
+    failure = show_failure(plan)
+    if store is None or (replacing and key is None):
+        return None, None
+    try:
+        signature = (dataset, key, store.entries())
+    except StoreError as error:
+        if not isinstance(failure, StoreError):
+            show_error(error)
+        return None, error
+    twins = jobs.result_of(
+        "twins", signature, lambda _: store.already_allocated(dataset.table.frame, key), "Looking at the kept trials"
+    )
+    show_warnings(f"{twin} If this is that trial, open it on the Start page." for twin in (twins or ())[:3])
+    return store, failure if isinstance(failure, StoreError) else None
+
+
+def show_form(replacing: Trial | None) -> None:
+    plan = current_plan()
+    if replacing:
+        help = "Go back to the locked allocation."
+        st.button("Keep it", on_click=task_setting(replacing).set, args=[None], icon=":material/arrow_back:", help=help)
+    design = design_of(plan) or st.stop()
+    left, right = halves(1, 1)
+    with left:
+        check = _review(plan, design)
+    with right:
+        st.subheader("Replace the allocation" if replacing else "Draw it once", anchor=False)
+        with st.container():
+            store, trouble = _usable_store(plan, replacing)
+        if replacing:
+            name, reason = replacing.name, _ask_reason(replacing)
+        else:
+            st.markdown("Accept the first result: redrawing until it pleases makes the p-value wrong.")
+            name, reason = _ask_name(plan, store), ""
+        request = Request(plan, design, check, name, _ask_seed(), replacing, reason)
+        obstacle = _obstacle(design, check)
+        if replacing and not reason.strip():
+            obstacle = "First give the reason, and press Enter."
+        if trouble and not replacing and st.checkbox("Lock without saving", help="You must then download the files."):
+            store = None
+        elif trouble and store is None:
+            obstacle = "The store of trials cannot be used."
+        help = obstacle or "Fix the design and draw the real allocation."
+        if st.button("Lock and draw", type="primary", icon=":material/lock:", disabled=bool(obstacle), help=help):
+            try:
+                _lock(request, store)
+            except rc.InputError as error:
+                show_error(error)
+        st.caption(
+            f"Only the lock saves the trial, with every column of its data, in {literal(store.path)}"
+            if store
+            else "This trial will not be saved here. Download its files as soon as it is locked."
+        )
