@@ -18,6 +18,7 @@ from ..tables import (
     doubt_about,
     is_free_text,
     is_quantity,
+    mixed_levels,
     rows_at,
     shortened,
     unboxed,
@@ -140,6 +141,8 @@ def _prepare(name: str, column: pd.Series, notes: list[str]) -> NDArray[np.float
             raise InputError(doubt.message)
         missing = (text.str.strip() == "").to_numpy()
         if not missing.all():
+            if not isinstance(column.dtype, pd.CategoricalDtype) and (mixed := mixed_levels(name, text[~missing])):
+                notes.append(mixed)
             return _levels(name, text, missing, notes)
     notes.append(f'"{name}" has no values, so it adds nothing to the balance.')
     return np.zeros(len(column))

@@ -21,11 +21,15 @@ from ..tables import (
 )
 
 _MOST_LEVELS = 30
+_MOST_ARMS = 16
 _TREATMENT_WORDS = {"treat", "treated", "treatment", "trt", "arm", "assignment", "assigned", "allocation"}
 _TREATMENT_WORDS |= {"intervention", "randomized", "randomised"}
-_TREATMENT_NAMES = {"group", "condition", "z", "w", "tx"}
+_TREATMENT_NAMES = {"group", "condition", "z", "w", "tx", "rx", "trtp", "trta", "armcd", "gruppe", "groupe", "grupo"}
+_ARM_QUALIFIERS = {"group", "study", "trial", "code", "name", "label", "random", "to", "condition"}
 _OUTCOME_WORDS = {"outcome", "endpoint", "takeup", "post", "posttest", "followup", "endline"}
 _OUTCOME_NAMES = {"y", "response"}
+# Outcomes only beside a treatment column: a baseline survey may ask about the same events.
+_EVENT_NAMES = {"died", "dead", "death", "survived", "recurred", "recurrence", "relapsed", "relapse"}
 _BASELINE_WORDS = {"pre", "prior", "previous", "prev", "past", "baseline", "base", "bl", "before", "history"}
 _PERSONAL_WORDS = {"name", "surname", "firstname", "lastname", "initials", "email", "phone", "telephone"}
 _PERSONAL_WORDS |= {"comment", "comments", "notes", "remarks"}
@@ -56,6 +60,7 @@ def suggest_roles(frame: pd.DataFrame) -> Roles:
     treatments.sort(key=lambda name: not _TREATMENT_WORDS.intersection(words_of(name)))
     outcomes = [name for name in columns if _is_outcome(name) and name not in treatments]
     if treatments:
+        outcomes += [name for name in columns if name.lower() in _EVENT_NAMES]
         outcomes += _latest_of_year_series(list(columns))
 
     left_out = {}
@@ -118,7 +123,11 @@ def _is_codes(name: str, column: pd.Series) -> bool:
 def _is_treatment(name: str, column: pd.Series) -> bool:
     words = words_of(name)
     named = _TREATMENT_WORDS.intersection(words) or "".join(words) in _TREATMENT_NAMES
-    return bool(named) and not _BASELINE_WORDS.intersection(words) and 2 <= column.nunique() <= 4
+    if not named or _BASELINE_WORDS.intersection(words):
+        return False
+    # With many values, "treatment days" or "arm length" is a measurement: the name must say nothing else.
+    only_that = all(word.isdigit() or word in _TREATMENT_WORDS | _TREATMENT_NAMES | _ARM_QUALIFIERS for word in words)
+    return 2 <= column.nunique() <= (max(4, min(_MOST_ARMS, len(column) // 2)) if only_that else 4)
 
 
 def _is_outcome(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Cells as text, and how messages point at them."""
+"""Cells as text, and how messages quote them."""
 
 import datetime
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..errors import listing, quoted
 
@@ -59,11 +59,6 @@ def numbered(noun: str, numbers: Iterable[int]) -> str:
     """Places for a message: "line 3", "lines 3 and 8"."""
     numbers = list(numbers)
     return f"{noun}{'' if len(numbers) == 1 else 's'} {listing(numbers)}"
-
-
-def rows_at(positions: ArrayLike) -> str:
-    """Positions counted from 0 as data rows counted from 1."""
-    return numbered("row", (np.asarray(positions) + 1).tolist())
 
 
 def examples(cells: pd.Series, most: int = 3) -> str:

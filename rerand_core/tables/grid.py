@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .cells import Mask, numbered
 
@@ -21,19 +21,22 @@ class RawColumn:
     """One column of data as text, whatever format it came from.
 
     `stored` marks cells that the file held as numbers, whose point is certainly a decimal point.
-    `categorical` says that the file itself declares the values to be levels.
+    `categorical` says that the file itself declares the values to be levels, and `labelled` that labels
+    stand in for its codes.
     """
 
     name: str
     text: pd.Series
     stored: Mask | None = None
     categorical: bool = False
+    labelled: bool = False
 
 
 class Grid:
     """Rows of any length, held flat so that one long row does not widen all the others.
 
     `numbers` are the line or row numbers that the user sees; `quoted` is whether the file opens with a quote.
+    `hidden` and `uncalculated` are the numbers of the rows that a sheet hides, or that hold formulas with no result.
     """
 
     def __init__(
@@ -44,6 +47,8 @@ class Grid:
         row_word: str,
         stored: Mask | None = None,
         quoted: bool = False,
+        hidden: Iterable[int] = (),
+        uncalculated: Iterable[int] = (),
     ) -> None:
         rows = pa.concat_arrays(batches) if batches else pa.array([], ROW_TYPE)
         batches.clear()
@@ -54,6 +59,8 @@ class Grid:
         self.row_word = row_word
         self.quoted = quoted
         self.numbers: Positions = np.fromiter(numbers, np.int64)
+        self.hidden: Positions = np.fromiter(hidden, np.int64)
+        self.uncalculated: Positions = np.fromiter(uncalculated, np.int64)
         self.lengths: Positions = np.diff(self._offsets)
         self.filled_counts: Positions = np.diff(np.searchsorted(np.flatnonzero(self._filled), self._offsets))
 
@@ -75,6 +82,14 @@ class Grid:
         """The column at `place`, ready to be given a type."""
         stored = None if self._stored is None else self._pick(self._stored, place, rows)
         return RawColumn(name, self.text(place, rows), stored)
+
+    def numbered_among(self, numbers: ArrayLike, rows: Positions) -> Positions:
+        """Those of `rows` that have one of these numbers."""
+        return rows[np.isin(self.numbers[rows], numbers)]
+
+    def spreadsheet_rows(self, rows: Positions) -> Positions:
+        """The numbers in a spreadsheet's margin. They fall behind the lines where a cell holds a line break."""
+        return rows + self.numbers[0]
 
     def places(self, rows: Iterable[int]) -> str:
         """Where the user finds these rows: "lines 3 and 8"."""

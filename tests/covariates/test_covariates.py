@@ -81,8 +81,8 @@ def test_no_columns_and_no_aliasing():
 @pytest.mark.parametrize(
     ("column", "message"),
     [
-        ([1, np.inf, 3, -np.inf], '"x" is infinite in rows 2 and 4'),
-        ([1, 2.5, "<5"], '"<5" in row 3'),
+        ([1, np.inf, 3, -np.inf], '"x" is infinite in data rows 2 and 4'),
+        ([1, 2.5, "<5"], '"<5" in data row 3'),
         (["1", "2"], "numbers as text"),
         (["007", "008"], "leading zeros"),
         (["2024-01-31", "2024-02-01"], "dates as text"),

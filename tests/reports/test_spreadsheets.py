@@ -66,7 +66,7 @@ def test_ids_join_when_another_program_kept_the_guard():
 
 def test_labels():
     assert labels_of(pd.Series([1.0, 2.5, " a"]), role="stratum") == ["1", "2.5", " a"]
-    with pytest.raises(InputError, match='stratum column "site" is empty in rows 2 and 3'):
+    with pytest.raises(InputError, match='stratum column "site" is empty in data rows 2 and 3'):
         labels_of(pd.Series(["a", None, " "], name="site", index=[9, 8, 7]), role="stratum")
-    with pytest.raises(InputError, match=r'"a" \(rows 1 and 3\)'):
+    with pytest.raises(InputError, match=r'"a" \(data rows 1 and 3\)'):
         unit_ids(pd.Series(["a", "b", "a "]))

@@ -1,12 +1,13 @@
 """Files built in memory, and short ways to look at what was read."""
 
 import io
+import json
 from pathlib import Path
 
 import pandas as pd
 import xlsxwriter
 
-from rerand_core.tables import read_table
+from rerand_core.tables import fixes_of, merged_options, read_table
 
 FILES = Path(__file__).parent / "files"
 ROOT = Path(__file__).parents[2]
@@ -47,3 +48,15 @@ def stata(frame, **options):
     buffer = io.BytesIO()
     frame.to_stata(buffer, write_index=False, **options)
     return buffer.getvalue()
+
+
+def fixed(source, label, **options):
+    """The table after pressing the button that starts with `label`. Its options must survive being stored."""
+    source = source.encode() if isinstance(source, str) else source
+    offered = [fix for note in read_table(source, **options).notes for fix in fixes_of(note)]
+    (fix,) = (fix for fix in offered if fix.label.startswith(label))
+    return read_table(source, **json.loads(json.dumps(merged_options(options, fix.options))))
+
+
+def csv_of(**columns):
+    return pd.DataFrame(columns).to_csv(index=False)

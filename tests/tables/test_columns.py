@@ -28,7 +28,7 @@ from tests.tables.helpers import column_of, noted, read, values
         (["1e5", "2.5E-3", "１２"], [1e5, 0.0025, 12], None),
         (["None", "Mild", "None"], ["None", "Mild", "None"], None),
         (["F", "F"], ["F", "F"], None),
-        (["5 mg", "10 mg"], ["5 mg", "10 mg"], None),
+        (["5 mg", "10 mg"], [5, 10], "unit"),
     ],
 )
 def test_values(cells, expected, phrase):
@@ -61,14 +61,14 @@ def test_dates_that_pass_for_numbers_can_be_declared():
         (["01/02/2024", "03/04/2024"], "day_first"),
         (["13/02/2024", "02/13/2024"], "should hold dates"),
         (["2024-01-31", "2024-02-30"], "row 2"),
-        (["2024-01-31", "2024-02-03", "soon"], '"soon" in row 3'),
+        (["2024-01-31", "2024-02-03", "soon"], '"soon" in data row 3'),
         (["1,234", "12"], r"\(decimal\)"),
         (["1.234", "2.500"], r"\(decimal\)"),
         (["1,5", "2.5", "3.5"], "row 1"),
-        (["7", "<5", "9", "12 kg", "8"], '"<5" and "12 kg" in rows 2 and 4'),
+        (["7", "<5", "9", "12 kg", "8"], '"<5" and "12 kg" in data rows 2 and 4'),
         (["<5"] * 9 + ["6", "7", "8"], "should hold numbers"),
-        ([f"{weight} kg" for weight in range(50, 90)], "mixed with text"),
-        (["12%", "15%", "0.2"], '"0.2" in row 3'),
+        ([f"{weight} {'kg' if weight % 2 else 'lb'}" for weight in range(50, 90)], "mixed with text"),
+        (["12%", "15%", "0.2"], '"0.2" in data row 3'),
         (["$5", "$6", "€7"], "row 3"),
     ],
 )
@@ -97,9 +97,9 @@ def test_other_columns_settle_the_decimal_mark():
 
 
 def test_a_declared_type_that_does_not_fit_is_refused():
-    with pytest.raises(InputError, match="row 2"):
+    with pytest.raises(InputError, match="row 3"):
         column_of(["7", "<5"], column_types={"x": "number"})
-    with pytest.raises(InputError, match="row 1"):
+    with pytest.raises(InputError, match="row 2"):
         column_of(["7"], column_types={"x": "date"})
 
 
@@ -107,7 +107,7 @@ def test_a_declared_type_that_does_not_fit_is_refused():
 def test_missing_codes_are_flagged_not_guessed(code):
     cells = [34, f"{code}.0", 51, 70]
     assert values(column_of(cells))["x"][1] == code
-    assert noted(column_of(cells), str(code), "row 2")
+    assert noted(column_of(cells), str(code), "row 3")
     assert values(column_of(cells, missing_codes={"x": [str(code)]}))["x"] == [34, None, 51, 70]
     assert values(column_of(cells, missing_codes={"id": [str(code)]}))["x"][1] == code
 

@@ -82,7 +82,7 @@ def test_stata_value_labels():
     table = read_table(data)
     assert values(table)["sex"] == ["male", "female", None]
     assert encode_covariates(table.frame, ["kids"]).names == ("kids = 0", "kids = 1", "kids = 2+")
-    with pytest.raises(InputError, match='"refused" in row 3'):
+    with pytest.raises(InputError, match='"refused" in data row 3'):
         encode_covariates(table.frame, ["age"])
     settled = values(read_table(data, column_types={"sex": "number"}, missing_codes=["refused"]))
     assert (settled["sex"], settled["age"]) == ([1, 2, None], [30, 40, None])

@@ -37,6 +37,8 @@ FORMS = {
     "padded title": ("Baseline,,,\nExported:,2024-01-01,,\n,,,\n" + CLEAN, "lines 1 and 2"),
     "comments": ("# id, age, weight, city of all\n" + CLEAN, "above the header"),
     "group header": ("Who,Body,,Where\n" + CLEAN, "above the header"),
+    "units of measure": (HEADER + ",years,kg,\n" + BODY, "Skipped line 2"),
+    "dashes for units": (HEADER + ",-,-,\n" + BODY, "Skipped line 2"),
     "empty rows": (CLEAN.replace("P3", ",,,\n\nP3"), "2 empty rows (lines 4 and 5)"),
     "empty columns": (each_line(",{},,"), "3 empty columns"),
     "trailing separators": (HEADER + each_line("{},", BODY), None),
@@ -107,14 +109,14 @@ def test_a_long_name_or_a_late_entry_is_a_unit():
 def test_a_second_table_does_not_displace_the_first():
     table = read("id,x,\n1,2,\n2,3,\n3,4,\n\nsite,y,z\na,1,2\n")
     assert values(table)["id"][:3] == ["1", "2", "3"]
-    assert noted(table, '"y" in row 4')
+    assert noted(table, '"y" in row 6')
 
 
 def test_a_level_called_total_is_kept():
     assert len(read("surgery,age\nTotal,10\nPartial,20\nTotal,30\n").frame) == 3
 
 
-@pytest.mark.parametrize("row", ["Subtotal,85,131.75,", "Second site,,,"])
+@pytest.mark.parametrize("row", ["Subtotal,80,100,", "Second site,,,"])
 def test_a_doubtful_row_is_kept_and_pointed_at(row):
     table = read(CLEAN.replace("P3", f"{row}\nP3"))
     assert len(table.frame) == 5
@@ -162,8 +164,7 @@ def test_quotes_that_swallow_a_row_are_pointed_at():
         ("id,weight\n1,70,5\n2,80,3\n3,60,1\n", "header"),
         (CLEAN.replace("P2", '"P2'), "Line 3 has a quotation mark"),
         (CLEAN[:-8], "cut off"),
-        (HEADER + ",years,kg,\n" + BODY, "go on in line 2"),
-        (HEADER + ",-,-,\n" + BODY, "go on in line 2"),
+        ("name,age,weight\nin full,years,kg\nAnn,30,60\nBob,40,70\n", "go on in line 2"),
         ("", "empty"),
         (" \n,,\n", "empty"),
         (HEADER, "no rows"),

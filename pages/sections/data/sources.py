@@ -7,10 +7,19 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session import jobs
-from pages.ui.session.datasets import SAMPLES, Dataset, activate, active_dataset, sample_dataset, simulated_dataset
+from pages.ui.session.datasets import (
+    BASELINE_FILE,
+    SAMPLES,
+    Dataset,
+    activate,
+    active_dataset,
+    sample_dataset,
+    simulated_dataset,
+)
 from pages.ui.session.state import Setting
 from pages.ui.widgets.reading import Upload, column_type_options, reading_options, uploaded
 from pages.ui.widgets.text import show_error
+from rerand_core.tables import merged_options
 
 
 def pick_sample() -> None:
@@ -61,29 +70,30 @@ def _read(upload: Upload, options: dict[str, Any]) -> Dataset:
     return dataset
 
 
-def upload_file() -> None:
-    help = (
-        "One row a participant. CSV, TSV, Excel, OpenDocument, Stata or Parquet. It stays in memory, in this session."
-    )
-    upload = uploaded("covariate-file", "Baseline file", help)
+def upload_file() -> Upload | None:
+    """Returns the upload if it is the active data."""
+    help = "One row a participant: CSV or other text, Excel, OpenDocument, SPSS, SAS, Stata or Parquet."
+    upload = uploaded(BASELINE_FILE, "Baseline file", help)
     if upload is None:
-        return
+        return None
     outcome, active = st.container(), active_dataset()
     with st.expander("How the file is read"):
         options = reading_options(upload)
         # Column names belong to one way of reading the file.
         columns: Setting[list[str]] = Setting(f"columns-{upload.token}-{options}", [])
-        options["column_types"] = column_type_options(upload.token, columns.value) if columns.value else {}
+        types = column_type_options(upload.token, columns.value) if columns.value else {}
+        options = merged_options(options, {"column_types": types})
     with outcome:
         signature = (upload.token, repr(options))
         dataset = jobs.result_of("read", signature, lambda _: _read(upload, options), "Reading the file")
         if dataset is None:
             st.caption("The data loaded before are still in use.")
-            return
+            return None
     columns.set(list(dataset.table.frame.columns))
     if dataset is not active:
         activate(dataset)
         st.rerun()
+    return upload
 
 
 def sample_column_types() -> None:

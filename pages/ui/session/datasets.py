@@ -19,6 +19,7 @@ from .state import Setting, kept
 
 _FOLDER = Path(__file__).parents[3] / "sample_data"
 
+BASELINE_FILE = "covariate-file"  # the upload box's key
 SOURCES = ("Sample", "Upload", "Simulate")
 SOURCE = Setting("source", "Sample")
 
@@ -47,6 +48,11 @@ SAMPLES = {
         clusters="village",
         covariates=("age", "agpop", "ricearea_2010", "disaster_prob", "male", "risk_averse", "literacy"),
     ),
+    "Colon cancer trial (three arms)": Sample(
+        "colon.csv",
+        "A real trial of chemotherapy after surgery, with its three arms (arm) and two outcomes (died, recurred). "
+        "From Laurie et al. (1989) and Moertel et al. (1990), by way of Terry Therneau's R package survival.",
+    ),
 }
 
 
@@ -69,6 +75,11 @@ class Dataset:
         if self.sample and self.sample.covariates:
             return replace(roles, covariates=self.sample.covariates)
         return roles
+
+    @property
+    def later_options(self) -> dict[str, Any]:
+        """For a trial to keep: the options that were chosen, and those that the file itself settled."""
+        return {**self.table.settled, **self.options}
 
     def frame_with_labels(self, columns: tuple[str, ...]) -> pd.DataFrame:
         """The table with these columns exactly as typed: as numbers, the IDs 1.1 and 1.10 would be one."""
@@ -127,9 +138,15 @@ def role_settings(dataset: Dataset) -> RoleSettings:
 
 
 def activate(dataset: Dataset) -> None:
-    before, covariates = active_dataset(), role_settings(dataset).covariates
-    if covariates.key == role_settings(before).covariates.key:
-        # A column that a reading option has just made usable joins the covariates, as in a clean file.
-        gained = [name for name in covariates.default if name not in before.suggested.covariates]
-        covariates.set(list(dict.fromkeys([*covariates.value, *gained])))
+    before, roles = active_dataset(), role_settings(dataset)
+    if roles.covariates.key == role_settings(before).covariates.key:
+        # The same file, read in another way: the roles follow the suggestions wherever those have changed.
+        old, new = before.suggested.covariates, dataset.suggested.covariates
+        kept_on = [name for name in roles.covariates.value if name in new or name not in old]
+        roles.covariates.set(list(dict.fromkeys([*kept_on, *(name for name in new if name not in old)])))
+        if roles.id_column.value == before.suggested.id_column:
+            roles.id_column.set(dataset.suggested.id_column or roles.id_column.value)
+    if dataset.content is None and dataset.untreated is None:
+        # Else the upload box would put its last file in the place of a trial's data.
+        st.session_state.pop(f"{BASELINE_FILE}-copy", None)
     st.session_state["dataset"] = dataset

@@ -1,15 +1,17 @@
 """Uploading a table, with the controls that settle how it is read."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import streamlit as st
 
-from rerand_core.tables import sheet_names
+from rerand_core.tables import Fix, fixes_of, merged_options, sheet_names
 
 from ..session.state import Setting
+from .text import bullets, literal
 
 _AUTOMATIC = "Automatic"
 _SEPARATORS = {_AUTOMATIC: None, "Comma": ",", "Semicolon": ";", "Tab": "\t", "Vertical bar": "|", "Spaces": " "}
@@ -25,8 +27,10 @@ _ENCODINGS = (
     "cp1254",
     "mac-roman",
     "gb18030",
-    "shift-jis",
+    "cp932",
 )
+_FIXES_IN_A_ROW = 2
+_MOST_FIXABLE = 20
 _TYPES = {
     "category": ("Read as categories", "For codes such as 1, 2, 3 that name groups and measure nothing."),
     "number": ("Read as numbers", "For a column of numbers that was read as something else."),
@@ -61,7 +65,7 @@ def uploaded(key: str, label: str, help: str) -> Upload | None:
 
 
 def reading_options(upload: Upload) -> dict[str, Any]:
-    """Controls for `read_table`'s options about the whole file."""
+    """Controls for `read_table`'s options about the whole file. Gives those that are set, and the fixes chosen."""
 
     def choose(column: Any, label: str, choices: Any, help: str, **options: Any) -> str:
         setting = Setting(f"{label}-{upload.token}", _AUTOMATIC)
@@ -100,7 +104,60 @@ def reading_options(upload: Upload) -> dict[str, Any]:
         help="Values that mean “missing” in any column, separated by semicolons.",
         **Setting(f"missing-{upload.token}", "").tie(),
     )
-    return options | {"missing_codes": tuple(code.strip() for code in codes.split(";") if code.strip())}
+    options["missing_codes"] = [code.strip() for code in codes.split(";") if code.strip()]
+    return merged_options(_fixed_options(upload.token), options)
+
+
+def _chosen_fixes(token: str) -> Setting[tuple[Fix, ...]]:
+    return Setting(f"fixes-{token}", ())
+
+
+def _fixed_options(token: str) -> dict[str, Any]:
+    """The options of the fixes that were chosen, each of which can be undone here."""
+    chosen = _chosen_fixes(token)
+    options: dict[str, Any] = {}
+    for at, fix in enumerate(chosen.value):
+        options = merged_options(options, fix.options)
+        columns = [name for value in fix.options.values() if isinstance(value, dict) for name in value]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(
+                f"Chosen: {literal(fix.label)}" + (f" ({literal(columns[0])})" if columns else ""), width="stretch"
+            )
+            rest = chosen.value[:at] + chosen.value[at + 1 :]
+            st.button("Undo", f"undo-{token}-{at}", "Take this choice back.", chosen.set, [rest])
+    return options
+
+
+def show_file_cautions(upload: Upload | None, doubts: Sequence[str], heading: str = "Check these") -> None:
+    """Cautions, each with its fixes as buttons. `reading_options(upload)` then includes those that were pressed."""
+    if not doubts:
+        return
+    token = upload.token if upload else ""
+    fixable = [doubt for doubt in doubts if token and fixes_of(doubt)]
+    plain = [doubt for doubt in doubts if doubt not in fixable]
+    with st.container(height=300 if len(doubts) > 3 else "content", border=len(doubts) > 3, gap="xsmall"):
+        title = f"**{heading}**" + (f" ({len(doubts)})" if len(doubts) > 3 else "") + "\n"
+        for at, doubt in enumerate(fixable[:_MOST_FIXABLE]):
+            st.warning(title * (at == 0) + bullets([doubt]))
+            _fix_buttons(token, at, fixes_of(doubt))
+        if rest := plain + fixable[_MOST_FIXABLE:]:
+            st.warning(title * (not fixable) + bullets(rest))
+
+
+def _fix_buttons(token: str, place: int, fixes: tuple[Fix, ...]) -> None:
+    chosen = _chosen_fixes(token)
+
+    def choose(fix: Fix) -> None:
+        chosen.set((*(other for other in chosen.value if other != fix), fix))
+
+    row = st.container(horizontal=True, gap="xsmall")
+    for at, fix in enumerate(fixes):
+        if at == _FIXES_IN_A_ROW and len(fixes) > at + 1:
+            row = row.popover("Others")
+        help = "Read the file again this way. It can be undone under “How the file is read”."
+        # The key holds the fix, so that a second click cannot land on the next caution's button.
+        key = f"fix-{token}-{place}-{hash(repr(fix)):x}"
+        row.button(literal(fix.label), key, help, choose, [fix], icon=":material/build:")
 
 
 def column_type_options(token: str, columns: list[str]) -> dict[str, str]:

@@ -6,8 +6,9 @@ import re
 
 import charset_normalizer
 
-from ...errors import Caution, InputError
+from ...errors import InputError
 from ..cells import shortened
+from ..fixes import Fix, FixableCaution
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -49,6 +50,13 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     return result
 
 
+def is_unicode(data: bytes) -> bool:
+    """Whether the bytes themselves show their encoding."""
+    if data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return True
+    return b"\0" not in data[:_SAMPLE_BYTES] and _is_mostly_utf8(data)
+
+
 def _check_is_text(data: bytes) -> None:
     sample = data[:_SAMPLE_BYTES]
     if 0 < data.count(0) <= len(data) // 100:
@@ -56,7 +64,7 @@ def _check_is_text(data: bytes) -> None:
         raise InputError(f"Line {line} has a zero byte, so the file may be damaged. Export it again as CSV.")
     if b"\0" in data or len(sample.translate(None, _CONTROLS)) < 0.98 * len(sample):
         raise InputError(
-            "The file is not a table: it is damaged, or neither text nor a workbook, Stata or Parquet file. "
+            "The file is not a table: it is damaged, or neither text nor a workbook or a data file. "
             "Save the data as CSV or as an Excel workbook. If it is text, choose its encoding (encoding)."
         )
 
@@ -96,9 +104,10 @@ def _from_code_page(data: bytes, notes: list[str]) -> str:
             continue
         word = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", sample.decode(candidate, "ignore"))
         notes.append(
-            Caution(
+            FixableCaution(
                 f"The file is not UTF-8, so it was read as {candidate.replace('cp125', 'Windows-125')}. If "
-                f'"{shortened(word[0]) if word else ""}" looks wrong, choose another encoding (encoding).'
+                f'"{shortened(word[0]) if word else ""}" looks wrong, choose another encoding (encoding).',
+                Fix("It looks right", {"encoding": candidate}),
             )
         )
         return text

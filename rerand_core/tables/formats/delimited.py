@@ -7,9 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ... import limits
 from ...errors import Caution, InputError
 from ..cells import numbered
 from ..grid import ROW_TYPE, Grid
@@ -40,9 +42,28 @@ def split_text(data: bytes, name: str, separator: str | None, notes: list[str]) 
         separator = _detect(sample, spaces_allowed=not name.lower().endswith(".csv"))
         if separator != "," and any(separator in line for line in sample):
             notes.append(f"Read {SEPARATOR_NAMES[separator]} as the separator.")
-    if separator != " ":
-        check_shape(cells=data.count(separator.encode("utf-8", "replace")))
+    _check_size(data, separator)
     return _split(data, separator, _is_padded(sample, separator), notes), separator
+
+
+def _check_size(data: bytes, separator: str) -> None:
+    """Count rows and cells in the bytes, which takes a fraction of the time and memory that splitting does."""
+    mark, end = separator.encode("utf-8", "replace"), b"\n" if b"\n" in data else b"\r"
+    lines = data.count(end)
+    if lines <= limits.MAX_ROWS and (len(data) <= limits.MAX_CELLS or lines + data.count(mark) <= limits.MAX_CELLS):
+        return
+    rows = cells = 0
+    in_quotes = False
+    for start in range(0, len(data), _SAMPLE_BYTES):
+        block = np.frombuffer(data, np.uint8)[start : start + _SAMPLE_BYTES]
+        inside = np.logical_xor.accumulate(block == ord('"')) ^ in_quotes
+        in_quotes = bool(inside[-1])
+        ends, marks = (block == end[0]) & ~inside, (block == mark[0]) & ~inside
+        if separator == " ":
+            marks[1:] &= (block[:-1] != mark[0]) & ~ends[:-1]
+        rows += int(np.count_nonzero(ends))
+        cells += int(np.count_nonzero(ends | marks))
+        check_shape(rows=rows - SPARE_ROWS, cells=cells)
 
 
 def _lines(data: bytes) -> Iterator[str]:

@@ -1,25 +1,25 @@
-"""Excel and OpenDocument workbooks, read in a child process that may crash in our stead."""
+"""Excel and OpenDocument workbooks."""
 
 import io
-import json
 import re
-import subprocess
-import sys
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pyarrow as pa
 
 from ... import limits
 from ...errors import InputError, quoted
+from ..cells import Mask
 from ..grid import ROW_TYPE, Grid
 from ..sizes import SPARE_ROWS, check_file, check_unpacked
 from .detection import OLE, ZIP
+from .isolation import ask_worker
+from .markup import Markup, read_markup, signs_in
 
-_WORKER = Path(__file__).with_name("workbook_worker.py")
 _DAMAGED = (
     "The workbook cannot be read: it is damaged or cut off, or has stray cells very far from the table. "
     "Copy the table into a new workbook, or save it as CSV."
@@ -27,6 +27,16 @@ _DAMAGED = (
 _LOCKED = "The workbook is locked with a password. Save a copy without one, and read that."
 # Calamine gives both as empty cells: an error such as #DIV/0!, and a formula that was never calculated.
 _NO_VALUE = re.compile(rb' t="e"|(?<!"str">)<f>[^<]*</f>(?:</c>|<v ?/>|<v></v>)|value-type="error"')
+_BLOCK_BYTES, _OVERLAP_BYTES = 2**22, 2**9
+
+
+@dataclass
+class _Contents:
+    """What a pass over the bytes of a workbook found."""
+
+    size: int
+    valueless: bool = False
+    signs: dict[str, set[str]] = field(default_factory=dict)
 
 
 def sheet_names(data: bytes) -> tuple[str, ...]:
@@ -35,15 +45,15 @@ def sheet_names(data: bytes) -> tuple[str, ...]:
         return ()
     try:
         check_file(len(data))
-        return tuple(next(_ask_worker(data, _unpacked_size(data), None, names_only=True))["sheets"])
+        return tuple(_ask_worker(data, _contents(data).size, None, names_only=True)[0]["sheets"])
     except InputError:
         return ()
 
 
 def read_sheet(data: bytes, sheet: str | None, notes: list[str]) -> tuple[Grid, tuple[str, ...]]:
     """The cells of `sheet`, by default the first that holds a table, and the names of all sheets."""
-    answers = _ask_worker(data, _unpacked_size(data, notes), sheet, names_only=False)
-    about = next(answers)
+    contents = _contents(data)
+    about, answers = _ask_worker(data, contents.size, sheet, names_only=False)
     names = tuple(about["sheets"])
     if "sheet" not in about:
         raise InputError(f'The workbook has no sheet "{sheet}". Choose from {quoted(names, most=20)} (sheet).')
@@ -57,83 +67,113 @@ def read_sheet(data: bytes, sheet: str | None, notes: list[str]) -> tuple[Grid, 
     if sheet is None and len(names) > 1:
         others = quoted(name for name in names if name != about["sheet"])
         notes.append(f'Read the sheet "{about["sheet"]}". The workbook also has {others} (sheet).')
-    if about["merged"]:
-        notes.append("Cells that are merged over several rows gave their value to each of those rows.")
-
-    batches, flags = [], []
-    for rows, stored in answers:
-        batches.append(pa.array(rows, ROW_TYPE))
-        flags.append(stored)
-    if not batches:
-        raise InputError(f'The sheet "{about["sheet"]}" is empty. Choose another sheet (sheet) or file.')
-    numbers = range(about["first_row"], about["first_row"] + sum(map(len, batches)))
-    stored = np.frombuffer("".join(flags).encode(), np.uint8) == ord("1")
-    return Grid(batches, numbers, row_word="sheet row", stored=stored), names
-
-
-def _unpacked_size(data: bytes, notes: list[str] | None = None) -> int:
-    """Check the archive part by part: its checksums expose damage and sizes that are not true."""
-    if data.startswith(OLE):
-        if "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError(_LOCKED)
-        return len(data)
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            parts = archive.infolist()
-            check_unpacked(size := sum(part.file_size for part in parts))
-            if any(part.flag_bits & 1 for part in parts):
-                raise InputError(_LOCKED)
-            if not any(re.match(r"(?i)/?xl[/\\]|content\.xml", part.filename) for part in parts):
-                raise InputError(
-                    "The file is a ZIP archive or a document, not a workbook. "
-                    "Unpack it, or save the table as CSV or as an Excel workbook."
-                )
-            valueless = [_has_valueless_cells(archive, part) for part in parts]
-    except InputError:
-        raise
-    except Exception as error:  # zipfile passes on whatever its decompressors raise
-        raise InputError(_DAMAGED) from error
-    if notes is not None and any(valueless):
+    if contents.valueless:
         notes.append(
             "The workbook has errors such as #N/A or #DIV/0!, or formulas that were never calculated. "
             "Any in this table were read as missing."
         )
-    return size
+    markup = _markup(data, about["sheet"], contents)
+    markup.merges += about["merges"]
+    if markup.merges:
+        notes.append("Cells that are merged over several rows gave their value to each of those rows.")
+    if any(any(cells.values()) for cells in markup.shown.values()):
+        notes.append("Read numbers that the sheet pads with zeros, such as 007, as it shows them.")
+
+    top, left = about["start"]
+    batches, flags = [], []
+    for rows, stored in _as_shown(answers, markup, top, left):
+        batches.append(pa.array(rows, ROW_TYPE))
+        flags.append(stored)
+    if not batches:
+        raise InputError(f'The sheet "{about["sheet"]}" is empty. Choose another sheet (sheet) or file.')
+    return Grid(
+        batches,
+        range(top + 1, top + 1 + sum(map(len, batches))),
+        row_word="sheet row",
+        stored=np.concatenate(flags),
+        hidden=(row + 1 for row in markup.hidden),
+        uncalculated=(row + 1 for row in markup.uncalculated),
+    ), names
 
 
-def _has_valueless_cells(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
-    found = False
-    with archive.open(part) as stream:
-        while block := stream.read(2**22):
-            suspect = b' t="e"' in block or b"</f>" in block or b'"error"' in block
-            found = found or (suspect and bool(_NO_VALUE.search(block)))
-    return found and part.filename.endswith(".xml")
+def _as_shown(answers: Iterator[Any], markup: Markup, top: int, left: int) -> Iterator[tuple[list[list[str]], Mask]]:
+    """Batches of rows with the markup applied, and which of their cells are stored numbers."""
+    starts: dict[int, list[tuple[int, int]]] = {}
+    for first, last, column in markup.merges:
+        starts.setdefault(first, []).append((last, column - left))
+    merging: dict[int, tuple[int, str, bool]] = {}
+    for rows, flags in answers:
+        stored = (np.frombuffer(flags.encode(), np.uint8) == ord("1")).reshape(len(rows), -1)
+        for at, row in enumerate(rows if starts or markup.shown else ()):
+            for column, text in markup.shown.get(top + at, {}).items():
+                if 0 <= column - left < len(row):
+                    row[column - left], stored[at, column - left] = text, False
+            merging = {place: merge for place, merge in merging.items() if merge[0] >= top + at}
+            for place, (_, text, is_number) in merging.items():
+                row[place], stored[at, place] = text, is_number
+            for last, place in starts.get(top + at, ()):
+                if 0 <= place < len(row):
+                    merging[place] = last, row[place], stored[at, place]
+        top += len(rows)
+        yield rows, stored.ravel()
 
 
-def _ask_worker(data: bytes, unpacked: int, sheet: str | None, *, names_only: bool) -> Iterator[Any]:
-    request = {
-        "sheet": sheet,
-        "names_only": names_only,
-        "rows": limits.MAX_ROWS + SPARE_ROWS,
-        "cells": limits.MAX_SHEET_CELLS,
-        # In proportion to the file, so that a small one cannot claim gigabytes.
-        "memory": min(2**29 + 16 * unpacked, 2**32),
-    }
+def _markup(data: bytes, sheet: str, contents: _Contents) -> Markup:
+    if not any(contents.signs.values()):
+        return Markup()
     try:
-        result = subprocess.run(
-            [sys.executable, "-P", str(_WORKER)],
-            input=json.dumps(request).encode() + b"\n" + data,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            timeout=20 + unpacked / 2**21,
-            check=True,
-        )
-    except subprocess.SubprocessError as error:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return read_markup(archive, sheet, contents.signs)
+    except (ParseError, LookupError, ValueError, StopIteration) as error:
         raise InputError(_DAMAGED) from error
-    except OSError as error:
-        raise InputError(f"Workbooks cannot be read here ({error}). Save the table as CSV.") from error
-    for line in io.BytesIO(result.stdout):
-        answer = json.loads(line)
-        if answer == {"locked": True}:
+
+
+def _contents(data: bytes) -> _Contents:
+    """Check the archive part by part: its checksums expose damage and sizes that are not true."""
+    if data.startswith(OLE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(_LOCKED)
-        yield answer
+        return _Contents(len(data))
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            contents = _Contents(sum(part.file_size for part in parts))
+            check_unpacked(contents.size)
+            if any(part.flag_bits & 1 for part in parts):
+                raise InputError(_LOCKED)
+            if not any(re.search(r"(?i)^/?xl[/\\]|^content\.xml|\bworkbook\.xml$", part.filename) for part in parts):
+                raise InputError(
+                    "The file is a ZIP archive or a document, not a workbook. "
+                    "Unpack it, or save the table as CSV or as an Excel workbook."
+                )
+            for part in parts:
+                _search(archive, part, contents)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile passes on whatever its decompressors raise
+        raise InputError(_DAMAGED) from error
+    return contents
+
+
+def _search(archive: zipfile.ZipFile, part: zipfile.ZipInfo, contents: _Contents) -> None:
+    signs, block = contents.signs.setdefault(part.filename, set()), b""
+    with archive.open(part) as stream:
+        while more := stream.read(_BLOCK_BYTES):
+            if part.filename.endswith(".xml"):
+                block = block[-_OVERLAP_BYTES:] + more
+                signs |= signs_in(block)
+                suspect = b' t="e"' in block or b"</f>" in block or b'"error"' in block
+                contents.valueless = contents.valueless or (suspect and bool(_NO_VALUE.search(block)))
+
+
+def _ask_worker(data: bytes, unpacked: int, sheet: str | None, *, names_only: bool) -> tuple[Any, Iterator[Any]]:
+    """What the worker says about the workbook, and its batches of rows."""
+    request = {"sheet": sheet, "names_only": names_only}
+    limit = {"rows": limits.MAX_ROWS + SPARE_ROWS, "cells": limits.MAX_SHEET_CELLS}
+    # In proportion to the file, so that a small one cannot claim gigabytes.
+    memory, seconds = min(2**29 + 16 * unpacked, 2**32), 20 + unpacked / 2**21
+    answers = ask_worker("workbook_worker.py", request | limit, data, memory, seconds, InputError(_DAMAGED))
+    about = next(answers)
+    if about.get("locked"):
+        raise InputError(_LOCKED)
+    return about, answers

@@ -8,11 +8,14 @@ import pandas as pd
 
 from ...errors import Caution, InputError, listing, quoted
 from ..cells import counted, distinct_names, shortened
+from ..fixes import Fix, FixableCaution
 from ..grid import Grid, Positions, RawColumn
 from ..options import Options
 from ..sizes import check_shape
-from .footer import TOTAL, describe, footer_length
-from .header import find_header
+from .footer import describe, footer_length
+from .header import Header, find_header, header_at
+from .summaries import find_summaries
+from .survey import Survey
 
 ROW_NAMES = "row name"
 
@@ -20,35 +23,42 @@ ROW_NAMES = "row name"
 _PLACEHOLDERS = ("", "Unnamed: 0", "...1")
 
 
-def find_columns(grid: Grid, options: Options, separator: str | None, notes: list[str]) -> list[RawColumn]:
-    """The columns under the header. `separator` is None for a sheet, whose cells cannot slip sideways."""
+def find_columns(
+    grid: Grid, options: Options, separator: str | None, notes: list[str]
+) -> tuple[list[RawColumn], Positions]:
+    """The columns under the header, and each unit's row in a spreadsheet.
+
+    `separator` is None for a sheet, whose cells cannot slip sideways.
+    """
     rows = np.flatnonzero(grid.filled_counts)
+    if len(options.skip_rows) and len(skipped := grid.numbered_among(options.skip_rows, rows)):
+        notes.append(f"Left out {describe(grid, skipped)}, as asked.")
+        rows = _without(rows, skipped)
     if not len(rows):
         raise InputError("The file is empty. It needs a row of column names, and a row for each unit.")
     check_shape(columns=int(grid.filled_counts.max()))
     header = _header(grid, rows, options)
-    names = [""] * int(grid.lengths[rows].max()) if header is None else grid.row(header)
-    typed_names = names if header is None else grid.row(header, padded=True)
+    names = [""] * int(grid.lengths[rows].max()) if header is None else header.names
+    first = rows[0] if header is None else header.rows[-1]
     if header is not None:
-        if len(above := rows[rows < header]):
-            notes.append(f"Skipped {describe(grid, above)} above the header.")
-        rows = _without_repeats(grid, rows[rows > header], names, notes)
-    if not len(rows):
-        raise InputError(
-            f"The file has a header ({quoted(shortened(name) for name in names if name)}) but no rows of "
-            "data under it. Add a row for each unit, or give another header row (header_row)."
-        )
-    width = max(sum(map(bool, names)), int(np.median(grid.filled_counts[rows])))
-    if length := footer_length(grid, rows, width):
-        notes.append(f"Left out {describe(grid, rows[-length:])} under the table: totals or notes.")
-        rows = rows[:-length]
+        rows = _under_header(grid, rows, header, notes)
+    width = max(sum(bool(name.strip()) for name in names), int(np.median(grid.filled_counts[rows])))
+    rows, doubtful = _without_summaries(grid, rows, width, notes)
     check_shape(rows=len(rows), columns=width)
-    _note_empty_rows(grid, rows[0] if header is None else header, rows[-1], notes)
+    _note_empty_rows(grid, first, rows[-1], notes)
+    rows = _without_hidden(grid, rows, options.hidden_rows, notes)
     if separator is not None:
-        typed_names = _aligned(grid, typed_names, rows, separator, notes)
-    columns = _columns(grid, typed_names, rows, notes)
-    _note_odd_rows(grid, columns, rows, notes)
-    return columns
+        names = _aligned(grid, names, rows, separator, notes)
+    columns = _columns(grid, names, rows, notes)
+    _note_odd_rows(grid, rows, doubtful, notes)
+    if len(grid.uncalculated) and len(stale := grid.numbered_among(grid.uncalculated, rows)):
+        notes.append(
+            Caution(
+                f"The formulas in {grid.places(stale)} were never calculated, and were read as missing. "
+                "Open the workbook in a spreadsheet program, let it calculate, and save it again."
+            )
+        )
+    return columns, grid.spreadsheet_rows(rows)
 
 
 def tidy_names(columns: list[RawColumn], notes: list[str]) -> list[RawColumn]:
@@ -72,18 +82,77 @@ def tidy_names(columns: list[RawColumn], notes: list[str]) -> list[RawColumn]:
     return [replace(column, name=name) for column, name in zip(columns, distinct, strict=True)]
 
 
-def _header(grid: Grid, rows: Positions, options: Options) -> int | None:
+def _header(grid: Grid, rows: Positions, options: Options) -> Header | None:
     if options.header_row is None:
         return find_header(grid, rows, options.codes_for(""))
     if options.header_row == 0:
         return None
-    found = rows[grid.numbers[rows] == options.header_row]
+    found = grid.numbered_among([options.header_row], rows)
     if not len(found):
         raise InputError(
             f"There are no column names in {grid.row_word} {options.header_row}. Give a filled "
             f"{grid.row_word} from {grid.numbers[rows[0]]} to {grid.numbers[rows[-1]]} (header_row)."
         )
-    return int(found[0])
+    return header_at(grid, rows, int(found[0]))
+
+
+def _under_header(grid: Grid, rows: Positions, header: Header, notes: list[str]) -> Positions:
+    if len(above := rows[rows < header.rows[0]]):
+        notes.append(f"Skipped {describe(grid, above)} above the header.")
+    if len(header.rows) > 1:
+        notes.append(f"Took the column names from {grid.places(header.rows)}.")
+    if header.descriptions:
+        notes.append(
+            f"Skipped {describe(grid, np.array(header.descriptions))} under the header: more about the columns."
+        )
+    rows = rows[rows > max(header.rows + header.descriptions)]
+    for row in header.rows + header.descriptions:
+        rows = _without_repeats(grid, rows, grid.row(row), notes)
+    if not len(rows):
+        raise InputError(
+            f"The file has a header ({quoted(shortened(name) for name in header.names if name.strip())}) but no rows "
+            "of data under it. Add a row for each unit, or give another header row (header_row)."
+        )
+    return rows
+
+
+def _without_summaries(grid: Grid, rows: Positions, width: int, notes: list[str]) -> tuple[Positions, Positions]:
+    """The rows that are left without totals and notes, and those among them that may yet be totals."""
+    # Rows of one cell may themselves be notes, so they cannot show what data look like.
+    survey = Survey.of(grid, rows[:-1][grid.filled_counts[rows[:-1]] >= min(width, 2)])
+    kept = rows[: len(rows) - footer_length(grid, rows, width, survey)]
+    summaries, doubtful = find_summaries(grid, kept, survey, above_footer=len(kept) < len(rows))
+    if 0 < len(summaries) < len(kept):
+        kept = _without(kept, summaries)
+        kept = kept[: len(kept) - footer_length(grid, kept, width, survey)] if summaries[-1] > kept[-1] else kept
+        if len(among := summaries[summaries < kept[-1]]):
+            notes.append(f"Left out {describe(grid, among)}: totals or other statistics of the rows beside them.")
+    if len(under := rows[rows > kept[-1]]):
+        notes.append(f"Left out {describe(grid, under)} under the table: totals or notes.")
+    return kept, doubtful
+
+
+def _without_hidden(grid: Grid, rows: Positions, wanted: bool | None, notes: list[str]) -> Positions:
+    if not len(grid.hidden) or not len(hidden := grid.numbered_among(grid.hidden, rows)):
+        return rows
+    which = f"{counted(len(hidden), 'row')} that the sheet hides or filters out ({grid.places(hidden)})"
+    if wanted is None:
+        notes.append(
+            FixableCaution(
+                f"The table includes {which}. Say whether hidden rows are units of the trial (hidden_rows).",
+                Fix("Leave hidden rows out", {"hidden_rows": False}),
+                Fix("Keep them", {"hidden_rows": True}),
+            )
+        )
+        return rows
+    if not wanted and len(hidden) == len(rows):
+        raise InputError("The sheet hides all its rows of data. Clear its filter, or keep hidden rows (hidden_rows).")
+    notes.append(f"{'Kept' if wanted else 'Left out'} {which}.")
+    return rows if wanted else _without(rows, hidden)
+
+
+def _without(rows: Positions, dropped: Positions) -> Positions:
+    return np.setdiff1d(rows, dropped, assume_unique=True) if len(dropped) else rows
 
 
 def _without_repeats(grid: Grid, rows: Positions, names: list[str], notes: list[str]) -> Positions:
@@ -97,7 +166,7 @@ def _without_repeats(grid: Grid, rows: Positions, names: list[str], notes: list[
             repeats = repeats[(grid.text(place, repeats).str.strip("\ufeff \t") == name).to_numpy()]
     if len(repeats):
         notes.append(f"Left out {grid.places(repeats)}, where the header is repeated.")
-    return np.setdiff1d(rows, repeats, assume_unique=True)
+    return _without(rows, repeats)
 
 
 def _note_empty_rows(grid: Grid, first: int, last: int, notes: list[str]) -> None:
@@ -157,17 +226,17 @@ def _columns(grid: Grid, names: list[str], rows: Positions, notes: list[str]) ->
     return [grid.column(names[place], place, rows) for place in kept]
 
 
-def _note_odd_rows(grid: Grid, columns: list[RawColumn], rows: Positions, notes: list[str]) -> None:
+def _note_odd_rows(grid: Grid, rows: Positions, doubtful: Positions, notes: list[str]) -> None:
     """Point at rows that were kept although they may be headings or subtotals."""
-    totals = columns[0].text.str.strip().str.fullmatch(f"{TOTAL}(?:[ :].*)?|mean|average").to_numpy()
-    odd = totals & (totals.mean() < 0.3)
+    odd = np.isin(rows, doubtful)
     if np.median(grid.filled_counts[rows]) > 2:
         odd |= grid.filled_counts[rows] == 1
     if odd.any():
         notes.append(
-            Caution(
+            FixableCaution(
                 f"Kept {describe(grid, rows[odd])} among the units. "
-                "If it is a heading, a total or a note, remove it from the file."
+                "If it is a heading, a total or a note, leave it out (skip_rows).",
+                Fix(f"Leave out {grid.places(rows[odd])}", {"skip_rows": grid.numbers[rows[odd]].tolist()}),
             )
         )
 

@@ -1,7 +1,8 @@
-"""Which row holds the column names."""
+"""Which rows hold the column names."""
 
 import itertools
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,30 @@ from ...errors import InputError, quoted
 from ..cells import MISSING_MARKS, shortened
 from ..grid import Grid, Positions
 from ..naming import is_id_name
+from .names import completes, describes, is_machine_row, joined, numbers_columns
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 40
+_HEADER_ROWS = 3
 
 
-def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
+class Header(NamedTuple):
+    """The rows that the names come from, the names as typed, and rows under them that describe the columns."""
+
+    rows: list[int]
+    names: list[str]
+    descriptions: list[int]
+
+
+def header_at(grid: Grid, rows: Positions, header: int) -> Header:
+    """The header in one given row. Survey programs follow it with the questions, and a row for machines."""
+    following = rows[rows > header][:3].tolist()
+    machine = [is_machine_row(grid.row(row)) for row in following]
+    described = machine.index(True) + 1 if any(machine[:2]) and sum(machine) == 1 else 0
+    return Header([header], grid.row(header, padded=True), following[:described])
+
+
+def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> Header:
     """The header among the non-empty `rows`. Refuses where a unit could be lost or invented."""
     top = rows[:_SEARCHED_ROWS].tolist()
     cells = [grid.row(row) for row in top]
@@ -24,7 +43,9 @@ def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
     if best is None:
         raise InputError(f"No header was found near the top. Give its {grid.row_word} number (header_row).")
 
-    survey = Survey.of(grid, rows[best + 1 :])
+    if (header := header_at(grid, rows, top[best])).descriptions:
+        return header
+    survey, first_guess = Survey.of(grid, rows[best + 1 :]), best
     data_rows = 0
     for at in range(best + 1, len(top) - 1):
         data_rows += widths[at] > widest / 2 and not _is_remark(cells[at]) and any(is_value(cells[at]))
@@ -38,23 +59,46 @@ def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> int:
         if (fuller or after_preamble) and survey.is_labels(cells[at]):
             best = at
 
-    below = Survey.of(grid, rows[best + 1 :])
-    if _is_data(cells[best], below):
+    below = survey if best == first_guess else Survey.of(grid, rows[best + 1 :])
+    header, names = header_at(grid, rows, top[best]), cells[best]
+    for at in range(best - 1, max(best - _HEADER_ROWS, -1), -1):
+        if top[at + 1] - top[at] > 1 or _is_remark(cells[at]) or not completes(cells[at], names, below):
+            break
+        names = joined(cells[at], names)
+        header = header._replace(rows=[top[at], *header.rows], names=names)
+    if len(header.rows) == 1 and _is_data(cells[best], below):
         raise InputError(
             f"The table seems to have no header: {grid.places([top[best]])} looks like data "
             f"({_sample(cells[best])}). Add a row of column names, or give the header's number, "
             "with 0 for none (header_row)."
         )
-    if best + 2 < len(top) and cells[best + 1] != cells[best]:
-        second = [cell if cell not in missing_codes else "" for cell in cells[best + 1]]
-        if labels := _second_header_labels(second, Survey.of(grid, rows[best + 2 :])):
-            first_number, second_number = grid.numbers[top[best : best + 2]]
+    for at in range(best + 1, min(best + _HEADER_ROWS, len(top) - 1)):
+        row = [cell if cell not in missing_codes else "" for cell in cells[at]]
+        if header.descriptions or cells[at] == cells[best] or _is_plainly_a_unit(row, names):
+            break
+        below = Survey.of(grid, rows[at + 1 :])
+        if completes(names, row, below):
+            names = joined(names, row)
+            header = header._replace(rows=[*header.rows, top[at]], names=names)
+        elif numbers_columns(row, below) or (
+            (labels := _second_header_labels(row, below)) and describes(names, row, below)
+        ):
+            header.descriptions.append(top[at])
+        elif labels:
             raise InputError(
-                f"The header seems to go on in {grid.places([top[best + 1]])}, which has {_sample(labels)} "
+                f"The header seems to go on in {grid.places([top[at]])}, which has {_sample(labels)} "
                 "above numbers. Keep one row of names in the file, or give the number of the header "
-                f"(header_row): {second_number} to use that row, {first_number} if it is a unit."
+                f"(header_row): {grid.numbers[top[at]]} to use that row, {grid.numbers[top[at - 1]]} if it is a unit."
             )
-    return top[best]
+        else:
+            break
+    return header
+
+
+def _is_plainly_a_unit(row: list[str], names: list[str]) -> bool:
+    """A row with numbers, under names that lack nothing. This spares most files a closer look."""
+    complete = all(names) and len(set(names)) == len(names)
+    return complete and row[:3] != ["1", "2", "3"] and any(is_value(row))
 
 
 def _second_header_labels(row: list[str], below: Survey) -> list[str]:

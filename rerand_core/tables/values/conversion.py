@@ -1,49 +1,62 @@
 """From columns of text to a typed table. What is unclear stays text, with a note."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import Caution, InputError, listing, quoted
-from ..cells import MISSING_MARKS, Kind, examples, rows_at
+from ...errors import Caution, InputError, quoted
+from ..cells import MISSING_MARKS, Kind, as_text, examples
+from ..fixes import FixableCaution, as_type
 from ..grid import RawColumn
 from ..naming import is_id_name
 from ..options import Options
-from .dates import has_short_years, looks_like_date, read_dates, spelled_out
-from .doubts import Doubt, date_doubt, doubt_about, number_doubt
+from ..places import rows_at
+from .date_checks import converted_dates, half_converted, no_later_than, with_day_for_month, wrong_century
+from .dates import Moments, has_short_years, looks_like_date, read_dates, spelled_out
+from .doubts import Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
+from .kinds import is_quantity
 from .levels import merge_spellings, read_truth
-from .numerals import MARK_NAMES, looks_like_code, looks_numeric
-from .quantities import Readings, number_readings, sentinels
+from .missing import coded_caution, coded_dates, coded_numbers
+from .mixtures import are_surely_choices, could_be_choices, mixed_levels, without_unit
+from .numerals import MARK_NAMES, is_digits, looks_like_code, looks_numeric
+from .quantities import Readings, number_readings
 
 _WHOLE_NUMBER = "0|-?[1-9][0-9]{0,14}"
 
 
 @dataclass(frozen=True, eq=False)
 class _Undecided:
-    """A column such as 1,234 that waits to hear which decimal mark the other columns use."""
+    """A column that waits to hear which decimal mark the others use: 1,234, or 1,2, which may be two answers."""
 
+    column: RawColumn
     cells: pd.Series
     readings: Readings
 
+    @property
+    def may_be_choices(self) -> bool:
+        return len(self.readings.by_mark) == 1
 
-def typed_frame(columns: list[RawColumn], options: Options, separator: str | None, notes: list[str]) -> pd.DataFrame:
-    """Give each column its type. `columns` is emptied on the way, to free their text."""
-    options.check_names([column.name for column in columns])
+
+def typed_frame(
+    columns: list[RawColumn], options: Options, separator: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Give each column its type, and tell which options the file settled. `columns` is emptied, to free their text."""
     converter = _Converter(len(columns[0].text), options)
-    results = {}
+    typed: dict[str, Any] = {}
     while columns:
         column = columns.pop(0)
-        results[column.name] = converter.convert(column)
-    typed = {
-        name: converter.decide(name, result, separator) if isinstance(result, _Undecided) else result
-        for name, result in results.items()
-    }
+        typed[column.name] = converter.convert(column)
+    waiting = [result for result in typed.values() if isinstance(result, _Undecided)]
+    for result in sorted(waiting, key=lambda result: not result.may_be_choices):
+        typed[result.column.name] = converter.decide(result, separator)
     for repair, names in converter.repairs.items():
         notes.append(f"{repair} in {quoted(names, most=10)}.")
     notes += converter.warnings
-    return pd.DataFrame(typed, copy=False)
+    shown = {"decimal": converter.proven_marks, "day_first": converter.proven_orders}
+    return pd.DataFrame(typed, copy=False), {option: found.pop() for option, found in shown.items() if len(found) == 1}
 
 
 class _Converter:
@@ -52,93 +65,141 @@ class _Converter:
     def __init__(self, length: int, options: Options) -> None:
         self.index = pd.RangeIndex(length)
         self.options = options
+        # An earlier file's choices settle only what this one leaves open.
+        later = options.earlier is not None
+        self.decimal, self.day_first = (None, None) if later else (options.decimal, options.day_first)
         self.repairs: dict[str, list[str]] = defaultdict(list)
         self.warnings: list[str] = []
-        self.proven_marks: set[str] = set()
+        self.proven_marks: set[Any] = set()
+        self.proven_orders: set[Any] = set()
 
     def convert(self, column: RawColumn) -> pd.Series | _Undecided:
         name, kind = column.name, self.options.column_types.get(column.name)
-        text = column.text.str.strip()
-        if kind == "text" or (kind is None and _holds_ids(name, text)):
+        text, earlier = column.text.str.strip(), self.options.earlier_values(name)
+        if kind == "text" or (kind is None and _holds_ids(name, text, earlier)):
             if kind is None and looks_numeric(text).any():
                 self.repairs["Kept the identifiers as typed"].append(name)
+                self._check_long_digits(column, text)
             return column.text.where(text != "")
         cells = self._without_missing(name, text)
+        if kind is None and earlier is not None:
+            if not is_quantity(earlier):
+                return self._levels(column, cells).astype("category" if earlier.dtype == "category" else "str")
+            kind = "date" if earlier.dtype.kind == "M" else "number"
         if kind == "category" or (kind is None and column.categorical and read_truth(cells) is None):
             levels = self._levels(column, cells)
-            return levels.astype("category") if kind or doubt_about(name, levels.fillna("")) else levels
+            declared = kind or doubt_about(name, levels.fillna("")) or mixed_levels(name, cells)
+            return levels.astype("category") if declared else levels
         if cells.empty:
             self.repairs["There are no values"].append(name)
             return pd.Series(index=self.index, dtype="datetime64[us]" if kind == "date" else "float64")
-        if kind is None and looks_like_code(cells) and cells.str.fullmatch("[0-9]+").all():
-            self.repairs["Kept codes with leading zeros or over 15 digits as text"].append(name)
+        if kind is None and looks_like_code(cells) and is_digits(cells):
+            self.repairs["Kept codes with leading zeros, an E or over 15 digits as text"].append(name)
+            self._check_long_digits(column, text)
             return cells.reindex(self.index)
         if kind is None and is_id_name(name) and not cells.str.fullmatch(_WHOLE_NUMBER).all():
             return self._levels(column, cells)  # as numbers, wards 1.1 and 1.10 would be one
         return self._inferred(column, cells, kind)
 
-    def decide(self, name: str, column: _Undecided, separator: str | None) -> pd.Series:
+    def decide(self, waiting: _Undecided, separator: str | None) -> pd.Series:
         """Settle a column by the rest of the file, or leave it as text."""
-        marks = self.proven_marks
-        # Between commas, a point is a decimal point unless the file shows otherwise.
-        if not marks and separator == "," and not column.cells.str.contains(",", regex=False).any():
-            marks = {"."}
-        if len(marks) != 1:
-            return self._unsettled(name, column.cells, number_doubt(name, column.cells))
-        (mark,) = marks
-        if separator != "," or mark != ".":
-            self.repairs[f"Followed the decimal {MARK_NAMES[mark]} of other columns"].append(name)
-        reading = column.readings.by_mark[mark]
-        return self._numbers(name, column.cells, reading.values, reading.repairs)
+        column, cells, marks = waiting.column, waiting.cells, self.proven_marks
+        if waiting.may_be_choices:
+            # A spreadsheet that stored 1 as a number and 1,2 as text does not use decimal commas.
+            if "." in marks or (column.stored is not None and column.stored.any()) or are_surely_choices(cells):
+                return self._unsettled(column, cells, choices_doubt(column.name, cells))
+            marks.add(mark := ",")
+        else:
+            source = "other columns" if marks or not self.options.decimal else "the earlier file"
+            marks = marks or set(self.options.decimal or "")
+            # Between commas, a point is a decimal point unless the file shows otherwise.
+            if not marks and separator == "," and not cells.str.contains(",", regex=False).any():
+                marks = {"."}
+            if len(marks) != 1:
+                return self._unsettled(column, cells, number_doubt(column.name, cells))
+            (mark,) = marks
+            if separator != "," or mark != ".":
+                self.repairs[f"Followed the decimal {MARK_NAMES[mark]} of {source}"].append(column.name)
+        reading = waiting.readings.by_mark[mark]
+        return self._numbers(column.name, cells, reading.values, reading.repairs)
 
     def _inferred(self, column: RawColumn, cells: pd.Series, kind: Kind | None) -> pd.Series | _Undecided:
-        name, decimal = column.name, self.options.decimal
+        name = column.name
         if kind == "date" or (kind is None and looks_like_date(cells.iloc[:1]).all()):
             return self._dates(column, cells, kind)
         stored = None if column.stored is None else column.stored[cells.index]
+        # Asked for as numbers, 1,2 is read even where the option says that the other columns use points.
+        decimal = None if kind and self.decimal == "." and could_be_choices(cells) else self.decimal
         readings = number_readings(cells, stored, decimal)
-        if readings.proves:
+        if len(readings.by_mark) > 1 or (readings.proves == "," and not (kind or decimal) and could_be_choices(cells)):
+            return _Undecided(column, cells, readings)
+        if readings.proves and not (kind and could_be_choices(cells)):
             self.proven_marks.add(readings.proves)
-        if len(readings.by_mark) > 1:
-            return _Undecided(cells, readings)
         if readings.by_mark:
             (reading,) = readings.by_mark.values()
             return self._numbers(name, cells, reading.values, reading.repairs)
-        if (truth := read_truth(cells)) is not None:
+        if (truth := read_truth(cells, expected=kind == "number")) is not None:
             self.repairs["Read yes or true as 1, and no or false as 0,"].append(name)
             return self._numbers(name, cells, truth.to_numpy(), ())
-        if kind == "number" or looks_numeric(cells).all():
-            return self._unsettled(name, cells, number_doubt(name, cells, decimal))
+        if measured := without_unit(cells, bare_too=name in self.options.column_types):
+            return self._measurements(column, *measured)
+        if kind == "number" or (looks_numeric(cells.iloc[:1]).all() and looks_numeric(cells).all()):
+            return self._unsettled(column, cells, number_doubt(name, cells, decimal))
         return self._words(column, cells)
+
+    def _measurements(self, column: RawColumn, numbers: pd.Series, unit: str) -> pd.Series | _Undecided:
+        name = column.name
+        self.repairs[f'Read numbers without their unit, "{unit}",'].append(name)
+        numbers = self._without_missing(name, numbers)
+        if numbers.empty:
+            return pd.Series(index=self.index, dtype="float64")
+        result, earlier = self._inferred(column, numbers, "number"), self.options.earlier_values(name)
+        comparable = earlier is not None and isinstance(result, pd.Series) and is_quantity(result)
+        if comparable and not result.dropna().between(earlier.min(), earlier.max()).any():  # type: ignore[union-attr]
+            self.warnings.append(
+                Caution(
+                    f'Column "{name}" is in "{unit}", and outside the earlier values. Check that the unit is theirs.'
+                )
+            )
+        return result
 
     def _without_missing(self, name: str, text: pd.Series) -> pd.Series:
         missing = text.isin(MISSING_MARKS)
         if codes := self.options.codes_for(name):
-            # -99 is also written -99.0 or -99,00.
-            missing |= text.isin(codes) | text.str.replace(r"[.,]0{1,2}$|\.0{4,}$", "", regex=True).isin(codes)
+            # -99 is also written -99.0 or -99,00, and a day with its midnight.
+            plain = text.str.replace(r"[.,]0{1,2}$|\.0{4,}$|[ T]00:00:00(?:\.0+)?$", "", regex=True)
+            missing |= text.isin(codes) | plain.isin(codes)
         if not missing.any():
             return text
         if len(marks := text[missing & (text != "")]):
             self.repairs[f"Read {examples(marks.sort_values(), most=5)} as missing"].append(name)
         return text[~missing]
 
+    def _check_long_digits(self, column: RawColumn, text: pd.Series) -> None:
+        if column.stored is None or not len(long := text[column.stored & (text.str.len() > 15)]):
+            return
+        if long.str.fullmatch("[0-9]{15}0+").all():
+            self.warnings.append(
+                Caution(
+                    f'Column "{column.name}" has numbers such as {examples(long, 1)} in {rows_at(long.index[:1])}. A '
+                    "spreadsheet keeps 15 digits of a number and turns the rest into zeros: check the last digits."
+                )
+            )
+
     def _numbers(self, name: str, cells: pd.Series, values: np.ndarray, repairs: tuple[str, ...]) -> pd.Series:
         for repair in repairs:
             self.repairs[f"Read numbers with {repair}"].append(name)
         if (infinite := np.isinf(values)).any():
             self.warnings.append(Caution(f'Column "{name}" is infinite in {rows_at(cells.index[infinite])}.'))
-        if not is_id_name(name) and (codes := sentinels(values)):
-            self.warnings.append(
-                Caution(
-                    f'Column "{name}" has {listing(codes)} in {rows_at(cells.index[np.isin(values, codes)])}, '
-                    'far from its other values. If that means "missing", add it to the codes (missing_codes).'
-                )
-            )
-        whole = len(cells) == len(self.index) and (np.abs(values) < 2**53).all() and not (values % 1).any()
-        return pd.Series(values.astype(np.int64) if whole else values, cells.index).reindex(self.index)
+        if (coded := coded_numbers(values)) is not None and not is_id_name(name):
+            self.warnings.append(coded_caution(name, cells[coded]))
+        if len(cells) < len(self.index):
+            return pd.Series(values, cells.index).reindex(self.index)
+        whole = (np.abs(values) < 2**53).all() and (values == np.trunc(values)).all()
+        return pd.Series(values.astype(np.int64) if whole else values, self.index)
 
     def _dates(self, column: RawColumn, cells: pd.Series, kind: Kind | None) -> pd.Series:
-        name, day_first = column.name, self.options.day_first
+        name, day_first = column.name, self.day_first
         if kind == "date":
             cells = spelled_out(cells)
         elif not looks_like_date(cells).all():
@@ -146,34 +207,68 @@ class _Converter:
         orders = (True, False) if day_first is None else (day_first,)
         readings = {order: read_dates(cells, day_first=order) for order in orders}
         complete = {order: dates for order, dates in readings.items() if not np.isnat(dates).any()}
-        if not complete or (len(complete) == 2 and (complete[True] != complete[False]).any()):
-            return self._unsettled(name, cells, date_doubt(name, cells, day_first))
+        unclear = len(complete) == 2 and (complete[True] != complete[False]).any()
+        if unclear and self.options.day_first is not None:
+            del complete[not self.options.day_first]
+        elif unclear or not complete:
+            return self._unsettled(column, cells, date_doubt(name, cells, day_first))
         order, dates = complete.popitem()
         shown = "" if complete or day_first is not None else f", {'day' if order else 'month'} first,"
+        if shown:
+            self.proven_orders.add(order)
         self.repairs[f"Read dates{shown}"].append(name)
-        if has_short_years(cells):
+        return pd.Series(self._checked_dates(name, cells, dates), cells.index).reindex(self.index)
+
+    def _checked_dates(self, name: str, cells: pd.Series, dates: Moments) -> Moments:
+        coded, doubts = coded_dates(dates), []
+        real = np.ones(len(dates), dtype=bool) if coded is None else ~coded
+        if coded is not None:
+            doubts.append(coded_caution(name, cells[coded]))
+        if name in self.options.swapped_dates:
+            dates = with_day_for_month(dates, converted_dates(cells, dates) & real)
+            self.repairs["Swapped day and month in the dates that a spreadsheet had converted"].append(name)
+        elif mixed := half_converted(name, cells[real], dates[real]):
+            doubts.append(mixed)
+        short = has_short_years(cells)
+        if last_year := self.options.last_year.get(name):
+            dates = no_later_than(dates, last_year)
+            self.repairs[f"Moved dates after {last_year} back by a century"].append(name)
+        elif short:
             self.repairs["Read two-digit years as 1930 to 2029"].append(name)
-        return pd.Series(dates, cells.index).reindex(self.index)
+        if late := wrong_century(name, cells[real], dates[real], short_years=short):
+            doubts.append(late)
+        self.warnings += doubts
+        return dates
 
     def _words(self, column: RawColumn, cells: pd.Series) -> pd.Series:
         if doubt := doubt_about(column.name, cells):
-            return self._unsettled(column.name, cells, doubt)
-        return self._levels(column, cells)
+            return self._unsettled(column, cells, doubt)
+        levels = self._levels(column, cells)
+        if mixed := mixed_levels(column.name, levels.dropna()):
+            self.warnings.append(mixed)
+        return levels
 
     def _levels(self, column: RawColumn, cells: pd.Series) -> pd.Series:
         if (column.text[cells.index] != cells).any():
             self.repairs["Removed padding around the values"].append(column.name)
-        return merge_spellings(column.name, cells, self.warnings).reindex(self.index)
+        earlier = self.options.earlier_values(column.name)
+        known = () if earlier is None else dict.fromkeys(as_text(earlier.drop_duplicates()))
+        return merge_spellings(column.name, cells, self.warnings, known).reindex(self.index)
 
-    def _unsettled(self, name: str, cells: pd.Series, doubt: Doubt) -> pd.Series:
-        if name in self.options.column_types:
+    def _unsettled(self, column: RawColumn, cells: pd.Series, doubt: Doubt) -> pd.Series:
+        if column.name in self.options.column_types:
             raise InputError(doubt.message)
-        self.warnings.append(Caution(f"{doubt.message} Until then it cannot be a covariate."))
+        if column.labelled:
+            doubt = replace(doubt, fixes=(*doubt.fixes, as_type(column.name, "number", "Use the codes")))
+        self.warnings.append(FixableCaution(f"{doubt.message} Until then it cannot be a covariate.", *doubt.fixes))
         return cells.reindex(self.index)
 
 
-def _holds_ids(name: str, text: pd.Series) -> bool:
-    """An ID-like name over cells that reading them as anything but text would change."""
+def _holds_ids(name: str, text: pd.Series, earlier: pd.Series | None) -> bool:
+    """Whether these are names of units, which reading them as anything but text would change."""
+    if earlier is not None and not is_quantity(earlier):
+        distinct = earlier.nunique()
+        return distinct == len(earlier) if is_id_name(name) else is_free_text(distinct, len(earlier))
     if not is_id_name(name):
         return False
     cells = text[text != ""]

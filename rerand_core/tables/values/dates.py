@@ -62,6 +62,16 @@ def has_short_years(cells: pd.Series) -> bool:
     return not cells.str.replace(":.*", "", regex=True).str.contains("[0-9]{4}").all()
 
 
+def has_open_order(cells: pd.Series) -> bool:
+    """Whether any of these dates is spelled like 13/03/2024, with nothing but its size to mark the day."""
+    return bool(cells.str.match(r"[0-9]{1,2}[-/.] ?[0-9]").any())
+
+
+def is_month(word: str) -> bool:
+    """Whether a word is the name of a month."""
+    return word.lower().removesuffix(".") in _MONTHS
+
+
 def spelled_out(cells: pd.Series) -> pd.Series:
     """Rewrite the dates that pass for numbers: 20240131, and Excel's day count 45322."""
     serial = cells.str.fullmatch("[1-6][0-9]{4}")

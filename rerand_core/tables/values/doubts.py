@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..cells import Mask, examples, filled_cells, rows_at
+from ..cells import Mask, examples, filled_cells
+from ..fixes import Fix, as_type
+from ..places import rows_at
 from .dates import looks_like_date, read_dates
+from .mixtures import category_fix, could_be_choices, mixture_fixes
 from .numerals import looks_like_code, looks_numeric, read_numbers
 
 # Up to this many distinct values, "5 mg" and "10 mg" are believable as levels.
@@ -22,6 +25,7 @@ class Doubt:
 
     reason: str
     message: str
+    fixes: tuple[Fix, ...] = ()
 
 
 def doubt_about(name: str, text: pd.Series) -> Doubt | None:
@@ -38,6 +42,7 @@ def doubt_about(name: str, text: pd.Series) -> Doubt | None:
             "numbers with units",
             f'Column "{name}" holds numbers mixed with text, such as {examples(cells)}. '
             f"Leave only the numbers in the file, or {_AS_CATEGORY}.",
+            mixture_fixes(name, cells),
         )
     return None
 
@@ -46,23 +51,44 @@ def number_doubt(name: str, cells: pd.Series, decimal: str | None = None) -> Dou
     """Why these filled cells are not simply numbers."""
     readings = [read_numbers(cells, mark).values for mark in decimal or ".,"]
     unread = min((np.isnan(values) for values in readings), key=np.count_nonzero)
+    if unread.any() and could_be_choices(cells):
+        return choices_doubt(name, cells)
     if unread.any():
-        return _stray(name, cells[unread], "numbers")
+        return _stray(name, cells[unread], "numbers", mixture_fixes(name, cells))
     if looks_like_code(cells):
         return Doubt(
             "looks like a code",
-            f'Column "{name}" holds codes with leading zeros or more than 15 digits. To balance on it, '
+            f'Column "{name}" holds codes with leading zeros, an E or more than 15 digits. To balance on it, '
             'set its type to "category" or "number" (column_types).',
+            (*category_fix(name, cells), as_type(name, "number", "Read as numbers")),
         )
     if not np.isnan(readings).any() and (differ := readings[0] != readings[-1]).any():
         return Doubt(
             "unclear decimal mark",
             f'Column "{name}" has {examples(cells[differ], 1)} in {rows_at(cells.index[differ][:1])}, where '
             "the mark may stand for decimals or for thousands. Choose the decimal mark (decimal).",
+            tuple(
+                Fix(f"It is {values[differ][0]:.15g}", {"decimal": mark})
+                for mark, values in zip(".,", readings, strict=True)
+            ),
         )
+    if could_be_choices(cells):
+        return choices_doubt(name, cells)
     return Doubt(
         "numbers kept as text",
         f'Column "{name}" holds numbers as text. Set its type to "number" or "category" (column_types).',
+    )
+
+
+def choices_doubt(name: str, cells: pd.Series) -> Doubt:
+    """Why cells such as "1,2" are not taken for decimals."""
+    several = cells[~cells.str.isdigit()]
+    decimals = read_numbers(cells, ",").complete
+    return Doubt(
+        "several answers in a cell",
+        f'Column "{name}" has {examples(several, 2)} in {rows_at(several.index)}, which look like several answers '
+        f"to one question. Give each answer a column of its own in the file, or {_AS_CATEGORY}.",
+        (*category_fix(name, cells), *[as_type(name, "number", "Read as decimal numbers")] * decimals),
     )
 
 
@@ -72,13 +98,16 @@ def date_doubt(name: str, cells: pd.Series, day_first: bool | None = None) -> Do
     readings = [read_dates(cells, day_first=order) for order in orders]
     unread = min((np.isnat(values) for values in readings), key=np.count_nonzero)
     if unread.any():
-        return _stray(name, cells[unread], "dates")
+        strays = cells[unread].unique().tolist()
+        fix = Fix(f"Make {examples(cells[unread])} missing", {"missing_codes": {name: strays}})
+        return _stray(name, cells[unread], "dates", (fix,) if len(strays) <= 3 else ())
     if not np.isnat(readings).any() and (differ := readings[0] != readings[-1]).any():
         return Doubt(
             "unclear day and month",
             f'Column "{name}" has dates such as {examples(cells[differ], 1)} in '
             f"{rows_at(cells.index[differ][:1])}, where day and month cannot be told apart. "
             "Say whether the day comes first (day_first).",
+            (Fix("Day first", {"day_first": True}), Fix("Month first", {"day_first": False})),
         )
     return Doubt(
         "dates kept as text",
@@ -97,9 +126,10 @@ def _prevails(cells: pd.Series, fits: Mask) -> bool:
     return bool(fits.mean() >= 0.5 or cells[fits].nunique() > max(2, cells.nunique() / 2))
 
 
-def _stray(name: str, strays: pd.Series, kind: str) -> Doubt:
+def _stray(name: str, strays: pd.Series, kind: str, fixes: tuple[Fix, ...]) -> Doubt:
     return Doubt(
         "stray text",
         f'Column "{name}" should hold {kind}, but has {examples(strays)} in {rows_at(strays.index)}. '
         f"Correct the file, list such cells as missing codes (missing_codes), or {_AS_CATEGORY}.",
+        fixes,
     )

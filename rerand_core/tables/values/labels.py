@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, listing
-from ..cells import as_text, rows_at, shortened
+from ..cells import as_text, shortened
 from ..guard import ANY_GUARDS
+from ..places import rows_at
 
 _GUARDS = re.compile(ANY_GUARDS)
 

@@ -1,6 +1,7 @@
 """Columns of words: yes and no, and levels that are spelled in more than one way."""
 
 import unicodedata
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -16,16 +17,35 @@ _TRUTH_WORDS = (
     ({"oui", "vrai"}, {"non", "faux"}),
     ({"sí", "si", "sì", "verdadero"}, {"no", "falso"}),
 )
+# The two answers to a question, each with its full spelling first.
+_ANSWERS = (
+    ("yes y true", "no n false"),
+    ("ja j", "nein n"),
+    ("ja j", "nee n"),
+    ("ja j", "nej n"),
+    ("oui o", "non n"),
+    ("sí si sì s", "no n"),
+    ("sim s", "não nao n"),
+    ("tak t", "nie n"),
+    ("да д", "нет н"),
+    ("male m", "female f"),
+    ("man m", "woman w"),
+    ("männlich m", "weiblich w"),
+    ("homme h", "femme f"),
+    ("hombre h", "mujer m"),
+    ("masculino m", "femenino feminino f"),
+    ("unknown unk u", "missing"),
+)
 
 
-def read_truth(cells: pd.Series) -> pd.Series | None:
-    """Ones and zeros if every cell says yes or no."""
+def read_truth(cells: pd.Series, *, expected: bool = False) -> pd.Series | None:
+    """Ones and zeros if every cell says yes or no. `expected` is whether the column is known to be numeric."""
     spellings = cells.unique()
     if len(spellings) > 20:
         return None
     words = {spelling.lower() for spelling in spellings}
     # "F" alone is likelier a sex, and "T" or "N" beside "1" a tumour stage.
-    if words & {"t", "f"} and words != {"t", "f"}:
+    if words & {"t", "f"} and words != {"t", "f"} and not (expected and len(words) == 1):
         return None
     for yes, no in _TRUTH_WORDS:
         if words <= yes | no and any(word.isalpha() for word in words):
@@ -33,21 +53,44 @@ def read_truth(cells: pd.Series) -> pd.Series | None:
     return None
 
 
-def merge_spellings(name: str, cells: pd.Series, notes: list[str]) -> pd.Series:
-    """Give levels that differ only in case, spacing or typography their commonest spelling."""
+def merge_spellings(name: str, cells: pd.Series, notes: list[str], known: Collection[str] = ()) -> pd.Series:
+    """Give levels that differ only in case, spacing, typography or abbreviation their commonest spelling.
+
+    The spellings in `known`, those of an earlier file, come first and are never changed.
+    """
     counts = cells.value_counts()
     # Where nearly every cell differs these are codes or names, in which case may matter.
-    if len(counts) > max(FEW_LEVELS, 0.9 * len(cells)):
+    if len(counts) > max(FEW_LEVELS, 0.9 * len(cells)) and not known:
         return cells
+    spellings = [*known, *(spelling for spelling, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])))]
+    keys = {spelling: _key(spelling) for spelling in spellings}
+    full = _in_full(set(keys.values()))
     chosen: dict[str, str] = {}
-    changes = {}
-    for spelling, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
-        key = " ".join(unicodedata.normalize("NFKC", spelling).translate(_TYPOGRAPHY).casefold().split())
-        key = key.removesuffix(".")
-        if chosen.setdefault(key, spelling) != spelling:
-            changes[spelling] = chosen[key]
+    for spelling in sorted(keys, key=lambda spelling: (spelling not in known, keys[spelling] in full)):
+        chosen.setdefault(full.get(keys[spelling], keys[spelling]), spelling)
+    changes = {spelling: chosen[full.get(key, key)] for spelling, key in keys.items() if spelling not in known}
+    changes = {old: new for old, new in changes.items() if old != new}
     if not changes:
         return cells
     merged = listing(f'"{shortened(old)}" as "{shortened(new)}"' for old, new in changes.items())
     notes.append(f'In "{name}", read {merged}. If they differ, set its type to "text" (column_types).')
     return cells.mask(cells.isin(changes), cells.map(changes))
+
+
+def _key(spelling: str) -> str:
+    plain = unicodedata.normalize("NFKC", spelling).translate(_TYPOGRAPHY)
+    return " ".join(plain.casefold().split()).removesuffix(".")
+
+
+def _in_full(levels: set[str]) -> dict[str, str]:
+    """The levels that are short for another one, as "y" is beside "yes", each with that one."""
+    full = {}
+    for pair in _ANSWERS if len(levels) <= 2 * FEW_LEVELS else ():
+        answers = [[word for word in answer.split() if word in levels] for answer in pair]
+        for own, opposite in (answers, answers[::-1]):
+            for word in own[1:]:
+                # Beside "no" and "never", "n" is plain only if "y" is there too.
+                rivals = any(level.startswith(word) for level in levels.difference(own))
+                if not rivals or any(len(other) == 1 for other in opposite):
+                    full[word] = own[0]
+    return full

@@ -68,8 +68,17 @@ def looks_numeric(cells: pd.Series) -> NDArray[np.bool_]:
 
 
 def looks_like_code(cells: pd.Series) -> bool:
-    """Whether leading zeros or more than 15 digits show that these digits are not a quantity."""
-    return bool(cells.str.fullmatch("0[0-9]+|[0-9]{16,}").any())
+    """Whether these cells are not quantities: they have leading zeros, over 15 digits, or are IDs such as 12E5."""
+    marked = cells.str.fullmatch("0[0-9]+|[0-9]{16,}|[0-9]+[eE][0-9]+")
+    if not marked.any():
+        return False
+    # A program that writes an exponent gives it a sign, and measurements that are typed with one repeat.
+    return not cells[marked].str.contains("[eE]").all() or (cells.is_unique and is_digits(cells))
+
+
+def is_digits(cells: pd.Series) -> bool:
+    """Whether all cells are digits, with at most an E among them."""
+    return bool(cells.str.fullmatch("[0-9]+(?:[eE][0-9]+)?").all())
 
 
 def _signed(cells: pd.Series) -> pd.Series:

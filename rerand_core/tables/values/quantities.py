@@ -1,16 +1,14 @@
-"""Columns of numbers: which decimal mark they use, and which values look like codes for "missing"."""
+"""Columns of numbers: which decimal mark they use."""
 
 import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..cells import Mask
 from .numerals import Reading, read_numbers
 
-_SENTINELS = (-99999, -9999, -999, -888, -99, -98, -88, -77, -9, 99, 777, 888, 998, 999, 9998, 9999, 99999)
 _PROBED_CELLS = 20
 
 
@@ -48,18 +46,3 @@ def _possible_marks(cells: pd.Series, stored: Mask | None) -> str:
             if last := re.search("([.,])(?:[0-9]{1,2}|[0-9]{4,})$", cell):
                 return last[1]
     return ".,"
-
-
-def sentinels(values: NDArray[np.float64]) -> list[int]:
-    """Values such as -99 or 999 that lie well outside the rest of the column."""
-    suspect = np.isin(values, _SENTINELS)
-    rest = values[~suspect & np.isfinite(values)]
-    if not suspect.any() or not len(rest):
-        return []
-    low, high = float(rest.min()), float(rest.max())
-    margin = (high - low) / 2
-    return [
-        int(code)
-        for code in np.unique(values[suspect])
-        if code < low - margin or code > high + margin or code < 0 <= low
-    ]

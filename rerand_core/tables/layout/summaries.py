@@ -1,0 +1,215 @@
+"""Rows of totals, means and counts among the units, known by their shape and their numbers in any language.
+
+A row is a candidate if its label is unlike the others. It is a summary if its numbers are statistics of the rows
+beside it, and a unit would hardly have those numbers by chance.
+"""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..cells import Mask, filled_cells
+from ..grid import Grid, Positions
+from ..values.numerals import read_numbers
+from .footer import MEAN, STATISTIC, TOTAL
+from .survey import Survey, is_value, shape_of
+
+Floats = NDArray[np.float64]
+
+_CERTAIN, _DOUBTFUL = 1e-3, 2e-2
+_CHECKED_COLUMNS = 8
+_LAST_ROWS = 12
+_NESTED_BLOCKS = 8
+# Bounds on the work: the rows among which any may be a sum, the candidates, and candidates × rows.
+_FEW_ROWS, _MOST_CANDIDATES, _MOST_WORK = 5_000, 500, 5_000_000
+_TOTAL_LABEL = f"{TOTAL}(?:[ :].*)?|.* {TOTAL.removeprefix('(?i)')} ?:?|mean|average"
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """`chances` tells for each column how likely a unit is to have this very number; `prior` scales their product."""
+
+    at: int
+    label: str
+    odd: bool
+    claimed: Floats
+    slack: Floats
+    chances: Floats
+    prior: float
+
+
+def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer: bool) -> tuple[Positions, Positions]:
+    """Those of `rows` that certainly summarize others, and those that may. `survey` describes the units."""
+    if len(rows) < 3 or not survey.columns:
+        return rows[:0], rows[:0]
+    first = min(survey.columns)
+    places = sorted(survey.quantities - {first})[:_CHECKED_COLUMNS]
+    odd, called_total, anywhere = _odd_rows(grid, rows, survey, first)
+    if not places or not (odd.any() or anywhere):
+        return rows[:0], rows[called_total]
+    values, slack = _numbers(grid, rows, places)
+    suspect = odd.copy()
+    if anywhere:
+        suspect[_running_sums(values, slack)] = True
+        suspect[-min(_LAST_ROWS, len(rows) // 2) :] = True
+    positions = np.flatnonzero(suspect & ~np.isnan(values).all(axis=1)).tolist()
+    positions = positions[-min(_MOST_CANDIDATES, max(_MOST_WORK // len(rows), _LAST_ROWS)) :]
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        units = values[~suspect]
+        candidates = [_candidate(grid, rows, at, bool(odd[at]), survey, values, slack, units) for at in positions]
+        chances = _judged(candidates, values, above_footer)
+    certain = chances < _CERTAIN
+    doubtful = called_total | ((chances < _DOUBTFUL) & odd)
+    # Odd rows under a summary at the end of the table, such as a range or an interval.
+    at_end = np.logical_and.accumulate((odd | certain)[::-1])[::-1]
+    doubtful |= np.logical_or.accumulate(certain & at_end)
+    return rows[certain], rows[doubtful & ~certain]
+
+
+def _odd_rows(grid: Grid, rows: Positions, survey: Survey, first: int) -> tuple[Mask, Mask, bool]:
+    """Which rows are shaped unlike units, which are called a total, and whether shape tells nothing."""
+    labels, sample = grid.text(first, rows), survey.columns[first]
+    shapes = Counter(map(shape_of, sample)).most_common(8)
+    usual = {shape: n for shape, n in shapes if "#" in shape and (n >= len(sample) / 2 or (n > 1 and " " not in shape))}
+    called_total = np.zeros(len(rows), dtype=bool)
+    if sum(usual.values()) >= len(sample) / 2:
+        pattern = "|".join(re.escape(shape).replace(r"\#", "[0-9#]+") for shape in usual)
+        odd = ~labels.str.fullmatch(rf"\s*(?:{pattern})\s*").to_numpy()
+        if odd.any():
+            unusual = labels[odd].str.strip()
+            called_total[odd] = unusual.str.fullmatch(_TOTAL_LABEL).to_numpy()
+            if first in survey.quantities:
+                odd[odd] = ~np.array(is_value(unusual.tolist()))
+        return odd, called_total, False
+    labels = labels.str.strip()
+    called_total = labels.str.fullmatch(_TOTAL_LABEL).to_numpy(copy=True)
+    words = [place for place in survey.columns if place != first and place not in survey.quantities]
+    words = [place for place in words if len(survey.columns[place]) > survey.rows / 2][:_CHECKED_COLUMNS]
+    wordless = np.full(len(rows), bool(words))
+    for place in words:
+        wordless &= ~grid.filled(place, rows)
+    odd = called_total | wordless | (labels == "").to_numpy()
+    if called_total.mean() >= 0.3:
+        called_total[:] = False  # a level, as in "total" knee replacement
+    return odd, called_total, not words and len(rows) <= _FEW_ROWS
+
+
+def _numbers(grid: Grid, rows: Positions, places: list[int]) -> tuple[Floats, Floats]:
+    """The numbers in these columns, and how far rounding may have moved each."""
+    values, slack = np.full((2, len(rows), len(places)), np.nan)
+    for column, place in enumerate(places):
+        # Of "46.8 (11.9)" and "46.8 ± 11.9", the first number.
+        cells = filled_cells(grid.text(place, rows)).str.replace(r"([0-9]) ?[(±].*", r"\1", regex=True)
+        mark, read = ".", read_numbers(cells, ".").values
+        if np.isnan(read).any() and np.isnan(other := read_numbers(cells, ",").values).sum() < np.isnan(read).sum():
+            mark, read = ",", other
+        decimals = cells.str.replace(f"^[^{mark}]*[{mark}]?([0-9]*).*$", r"\1", regex=True).str.len().to_numpy()
+        values[cells.index, column] = np.where(np.isfinite(read), read, np.nan)
+        slack[cells.index, column] = np.maximum(0.501 * 10.0**-decimals, 1e-9 * np.abs(read))
+    return values, slack
+
+
+def _running_sums(values: Floats, slack: Floats) -> list[int]:
+    """The rows that hold the sum of those since the last such row."""
+    found: list[int] = []
+    start, known = 0, np.nan_to_num(values)
+    while len(found) < _MOST_CANDIDATES:
+        fits = np.abs(np.cumsum(known[start:], axis=0) - 2 * known[start:]) <= slack[start:]
+        hits = np.flatnonzero(fits.sum(axis=1)[2:] > values.shape[1] / 2)
+        if not len(hits):
+            break
+        found.append(start + 2 + int(hits[0]))
+        start = found[-1] + 1
+    return found
+
+
+def _candidate(
+    grid: Grid, rows: Positions, at: int, odd: bool, survey: Survey, values: Floats, slack: Floats, units: Floats
+) -> _Candidate:
+    cells = grid.row(rows[at])
+    label = next((cell for cell in cells[: min(survey.columns) + 2] if cell and not cell[0].isdigit()), "")
+    claimed, counts = values[at], np.count_nonzero(~np.isnan(units), axis=0)
+    shared = np.count_nonzero(np.abs(units - claimed) <= slack[at], axis=0) / np.maximum(counts, 1)
+    # The density of a bell curve at its peak is 1 / (2.5 SD).
+    chances = np.fmin(np.maximum(shared, 2 * slack[at] / (2.5 * np.nanstd(units, axis=0))), 1)
+    outside = ~(units >= claimed).any(axis=0) | ~(units <= claimed).any(axis=0)
+    chances = np.maximum(chances, 1e-3) * np.where(outside & (counts > 3), 0.01, 1)
+
+    prior = 1.0 if odd else 1e3
+    if re.fullmatch(_TOTAL_LABEL, label) or MEAN.fullmatch(label) or STATISTIC.fullmatch(label):
+        prior = min(prior, 10) * 0.05
+    if at and rows[at] - rows[at - 1] > 1:
+        prior *= 0.1
+    if re.fullmatch(r"\S*[0-9]\S*", label):
+        prior *= 10  # an ID of another series
+    described = [place for place in survey.columns if place not in survey.quantities and place > min(survey.columns)]
+    if described and all(place < len(cells) and cells[place] for place in described):
+        prior *= 100
+    return _Candidate(at, label, odd, claimed, slack[at], chances, prior)
+
+
+def _judged(candidates: list[_Candidate], values: Floats, above_footer: bool) -> Floats:
+    """For each row, how likely a unit would be to fit as well as it does."""
+    chances = np.ones(len(values))
+    suspect = np.zeros(len(values), dtype=bool)
+    suspect[[candidate.at for candidate in candidates if candidate.odd]] = True
+    tries = max(1, len(candidates) / 10)
+    # A summary that is found vouches for its neighbours, and no longer counts among the rows that they summarize.
+    for _ in range(_LAST_ROWS):
+        found = np.count_nonzero(chances < _CERTAIN)
+        words = {word for other in candidates if chances[other.at] < _CERTAIN for word in other.label.split()}
+        for candidate in candidates:
+            at, summary = candidate.at, chances < _CERTAIN
+            if summary[at]:
+                continue
+            last = above_footer and at == len(values) - 1
+            kin = candidate.odd and (
+                last
+                or summary[at - 1 if at else 0 : at + 2].any()
+                or any(len(word) > 3 and word in words for word in candidate.label.split())
+            )
+            blocks = (values[block] for block in _blocks(at, summary, suspect) if len(block) > (0 if kin else 1))
+            best = min((_chance(candidate, block) for block in blocks), default=np.inf)
+            chances[at] = min(1, best * candidate.prior * (0.05 if kin else tries))
+        if found == np.count_nonzero(chances < _CERTAIN):
+            break
+    return chances
+
+
+def _blocks(at: int, summary: Mask, suspect: Mask) -> Iterator[Positions]:
+    """The sets of rows that row `at` may summarize: the last groups above it, all above, and the same below."""
+    seen = set()
+    for left_out in (summary, summary | suspect):
+        units = np.flatnonzero(~left_out)
+        for side in (units[units < at][::-1], units[units > at]):
+            ends = np.flatnonzero(np.abs(np.diff(side)) > 1)[:_NESTED_BLOCKS] + 1
+            for end in (*ends, len(side)):
+                if end and (key := (side[0], side[end - 1], end)) not in seen:
+                    seen.add(key)
+                    yield side[:end]
+
+
+def _chance(candidate: _Candidate, block: Floats) -> float:
+    """Infinite unless nearly all of the candidate's numbers are one kind of statistic of `block`."""
+    known = ~np.isnan(block)
+    count, total = known.sum(axis=0), np.where(known, block, 0).sum(axis=0)
+    squares = np.where(known, (block - total / count) ** 2, 0).sum(axis=0)
+    variance, ordered = squares / (count - 1), np.sort(block, axis=0)
+    # A row of totals often has the mean or the count where a sum makes no sense.
+    kinds = [[total, total / count, count], [variance**0.5, (squares / count) ** 0.5, (variance / count) ** 0.5]]
+    kinds.append([variance])
+    for share in (0, 0.25, 0.5, 0.75, 1):
+        rank, columns = share * np.maximum(count - 1, 0), np.arange(block.shape[1])
+        low, high = ordered[np.floor(rank).astype(int), columns], ordered[np.ceil(rank).astype(int), columns]
+        kinds.append([low + (high - low) * (rank % 1)])
+    claims, best = np.count_nonzero(~np.isnan(candidate.claimed)), np.inf
+    for statistics in kinds:
+        fits = (np.abs(np.array(statistics) - candidate.claimed) <= candidate.slack).any(axis=0)
+        if fits.sum() >= 0.75 * claims:
+            best = min(best, float(candidate.chances[fits].prod()) * 10.0 ** (claims - fits.sum()))
+    return best
