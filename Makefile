@@ -17,7 +17,10 @@ lint: .venv/dev-installed
 
 bench: .venv/app-installed
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.arms
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.analysis
+	$(BIN)/python -m benchmarks.enrolment
 
 study: .venv/app-installed
 	$(BIN)/python -m benchmarks.paper_study

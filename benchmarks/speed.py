@@ -8,7 +8,6 @@ import numpy as np
 
 import rerand_core as rc
 from rerand_core.design import core_count, single_threaded_blas
-from rerand_core.samplers import Method
 from rerand_core.studies import paper_setting
 
 from .plain import Baseline
@@ -33,11 +32,9 @@ def seconds_per_iteration(work: Callable[[], float]) -> float:
     return spent / iterations
 
 
-def compare(method: Method, d: int) -> tuple[float, float, float]:
+def time_per_draw(design: rc.Design, baseline: Callable[[str], tuple[float, int]]) -> tuple[float, float, float]:
     """Mean iterations of a draw, and its seconds in Rerand and in the baseline, which take turns."""
-    x = paper_setting(N, d).frame.to_numpy()
-    design, baseline = rc.Design(x, method=method), Baseline(x, N // 2, 0.01)
-    contenders = (lambda: design.sample(POOL, seed=0).iterations.sum(), lambda: baseline.draw(method.key)[1])
+    contenders = (lambda: design.sample(POOL, seed=0).iterations.sum(), lambda: baseline(design.method.key)[1])
     iterations = float(contenders[0]() / POOL)
     rounds = [[seconds_per_iteration(work) for work in contenders] for _ in range(ROUNDS)]
     ours, plain = np.median(rounds, axis=0) * iterations
@@ -60,7 +57,8 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|--:|--:|")
     for method in METHODS:
         for d in DIMENSIONS:
-            iterations, ours, plain = compare(method, d)
+            x = paper_setting(N, d).frame.to_numpy()
+            iterations, ours, plain = time_per_draw(rc.Design(x, method=method), Baseline(x, N // 2, 0.01).draw)
             # One product with W for each check, and two for each step between checks.
             share = f"{(3 * iterations - 2) * 2 * N * d / ours / peak:.0%}" if method.key == "langevin" else ""
             print(

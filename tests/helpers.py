@@ -1,6 +1,6 @@
 """Data and independent calculations that many tests share."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +68,26 @@ class Stop(Exception):
 
 def stop_at_once(done, total):
     raise Stop
+
+
+def pillai(x, assignments):
+    """(n − 1) times Pillai's trace, from the between-arm and total sums of squares, for each row of `assignments`."""
+    x, z = x - x.mean(axis=0), np.atleast_2d(assignments)
+    inverse, trace = np.linalg.inv(x.T @ x), 0
+    for arm in np.unique(z):
+        sums = (z == arm) @ x
+        trace = trace + (sums @ inverse * sums).sum(axis=1) / (z == arm).sum(axis=1)
+    return (len(x) - 1) * trace
+
+
+def people(n, d=3, seed=0, **columns):
+    return frame_of(normal(n, d, seed), id=[f"P{i:03}" for i in range(n)], **columns)
+
+
+def in_waves(frame, sizes, seed=0, **options):
+    """The last allocation of a trial that enrols the frame's rows in waves of these sizes."""
+    ends = np.cumsum(sizes)
+    allocation = rc.Design(frame[: ends[0]], id_column="id", **options).draw(seed=seed)
+    for wave, (start, end) in enumerate(pairwise(ends), start=1):
+        allocation = allocation.next_wave(frame[start:end]).draw(seed=seed + 1_000_003 * wave)
+    return allocation

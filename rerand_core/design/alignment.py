@@ -18,15 +18,19 @@ def align(values: Any, index: pd.Index, ids: list[str] | None, label: str) -> An
         return values
     own, numbered = values.index, pd.RangeIndex(len(index))
     # Row numbers in another order say that something was sorted, but not which of the two orders is the design's.
-    shuffled_numbers = _reordering(own, numbered) and _reordering(own, index)
-    if not shuffled_numbers and _reordering(own, index):
-        return values.loc[index]
-    if ids is not None and not own.equals(numbered) and not shuffled_numbers:
-        keys, wanted = (pd.Index(map(id_key, texts)) for texts in (as_text(own.to_series()), ids))
+    if _reordering(own, index):
+        if not _reordering(own, numbered):
+            return values.loc[index]
+    elif own.equals(numbered):
+        return values
+    else:
+        keys, wanted = (pd.Index(map(id_key, texts)) for texts in (as_text(own.to_series()), ids or ()))
         if _reordering(keys, wanted):
             return values.iloc[keys.get_indexer(wanted)]
-    if not shuffled_numbers and (own.is_monotonic_increasing or not own.isin(index).any()):
-        return values
+        unrelated = not own.isin(index).any() and not keys.isin(wanted).any()
+        # Rows that were filtered, and not sorted, keep a rising index.
+        if unrelated or (own.is_monotonic_increasing and index.equals(numbered) and own.dtype.kind in "iu"):
+            return values
     raise InputError(
         f"{label} has an index in another order than the design's data, so its rows cannot be matched safely. "
         "Put it in the data's order with .reindex(data.index), or pass .to_numpy() if it is in that order already."

@@ -29,6 +29,8 @@ class Chain:
         self._state = self._state._replace(budget=max(method.budget(problem), self.iteration + 1))
         search = method.start(problem, self._state, self._rng)
         search.take_over(self._search)
+        if search.retuned and method != self._method:
+            search.retuned()
         self.model, self._method, self._problem, self._search = model, method, problem, search
         return True
 

@@ -26,6 +26,7 @@ def _faults(labels: pd.DataFrame, arm_sizes: Ints, word: str, arm_names: tuple[s
     cells, n = labels.value_counts(sort=False), len(labels)
     if (lone := int((cells == 1).sum())) >= max(2, _LONE_SHARE * n):
         yield f"{lone:,} of {n:,} {word} are alone in their stratum, so chance alone decides their arm, unbalanced."
+        return
     if labels.shape[1] < 2:
         return
     floors, rests = np.divmod(np.outer(cells, arm_sizes), n)

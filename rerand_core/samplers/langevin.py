@@ -153,6 +153,12 @@ def _advance(
         steps -= width
 
 
+def _rein_in(spread: float, *scores: Floats) -> None:
+    """Scores that a hot chain has spread wide leave a cooler one no gradient. Shrinking them changes nobody's arm."""
+    for array in scores:
+        array /= max(1.0, spread)
+
+
 class Relaxation(NamedTuple):
     soft: Floats
     distance: float
@@ -221,6 +227,7 @@ class LangevinGradient(Rerandomization):
             scores=lambda: batch.scores[0],
             soft_distance=lambda: relax(problem, batch.scores[0], chains.assignments[0], self.temperature).distance,
             state=(batch,),
+            retuned=lambda: _rein_in(batch.scores.std(), batch.scores),
             age=lambda: int(chains.iterations[0] - 1) % self.restart_after,
         )
 
@@ -231,6 +238,9 @@ class LangevinGradient(Rerandomization):
             scores=partial(shown_scores, scores),
             soft_distance=partial(soft_gradient, problem, *state, self.temperature),
             state=state,
+            retuned=lambda: _rein_in(
+                scores.theta.std() * 2**0.5, scores.theta, scores.shifts, scores.shifted, scores.rows[0]
+            ),
             age=age_of(walk, 1),
         )
 

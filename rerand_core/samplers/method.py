@@ -47,6 +47,7 @@ class Search(NamedTuple):
     soft_distance: Callable[[], float] | None = None
     state: tuple[Any, ...] = ()  # the arrays that hold the search, in tuples; without them it cannot be steered
     age: Callable[[], int] | None = None  # the first chain's iterations since its last fresh start
+    retuned: Callable[[], None] | None = None  # called when it takes over from a search with another tuning
 
     def take_over(self, earlier: "Search") -> None:
         """Go on from where a search by the same method stands, with this one's settings."""

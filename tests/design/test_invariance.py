@@ -25,6 +25,9 @@ def trials(draw):
                 {},
                 {"n_treated": n // 3},
                 {"strata": "site"},
+                {"arms": 3},
+                {"arms": 4, "strata": "site"},
+                {"arms": {"a": 2, "b": 1, "c": 1}, "clusters": "village", "metric": rc.Ridge()},
                 {"clusters": "village", "strata": "site"},
                 {"calibration": "simulated"},
                 {"metric": rc.Ridge()},
@@ -42,7 +45,7 @@ def arms(frame, covariates, options, method, seed):
 
 
 @every_method
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(trial=trials(), seed=SEEDS)
 def test_row_order_column_order_and_scale_change_nothing(method, trial, seed):
     frame, covariates, options = trial

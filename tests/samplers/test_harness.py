@@ -6,16 +6,28 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, chi2
 
 import rerand_core as rc
+from rerand_core.design import Chain
 from rerand_core.samplers import METHODS
 from rerand_core.studies.traces import Trace
-from tests.helpers import Stop, clustered, every_method, every_search, mahalanobis, normal, stop_at_once, stratified
+from tests.helpers import (
+    Stop,
+    clustered,
+    every_method,
+    every_search,
+    mahalanobis,
+    normal,
+    pillai,
+    stop_at_once,
+    stratified,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")
 SKEWED = np.exp(normal(40, 3))
 UNEVEN_SITES = (1, 1, 2, 3, 5, 7, 9, 12)
+every_arm_count = pytest.mark.parametrize("arms", [2, 3, 4])
 
 
 def assert_sizes_and_balance(x, assignments, treated, threshold):
@@ -48,8 +60,34 @@ def test_arm_sizes_and_distances(method, n, treated):
 
 
 @every_method
-def test_everyone_is_treated_half_the_time(method):
-    assert_equal_chances(rc.Design(SKEWED, method=method, acceptance=0.05).sample(8_000, seed=2).assignments)
+@pytest.mark.parametrize(("arms", "sizes"), [(3, (14, 13, 13)), (4, (10,) * 4), ({"a": 3, "b": 1, "c": 1}, (24, 8, 8))])
+def test_arm_sizes_and_distances_with_more_arms(method, arms, sizes):
+    design = rc.Design(SKEWED, method=method, arms=arms, acceptance=0.05)
+    pool = design.sample(300, seed=1)
+    assert design.arm_sizes == sizes and all(tuple(np.bincount(z)) == sizes for z in pool.assignments)
+    assert pool.distances == pytest.approx(pillai(SKEWED, pool.assignments))
+    assert not method.balances or pool.distances.max() <= chi2.ppf(0.05, 3 * (len(sizes) - 1))
+
+
+@every_method
+@every_arm_count
+def test_everyone_has_the_same_chance_of_each_equal_arm(method, arms):
+    assignments = rc.Design(SKEWED[:36], arms=arms, method=method, acceptance=0.05).sample(8_000, seed=2).assignments
+    for arm in range(arms):
+        assert_equal_chances(assignments == arm, 1 / arms)
+
+
+@every_method
+@pytest.mark.parametrize("arms", [3, 4, {"a": 2, "b": 1, "c": 1}])
+def test_every_arm_gets_its_share_of_every_stratum(method, arms):
+    frame = stratified((*UNEVEN_SITES, 8))
+    design = rc.Design(frame, method=method, strata="site", arms=arms, acceptance=0.1)
+    pool = design.sample(5_000, seed=3)
+    assert not method.balances or max(map(design.distance, pool.assignments[:50])) <= design.threshold
+    for arm, size in enumerate(design.arm_sizes):
+        assert_shares(pool.assignments == arm, frame["site"].to_numpy(), size)
+        if isinstance(arms, int) or not method.balances:
+            assert_equal_chances(pool.assignments == arm, size / 48)
 
 
 @every_method
@@ -94,6 +132,43 @@ def test_clusters_are_never_split(method, strata):
         assert_sizes_and_balance(means.to_numpy(), by_village, 11, design.threshold)
 
 
+@every_method
+def test_clusters_are_never_split_among_three_arms(method):
+    frame = clustered(24)
+    options = {"covariates": ["x1", "x2"], "clusters": "village", "strata": "region", "acceptance": 0.1}
+    assignments = rc.Design(frame, arms=3, method=method, **options).sample(200, seed=5).assignments
+    by_village = assignments[:, np.unique(frame["village"], return_index=True)[1]]
+    assert (assignments == by_village[:, frame["village"]]).all()
+    assert_shares(by_village == 2, np.arange(24) % 3, 8)
+
+
+@every_search
+@pytest.mark.parametrize("arms", [2, 3])
+def test_a_steered_chain_goes_on_from_where_it_stands(method, arms):
+    strict = rc.Design(normal(60, 8), arms=arms, method=method, acceptance=1e-30)
+    steered, left_alone = Chain(strict.model, 1), Chain(strict.model, 1)
+    steered.advance(5)
+    assert steered.steer(strict.model) and not steered.steer(strict.with_method(rc.CompleteRandomization()).model)
+    steered.advance(7)
+    for _ in range(12):
+        left_alone.advance(1)
+    assert (steered.assignment == left_alone.assignment).all() and steered.age == left_alone.age
+    loose = strict.with_acceptance(0.5)
+    assert steered.steer(loose.model)
+    assert strict.threshold < loose.distance(steered.finish().assignment) <= loose.threshold
+
+
+@pytest.mark.parametrize("arms", [2, 3])
+def test_a_hot_chain_that_is_cooled_ends_soon(arms):
+    design = rc.Design(normal(300, 10), arms=arms, acceptance=1e-4)
+    for seed in range(5):
+        chain = Chain(design.with_method(rc.LangevinGradient(temperature=100, learning_rate=10)).model, seed)
+        chain.advance(20)
+        before = chain.assignment
+        assert chain.steer(design.model) and (chain.assignment == before).all()
+        assert chain.finish().iteration < 300
+
+
 def test_the_harness_fails_broken_samplers():
     design = rc.Design(SKEWED, acceptance=0.05)
     loose = rc.Design(SKEWED, acceptance=0.06).sample(300, seed=1).assignments
@@ -110,9 +185,10 @@ def test_the_harness_fails_broken_samplers():
 
 
 @every_method
+@every_arm_count
 @pytest.mark.parametrize("strata", [None, "site"])
-def test_watch_is_the_chain_behind_draw(method, strata):
-    design = rc.Design(stratified(UNEVEN_SITES), method=method, strata=strata, acceptance=0.05)
+def test_watch_is_the_chain_behind_draw(method, strata, arms):
+    design = rc.Design(stratified(UNEVEN_SITES), arms=arms, method=method, strata=strata, acceptance=0.05)
     for seed in range(4):
         allocation, (*earlier, last) = design.draw(seed=seed), design.watch(seed=seed)
         assert (last.assignment == allocation.assignment).all()
@@ -124,8 +200,9 @@ def test_watch_is_the_chain_behind_draw(method, strata):
 
 
 @every_method
-def test_a_thinned_trace_ends_in_the_same_allocation(method):
-    design = rc.Design(normal(60, 5), method=method, acceptance=1e-4)
+@pytest.mark.parametrize("arms", [2, 3])
+def test_a_thinned_trace_ends_in_the_same_allocation(method, arms):
+    design = rc.Design(normal(60, 5), arms=arms, method=method, acceptance=1e-4)
     trace = Trace(design, seed=3)
     while not trace.ended:
         trace.advance(977)
@@ -140,8 +217,9 @@ def processes():
 
 
 @every_method
-def test_workers_never_change_the_draws(method, processes):
-    design = rc.Design(normal(50, 4), method=method, acceptance=0.05)
+@every_arm_count
+def test_workers_never_change_the_draws(method, arms, processes):
+    design = rc.Design(normal(50, 4), arms=arms, method=method, acceptance=0.05)
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
         first, *others = (design.sample(1_100, seed=6, executor=pool) for pool in (None, one, two, processes))
     for other in others:
@@ -162,8 +240,9 @@ def test_a_process_pool_gives_the_same_test_and_the_same_error(processes):
 
 
 @every_search
-def test_a_spent_budget_raises_with_the_best_distance(method):
-    design = rc.Design(normal(30, 8), method=replace(method, max_iterations=40), acceptance=1e-12)
+@pytest.mark.parametrize("arms", [2, 3])
+def test_a_spent_budget_raises_with_the_best_distance(method, arms):
+    design = rc.Design(normal(30, 8), arms=arms, method=replace(method, max_iterations=40), acceptance=1e-30)
     seen = []
     with pytest.raises(rc.ThresholdNotReached, match="budget of 40"):
         seen.extend(step.distance for step in design.watch(seed=1))
@@ -175,8 +254,9 @@ def test_a_spent_budget_raises_with_the_best_distance(method):
 
 
 @every_search
-def test_an_endless_search_can_be_stopped(method):
-    design = rc.Design(normal(30, 8), method=replace(method, max_iterations=10**12), threshold=1e-9)
+@pytest.mark.parametrize("arms", [2, 3])
+def test_an_endless_search_can_be_stopped(method, arms):
+    design = rc.Design(normal(30, 8), arms=arms, method=replace(method, max_iterations=10**12), threshold=1e-9)
     with pytest.raises(Stop):
         design.draw(progress=stop_at_once)
     with pytest.raises(Stop):

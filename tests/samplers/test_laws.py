@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ from scipy.stats import chi2, chisquare, ks_2samp
 
 import rerand_core as rc
 from benchmarks.plain import Baseline
-from tests.helpers import every_assignment, mahalanobis, normal
+from benchmarks.plain_arms import ArmsBaseline
+from rerand_core.design import all_assignments
+from tests.helpers import every_assignment, mahalanobis, normal, pillai
 
 SMALL = normal(16, 4)
 
@@ -102,3 +105,46 @@ def test_the_walk_warns_when_it_keeps_too_few_moves():
         assert design.sample(50, seed=1).kept_share < 0.01
     with pytest.warns(UserWarning, match="too few to trust"):
         assert design.draw(seed=1).notes
+
+
+THREE = normal(9, 2)
+
+
+@cache
+def three_arm_assignments():
+    return np.array([z for z in product(range(3), repeat=9) if z.count(0) == z.count(1) == 3])
+
+
+def three_arm_uniformity(method):
+    everything = three_arm_assignments()
+    wanted = (everything[pillai(THREE, everything) <= chi2.ppf(0.3, 4)] @ 3 ** np.arange(9)).tolist()
+    pool = rc.Design(THREE, arms=3, method=method, acceptance=0.3).sample(30_000, seed=1)
+    counts = Counter((pool.assignments @ 3 ** np.arange(9)).tolist())
+    assert set(counts) <= set(wanted)
+    return chisquare([counts[code] for code in wanted]).pvalue
+
+
+def test_rejection_is_uniform_on_three_arms_and_a_search_is_not():
+    assert three_arm_uniformity(rc.RejectionSampling()) > 0.01
+    assert three_arm_uniformity(rc.UniformWalk(proposals_per_unit=100)) > 0.01
+    assert three_arm_uniformity(rc.Brain()) < 1e-10
+
+
+def test_three_arms_are_enumerated_once_each():
+    problem = rc.Design(THREE, arms=3).model.problem
+    listed, distances = (np.concatenate(part) for part in zip(*all_assignments(problem), strict=True))
+    assert sorted(listed.tolist()) == three_arm_assignments().tolist()
+    assert distances == pytest.approx(pillai(THREE, listed))
+
+
+def test_softmax_lgr_agrees_with_the_plain_baseline_unless_mistuned():
+    x = normal(90, 5)
+    baseline = ArmsBaseline(x, (45, 23, 22), 0.01)
+    distances, iterations = np.array([baseline.draw("langevin") for _ in range(400)]).T
+
+    def agreement(method):
+        pool = rc.Design(x, arms={"a": 2, "b": 1, "c": 1}, method=method).sample(3_000, seed=1)
+        return min(ks_2samp(pool.distances, distances).pvalue, ks_2samp(pool.iterations, iterations).pvalue)
+
+    assert agreement(rc.LangevinGradient()) > 0.005
+    assert agreement(rc.LangevinGradient(temperature=1, learning_rate=0.5)) < 1e-4

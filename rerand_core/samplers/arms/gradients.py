@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, kernel
+from ...arrays import Floats, kernel, subroutine
 from ..problem import Chains, running
 from ..projection import GRID_PER_NOISE, quick_exp
 from ..swaps import MIXED, improves
@@ -108,7 +108,7 @@ def adaptive_unit_step(problem: ArmsProblem) -> float:
     return 1 / (2 * curvature * float(weights @ shares) / arms)
 
 
-@kernel
+@subroutine
 def _trade_scores(problem: ArmsProblem, walk: ArmsWalk, theta: Floats, rng: np.random.Generator) -> None:
     for _ in range(theta.shape[1] if walk.tallies[MIXED] else 0):
         if walk.distances[NOW] <= walk.distances[LIMIT]:

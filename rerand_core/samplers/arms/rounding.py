@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, subroutine
 from ..problem import below
 
 _HEIGHT, _ARM, _SEEN, _PATH_ROW, _PATH_COLUMN = range(5)
@@ -24,7 +24,7 @@ def new_rounding(strata: int, arms: int) -> Rounding:
     return Rounding(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
-@kernel
+@subroutine
 def shuffled(places: Ints, count: int, rng: np.random.Generator) -> None:
     """Fill the start of `places` with 0 … count − 1 in random order."""
     for item in range(count):
@@ -33,7 +33,7 @@ def shuffled(places: Ints, count: int, rng: np.random.Generator) -> None:
         places[other] = item
 
 
-@kernel
+@subroutine
 def _open_row(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int, but: int) -> int:
     """A row other than `but` whose cell in this column is fractional, or −1."""
     skipped = 0
@@ -50,7 +50,7 @@ def _open_row(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int
     return -1
 
 
-@kernel
+@subroutine
 def _close_a_cell(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int, rng: np.random.Generator) -> None:
     """Walk along fractional cells to a cycle, and push it one way or the other until a cell is whole."""
     arms, row, end = rests.shape[1], -1, 0
@@ -78,7 +78,7 @@ def _close_a_cell(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column:
         rests[notes[_PATH_ROW, step], notes[_PATH_COLUMN, step + 1]] -= push
 
 
-@kernel
+@subroutine
 def round_quotas(quotas: Ints, whole: int, room: Rounding, rng: np.random.Generator, counts: Ints) -> None:
     """Each count, and each arm's total, becomes the floor or ceiling of quotas / whole, and is that on average."""
     (strata, arms), (rests, stratum, open_rows, notes), uneven = quotas.shape, room, False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Arms, Floats, Ints, kernel
+from ...arrays import Arms, Floats, Ints, subroutine
 from ..problem import Chains
 from ..projection import cut_below
 from ..swaps import AGE
@@ -37,7 +37,7 @@ def new_scores(problem: ArmsProblem) -> Scores:
     )
 
 
-@kernel
+@subroutine
 def _shift(scores: Scores, s: int, first: int, end: int) -> None:
     """Fill `shifted` for one stratum, and the first two rows with each unit's highest and second score."""
     highest, second = scores.rows[0, first:end], scores.rows[1, first:end]
@@ -50,7 +50,7 @@ def _shift(scores: Scores, s: int, first: int, end: int) -> None:
             highest[i] = max(highest[i], shifted[i])
 
 
-@kernel
+@subroutine
 def _fit_shifts(scores: Scores, counts: Ints, s: int, first: int, end: int, sweeps: int) -> None:
     highest, second, margins = scores.rows[0, first:end], scores.rows[1, first:end], scores.rows[2, first:end]
     present = 0
@@ -72,7 +72,7 @@ def _fit_shifts(scores: Scores, counts: Ints, s: int, first: int, end: int, swee
         _shift(scores, s, first, end)
 
 
-@kernel
+@subroutine
 def _take_turns(scores: Scores, walk: ArmsWalk, s: int, first: int, end: int) -> None:
     """Each arm takes the free units that prefer it most over the arms still to come."""
     z, margins, turns, free = scores.z[first:end], scores.rows[2, first:end], scores.turns, end - first
@@ -99,7 +99,7 @@ def _take_turns(scores: Scores, walk: ArmsWalk, s: int, first: int, end: int) ->
         free -= count
 
 
-@kernel
+@subroutine
 def follow_scores(problem: ArmsProblem, walk: ArmsWalk, scores: Scores) -> None:
     """Make the walk's assignment the one that the scores stand for."""
     sweeps = _SWEEPS if walk.tallies[AGE] else _FIRST_SWEEPS
@@ -110,7 +110,7 @@ def follow_scores(problem: ArmsProblem, walk: ArmsWalk, scores: Scores) -> None:
     measure_arms(problem, walk)
 
 
-@kernel
+@subroutine
 def fresh_scores(
     problem: ArmsProblem, chains: Chains, walk: ArmsWalk, scores: Scores, rng: np.random.Generator
 ) -> None:

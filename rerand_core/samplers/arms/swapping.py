@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, kernel, subroutine
 from ..problem import Chains, below, running
 from ..swaps import AGE, MIXED, improves
 from .problem import ArmsProblem
@@ -55,7 +55,7 @@ def new_arms_round(problem: ArmsProblem, pairs: int | None = None, forced_swaps:
     return ArmsRound(np.zeros((n, 2), np.int64), np.zeros(n, np.int64), np.zeros(6, np.int64), pairs or n, forced_swaps)
 
 
-@kernel
+@subroutine
 def _open_round(walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator) -> None:
     """In random order, each place pairs with a waiting one of another arm, or waits. Those waiting share an arm."""
     cuts, arm_at, queue, formed = walk.cuts, walk.arm_at, current.queue, 0
@@ -74,7 +74,7 @@ def _open_round(walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator) ->
     current.tallies[_FORMED], current.tallies[_TRIED], current.tallies[_GAINED] = formed, 0, 0
 
 
-@kernel
+@subroutine
 def _descend(problem: ArmsProblem, walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator, allowed: int) -> int:
     pairs, tallies, distances, moves = current.pairs, current.tallies, walk.distances, 0
     if allowed > 0 and walk.tallies[AGE] == 0:
@@ -101,7 +101,7 @@ def _descend(problem: ArmsProblem, walk: ArmsWalk, current: ArmsRound, rng: np.r
     return moves
 
 
-@kernel
+@subroutine
 def _wander(problem: ArmsProblem, walk: ArmsWalk, rng: np.random.Generator, proposals: int) -> int:
     kept = 0
     for _ in range(proposals if walk.tallies[MIXED] else 0):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Arms, Floats, Ints, kernel
+from ...arrays import Arms, Floats, Ints, subroutine
 from ..problem import ACCEPTED, SPENT, Chains, below, judge
 from ..swaps import AGE, MIXED, UNSTARTED, add_rows, improves
 from .problem import ArmsProblem
@@ -48,12 +48,12 @@ def new_arms_walk(problem: ArmsProblem, period: int | None = None) -> ArmsWalk:
     )
 
 
-@kernel
+@subroutine
 def take_limit(problem: ArmsProblem, chains: Chains, walk: ArmsWalk) -> None:
     walk.distances[LIMIT] = problem.limits[chains.cursor[0] % len(problem.limits)]
 
 
-@kernel
+@subroutine
 def draw_arm_counts(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator) -> None:
     """Start afresh: round the counts, and set all that follows from them alone."""
     case, bounds, means = chains.cursor[0] % len(problem.quotas), problem.bounds, problem.means
@@ -77,13 +77,13 @@ def draw_arm_counts(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: n
     walk.tallies[MIXED] = filled
 
 
-@kernel
+@subroutine
 def write_arms(order: Ints, arm_at: Arms, z: Arms) -> None:
     for place in range(len(order)):
         z[order[place]] = arm_at[place]
 
 
-@kernel
+@subroutine
 def _add_up(problem: ArmsProblem, walk: ArmsWalk) -> None:
     total = 0.0
     for k in range(len(walk.parts)):
@@ -95,7 +95,7 @@ def _add_up(problem: ArmsProblem, walk: ArmsWalk) -> None:
             write_arms(walk.order, walk.arm_at, walk.best_arms)
 
 
-@kernel
+@subroutine
 def measure_arms(problem: ArmsProblem, walk: ArmsWalk) -> None:
     """Recompute M from `order`. The rows of W sum to 0, so the last arm has what the others leave."""
     w, cuts, imbalance, base = problem.w, walk.cuts, walk.imbalance, walk.base
@@ -115,7 +115,7 @@ def measure_arms(problem: ArmsProblem, walk: ArmsWalk) -> None:
     _add_up(problem, walk)
 
 
-@kernel
+@subroutine
 def randomize_arms(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator) -> None:
     """Complete randomization."""
     draw_arm_counts(problem, chains, walk, rng)
@@ -128,7 +128,7 @@ def randomize_arms(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np
     measure_arms(problem, walk)
 
 
-@kernel
+@subroutine
 def random_places(walk: ArmsWalk, rng: np.random.Generator) -> tuple[int, int]:
     """Two places of one stratum in different arms. Undoing a swap is as likely as making it."""
     cuts = walk.cuts
@@ -140,7 +140,7 @@ def random_places(walk: ArmsWalk, rng: np.random.Generator) -> tuple[int, int]:
     return i, j if j < cuts[s, arm] else j + walk.counts[s, arm]
 
 
-@kernel
+@subroutine
 def distance_if_swapped(problem: ArmsProblem, walk: ArmsWalk, i: int, j: int) -> float:
     w, imbalance, a, b = problem.w, walk.imbalance, walk.arm_at[i], walk.arm_at[j]
     first, second, in_a, in_b = walk.order[i], walk.order[j], 0.0, 0.0
@@ -154,7 +154,7 @@ def distance_if_swapped(problem: ArmsProblem, walk: ArmsWalk, i: int, j: int) ->
     return total
 
 
-@kernel
+@subroutine
 def swap_places(problem: ArmsProblem, walk: ArmsWalk, i: int, j: int) -> None:
     w, imbalance, a, b = problem.w, walk.imbalance, walk.arm_at[i], walk.arm_at[j]
     first, second, in_a, in_b = walk.order[i], walk.order[j], 0.0, 0.0
@@ -169,12 +169,12 @@ def swap_places(problem: ArmsProblem, walk: ArmsWalk, i: int, j: int) -> None:
     _add_up(problem, walk)
 
 
-@kernel
+@subroutine
 def due_to_start(walk: ArmsWalk) -> bool:
     return walk.tallies[AGE] == UNSTARTED or walk.tallies[AGE] >= walk.period
 
 
-@kernel
+@subroutine
 def begin_swaps(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator, steps: int) -> int:
     """How many swaps the current chain may try now. 0 if this step was a fresh start instead."""
     chain, age = chains.cursor[0], walk.tallies[AGE]
@@ -187,7 +187,7 @@ def begin_swaps(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.ra
     return min(steps, walk.period - age, chains.budget - chains.iterations[chain])
 
 
-@kernel
+@subroutine
 def publish_arms(chains: Chains, walk: ArmsWalk, moves: int) -> None:
     """Copy the walk into the current chain, which has made `moves` more iterations."""
     chain = chains.cursor[0]
@@ -197,7 +197,7 @@ def publish_arms(chains: Chains, walk: ArmsWalk, moves: int) -> None:
     write_arms(walk.order, walk.arm_at, chains.assignments[chain])
 
 
-@kernel
+@subroutine
 def settle_arms(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, moves: int) -> int:
     """Publish the walk, and hand it to the next chain if this one has ended. Returns the steps used."""
     chain = chains.cursor[0]
