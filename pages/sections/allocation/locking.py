@@ -13,7 +13,7 @@ from pages.ui.session.state import Setting
 from pages.ui.session.trial import desk
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
-from pages.ui.widgets.recommendation import show_recommendation
+from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.design import Progress, allocate, parse_seed
 from rerand_core.errors import cautions
@@ -68,7 +68,10 @@ def _review(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
     if design.arms is None:
         st.caption("The arms can be given names on the Design page.")
     with st.container():
-        show_recommendation(plan, outlook_of(plan, design))
+        view = outlook_of(plan, design)
+        show_recommendation(plan, view)
+        show_obstacle(view)
+        show_weak_strata(design)
     if design.id_column is None:
         st.info(
             "There is no ID column, so participants are listed by row number, and none can be added later. "
