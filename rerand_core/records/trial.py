@@ -110,7 +110,7 @@ def with_wave(
         for name, column in before.items()
     }
     provenance = replace(trial.provenance, history=(*trial.history, draw))
-    sealed = _sealed(allocation, provenance, replace(trial.table, frame=pd.DataFrame(columns)))
+    sealed = _sealed(allocation, provenance, replace(trial.table, frame=pd.DataFrame(columns), rows=None))
     return replace(sealed, differences=trial.differences)
 
 

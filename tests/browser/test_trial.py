@@ -67,10 +67,13 @@ def test_a_trial_outlives_its_server_takes_two_waves_and_is_analysed(browser, ho
 
 def test_the_villages_are_locked_replaced_and_unseen_from_outside(browser, server, visitor):
     visitor.open("data").select("Sample data set", "Insurance in Chinese villages").sees("44 clusters")
-    visitor.go("allocation").click_text("Pre-registered").type("Trial name", "Villages")
+    visitor.go("allocation").sees("too little to chance").click_text("Pre-registered").type("Trial name", "Villages")
+    expect(visitor.button("Lock and draw")).to_be_disabled()
+    visitor.click_text("Lock although the randomness check failed")
     visitor.type("Pre-registered seed", "twelve").press("Lock and draw").sees("must be a whole number")
     visitor.type("Pre-registered seed", 2025).press("Lock and draw").sees("Sample data, not a real trial")
     visitor.press("Replace this allocation…").type("Pre-registered seed", 2026)
+    visitor.click_text("Lock although the randomness check failed")
     expect(visitor.button("Lock and draw")).to_be_disabled()
     visitor.type("Reason for replacing", "Mistyped seed").press("Lock and draw").sees("Mistyped seed")
     archive, clusters = visitor.download("Download all files (zip)"), listed(visitor, "Clusters (CSV)")
@@ -83,9 +86,10 @@ def test_the_villages_are_locked_replaced_and_unseen_from_outside(browser, serve
         assert "Villages" not in student.main.inner_text()
         student.click_text("Import a trial").upload("Design record or zip", "files.zip", archive[:999]).sees("damaged")
         student.upload("Design record or zip", "files.zip", archive).sees("Locked: Villages").sees("not saved")
-        student.press("Close this trial").type("Trial name", "Homework").press("Lock and draw").sees(
-            "Download the files now"
-        )
+        student.press("Close this trial").sees("too little").click_text(
+            "Lock although the randomness check failed"
+        ).type("Trial name", "Homework")
+        student.press("Lock and draw").sees("Download the files now")
         assert asks_before_leaving(student)
         student.download("Design record")
         assert not asks_before_leaving(student.sees("Keep the downloaded record safe").settle())

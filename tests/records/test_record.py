@@ -27,7 +27,7 @@ def awkward_frame():
         "count": pd.Series(rng.integers(5, size=60), dtype="Int64").mask(np.roll(gaps, 1)),
         "flag": rng.random(60) < 0.5,
         "single": rng.random(60).astype(np.float32),
-        "code": pd.Categorical(rng.choice([1, 2, 10], 60)),
+        "code": pd.Categorical(rng.choice([1, 2, 10], 60), [10, 1, 2, 5], ordered=True),
         'naïve "text" {x}': pd.Series(rng.choice(["é", "None", "=1+1"], 60)).mask(np.roll(gaps, 2)),
         "date": pd.Timestamp("2024-01-01", tz="Asia/Tokyo") + pd.to_timedelta(rng.integers(999, size=60), "h"),
         "wait": pd.to_timedelta(rng.integers(999, size=60), "h"),

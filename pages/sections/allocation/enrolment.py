@@ -1,23 +1,22 @@
 """Add participants to a locked trial. A wave has no preview: its arms are first seen once they are kept."""
 
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from pages.ui.session import jobs
-from pages.ui.session.datasets import read_with_labels
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
 from pages.ui.session.trial import desk
 from pages.ui.widgets.layout import halves
-from pages.ui.widgets.reading import reading_options, uploaded
+from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions, uploaded
 from pages.ui.widgets.text import bullets, literal, show_cautions
 from rerand_core.errors import cautions
 from rerand_core.records import Intake, Trial, intake
 from rerand_core.reports import WAVE_CAUTIONS, count_of
-from rerand_core.tables import as_text
+from rerand_core.tables import as_text, pointing_at, read_later
 
 from .drawing import show_failure, start_drawing
 from .lists import task_setting
@@ -26,21 +25,27 @@ _FILE, _TYPED = "From a file", "Type in one person"
 _Found = tuple[Intake, tuple[str, ...]]  # with the reader's notes
 
 
-def _from_file(trial: Trial) -> tuple[object, jobs.Work[_Found]] | None:
+class _Asked(NamedTuple):
+    signature: object
+    find: jobs.Work[_Found]
+    upload: Upload | None = None
+
+
+def _from_file(trial: Trial) -> _Asked | None:
     help = "The newcomers alone, or everyone so far, with the same columns as the trial's first file."
     upload = uploaded(f"newcomers-{trial.sha256}", "File with the newcomers", help)
     if upload is None:
         return None
     with st.expander("How the file is read"):
         st.caption("As the trial's first file was, but for what you set here.")
-        changed = {name: value for name, value in reading_options(upload).items() if value not in (None, ())}
-    options = {**trial.provenance.options, **changed}
+        own = reading_options(upload)
 
     def read(_: object) -> _Found:
-        table = read_with_labels(upload.content, upload.name, options, (str(trial.allocation.design.id_column),))
-        return intake(trial, table.frame, upload.name), table.notes
+        table = read_later(upload.content, upload.name, trial.provenance.options, like=trial.table.frame, own=own)
+        with pointing_at(table.rows):
+            return intake(trial, table.frame, upload.name), table.notes
 
-    return (upload.token, repr(options)), read
+    return _Asked((upload.token, repr(own)), read, upload)
 
 
 def _ask_value(trial: Trial, column: pd.Series) -> Any:
@@ -61,7 +66,7 @@ def _ask_value(trial: Trial, column: pd.Series) -> Any:
     return st.selectbox(label, levels, None, placeholder="Choose or type", accept_new_options=True, **options)
 
 
-def _typed_in(trial: Trial) -> tuple[object, jobs.Work[_Found]] | None:
+def _typed_in(trial: Trial) -> _Asked | None:
     frame, values = trial.allocation.design.model.frame, {}
     for start in range(0, frame.shape[1], 2):
         for place, (name, column) in zip(st.columns(2), frame.iloc[:, start : start + 2].items(), strict=False):
@@ -69,14 +74,13 @@ def _typed_in(trial: Trial) -> tuple[object, jobs.Work[_Found]] | None:
                 values[name] = _ask_value(trial, column)
     if values[trial.allocation.design.id_column] is None:
         return None
-    return repr(values), lambda _: (intake(trial, pd.DataFrame([values])), ())
+    return _Asked(repr(values), lambda _: (intake(trial, pd.DataFrame([values])), ()))
 
 
-def _review(found: Intake, notes: tuple[str, ...]) -> bool:
-    """Show who is new. False while there are doubts that have not been accepted."""
+def _review(found: Intake, notes: tuple[str, ...]) -> None:
     design, count = found.design, len(found.newcomers)
     known, changes = found.enrolment.known, found.enrolment.changes
-    already = f" {count_of(known, 'row')} of the file: already in the trial, and not allocated again." * bool(known)
+    already = f" Already in the trial, and not allocated again: {known:,}." * bool(known)
     st.markdown(f"**{count_of(count, 'newcomer')}**, for wave {design.n_waves:,}.{already}")
     rows = design.model.frame.tail(count)
     st.dataframe(rows, hide_index=True, height=180 if count > 4 else "auto", placeholder="")
@@ -90,7 +94,12 @@ def _review(found: Intake, notes: tuple[str, ...]) -> bool:
         st.dataframe(shown, hide_index=True, height=145 if len(shown) > 3 else "auto")
     if repairs := [note for note in notes if note not in cautions(notes)]:
         st.expander(f"Notes on the file ({len(repairs)})").markdown(bullets(repairs))
-    show_cautions([*found.doubts, *cautions(notes)], "Check these")
+
+
+def _accepted(found: Intake) -> bool:
+    """False while there are doubts that nobody has checked."""
+    show_failure(found)
+    show_cautions(found.doubts, "Check before you allocate")
     help = "Values cannot be corrected once the arms are drawn."
     return not found.doubts or st.checkbox("I have checked: these are right", key=f"right-{id(found)}", help=help)
 
@@ -115,14 +124,18 @@ def show_enrolment(trial: Trial) -> None:
         )
         with st.container():
             asked = _from_file(trial) if way == _FILE else _typed_in(trial)
+    found, notes = None, tuple[str, ...]()
     with right:
-        found, ready = None, False
+        if asked is None:
+            st.info("Those who are new will be listed here, before anyone is allocated.")
+        elif result := jobs.result_of("intake", (trial, asked.signature), asked.find, "Looking for newcomers"):
+            found, notes = result
+            _review(found, notes)
+    with left:
         with st.container():
-            if asked is None:
-                st.info("Those who are new will be listed here, before anyone is allocated.")
-            elif result := jobs.result_of("intake", (trial, asked[0]), asked[1], "Looking for newcomers"):
-                found, ready = result[0], _review(*result)
-                show_failure(found)
+            if asked and asked.upload:
+                show_file_cautions(asked.upload, cautions(notes))
+            ready = found is not None and _accepted(found)
         help = "Draw the newcomers' arms, for good." if ready else "First give the newcomers, and check any doubts."
         pressed = st.button("Lock and allocate", type="primary", icon=":material/lock:", disabled=not ready, help=help)
         if pressed and found and ready:

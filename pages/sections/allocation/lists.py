@@ -78,7 +78,7 @@ def _show_wave(bundle: Bundle, waves: int) -> None:
         wave = st.number_input("Wave", 1, waves, help="Show those who joined in this wave.", width=140, **setting.tie())
         table = bundle.wave_list(wave)
         download_table(f"Wave {wave} (CSV)", trial.file_name(f"wave-{wave}.csv"), table)
-    st.dataframe(table, hide_index=True, height=300 if len(table) > 7 else "auto", placeholder="")
+    st.dataframe(table, hide_index=True, height=375 if len(table) > 10 else "auto", placeholder="")
 
 
 def _show_history(trial: Trial) -> None:
@@ -115,7 +115,7 @@ def _show_lists(bundle: Bundle) -> None:
     names = [*["By wave"] * (waves > 1), *tables, "History"]
     tabs = dict(zip(names, st.tabs(names), strict=True))
     for name, table in tables.items():
-        tabs[name].dataframe(table, hide_index=True, height=380 if len(table) > 10 else "auto", placeholder="")
+        tabs[name].dataframe(table, hide_index=True, height=375 if len(table) > 10 else "auto", placeholder="")
     if waves > 1:
         with tabs["By wave"]:
             _show_wave(bundle, waves)

@@ -15,7 +15,7 @@ from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
 from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
-from rerand_core.design import Progress, allocate, parse_seed
+from rerand_core.design import Progress, allocate, parse_seed, weak_strata
 from rerand_core.errors import cautions
 from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Trial, new_trial, trial_name
 from rerand_core.reports import design_facts, verdict_of
@@ -44,7 +44,7 @@ def _lock(request: Request, store: Store | None) -> None:
         name=request.replacing.name if request.replacing else trial_name(request.name),
         sample=dataset.is_sample,
         file=dataset.name,
-        options=dataset.options,
+        options=dataset.later_options,
         verdict=verdict_of(request.check, design) if request.check else None,
     )
 
@@ -77,7 +77,9 @@ def _review(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
             "There is no ID column, so participants are listed by row number, and none can be added later. "
             "Choose one on the Data page if you can."
         )
-    show_cautions(cautions([*dataset.table.notes, *design.notes]), "Still to check on the Data page")
+    shown = [weak.note for weak in weak_strata(design.model)]
+    doubts = [note for note in cautions([*dataset.table.notes, *design.notes]) if note not in shown]
+    show_cautions(doubts, "Still to check on the Data page")
     if design.more_to_come:
         st.caption("More participants will follow, so randomness is best checked later, on the Balance page.")
         return None
@@ -183,7 +185,7 @@ def show_form(replacing: Trial | None) -> None:
             except rc.InputError as error:
                 show_error(error)
         st.caption(
-            f"Only the lock saves the trial, with every column of its data, in {literal(store.path)}"
+            f"Locking saves the trial, with every column of its data, on this computer: {literal(store.path)}"
             if store
             else "This trial will not be saved here. Download its files as soon as it is locked."
         )

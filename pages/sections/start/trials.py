@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.ui.session import jobs
+from pages.ui.session.datasets import active_dataset
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
 from pages.ui.session.trial import desk, trial_address
@@ -32,10 +33,10 @@ def _confirm_deletion(store: Store, entry: Entry) -> None:
         st.button("Keep it", on_click=_DELETING.set, args=[None], help="Delete nothing.")
     if confirmed:
         store.delete(entry.key)
-        if desk().key == entry.key:
-            # The session holds its data too.
-            st.session_state.clear()
-            st.query_params.clear()
+        if (held := desk()).key == entry.key:
+            if held.plan and held.plan.criterion.dataset is active_dataset():
+                st.session_state.clear()  # which holds the trial's data too
+            desk().hold()
         st.rerun()
 
 

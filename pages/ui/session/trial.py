@@ -17,6 +17,7 @@ from .state import Setting, kept
 
 DRAWING = "lock"  # the job that draws and commits
 _PARAMETER = "trial"
+_ADDRESSED: Setting[str | None] = Setting("trial-addressed", None)
 
 
 @dataclass
@@ -113,8 +114,11 @@ def resume_trial() -> bool:
     if held.trial and held.plan is None:
         _adopt(held.trial)
         held.plan = current_plan()
-    if held.key is None:
-        st.query_params.pop(_PARAMETER, None)
-    elif st.query_params.get(_PARAMETER) != held.key:
-        st.query_params[_PARAMETER] = held.key
+    if held.key != _ADDRESSED.value:
+        # Once only: each change adds to the browser's history, and one made on every page would trap its Back button.
+        _ADDRESSED.set(held.key)
+        if held.key is None:
+            st.query_params.pop(_PARAMETER, None)
+        elif st.query_params.get(_PARAMETER) != held.key:
+            st.query_params[_PARAMETER] = held.key
     return True

@@ -25,9 +25,15 @@ _GROUPS = {
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
 }
 _HERE = Path(__file__).parent
-_LEAVING = """
+# Asks before the only copy of a trial is left, and keeps the trial in an address that a change of page has cleared.
+_GUARD = """
 export default function ({ data }) {
   window.onbeforeunload = data.ask ? (event) => event.preventDefault() : null;
+  const address = new URL(location);
+  data.trial ? address.searchParams.set("trial", data.trial) : address.searchParams.delete("trial");
+  if (address.searchParams.get("trial") !== new URL(location).searchParams.get("trial")) {
+    history.replaceState(history.state, "", address);
+  }
 }
 """
 
@@ -61,8 +67,8 @@ def _frame(title: str) -> None:
     ready = resume_trial()
     with menu:
         _show_menu()
-        prompt = st.components.v2.component("rerand_leaving", js=_LEAVING, isolate_styles=False)
-        prompt(key="leave-prompt", data={"ask": desk().at_risk})
+        guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
+        guard(key="trial-guard", data={"ask": desk().at_risk, "trial": desk().key, "page": title})
     if not ready:
         st.stop()
 
