@@ -1,4 +1,3 @@
-import math
 from dataclasses import asdict
 
 import streamlit as st
@@ -23,7 +22,7 @@ size = result.sample_size if result.sample_size < 1e9 else None
 
 
 def whole(size: float) -> str:
-    return f"{math.ceil(size):,}" if size < 1e9 else "–"
+    return f"{sum(curve.recommended_arms(size)):,}" if size < 1e9 else "–"
 
 
 def percent(power: float) -> str:
@@ -38,8 +37,9 @@ def show_figure(label: str, rerandomized: str, complete: str, help: str) -> None
 def recommendation() -> str:
     if size is None:
         return "No trial can find an effect this small."
-    treated, control = curve.arms(size)
-    others = f" The rest of the {scenario.n_arms} arms come on top." if scenario.n_arms > 2 else ""
+    treated, control = curve.recommended_arms(size)
+    in_all = control + treated * (scenario.n_arms - 1)
+    others = f" With {treated:,} in each further arm, that is **{in_all:,}** in all." if scenario.n_arms > 2 else ""
     return (
         f"For {result.target_power * 100:g}% power to tell one arm from the control, allocate "
         f"**{treated:,} + {control:,} {scenario.word}**.{others}"
@@ -50,7 +50,8 @@ with right:
     with st.container(horizontal=True, gap="medium"):
         help = "The chance of a significant result, at the sizes that you gave."
         show_figure("Power, rerandomized", percent(result.power), percent(result.power_complete), help)
-        label, help = f"{scenario.word.capitalize()} needed", "Treated and control together, for the target power."
+        label = f"{scenario.word.capitalize()} needed{' in two arms' * (scenario.n_arms > 2)}"
+        help = "Treated and control together, for the target power."
         show_figure(label, whole(result.sample_size), whole(result.sample_size_complete), help)
     st.markdown(
         f"{recommendation()} Rerandomization removes **{result.variance_reduction:.0%}** of the estimate's variance."

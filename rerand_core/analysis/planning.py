@@ -74,6 +74,10 @@ class PowerCurve:
         treated = round(math.ceil(size) * self.share)
         return treated, math.ceil(size) - treated
 
+    def recommended_arms(self, size: float) -> tuple[int, int]:
+        """The same, but arms that differ only because a total was odd are made equal."""
+        return (math.ceil(size / 2),) * 2 if abs(self.share - 0.5) < 0.025 else self.arms(size)
+
     def _signal(self, size: float) -> float:
         return abs(self.effect) * math.sqrt(size * self.share * (1 - self.share))
 

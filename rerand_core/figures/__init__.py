@@ -1,6 +1,6 @@
 """Plotly figures from results. Backgrounds are clear and colours fixed, so they suit light and dark."""
 
-from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot
+from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
 from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_figure
 from .inference import null_figure, p_curve_figure
 from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
@@ -51,4 +51,5 @@ __all__ = [
     "trace_figure",
     "tuning_figure",
     "uniformity_figure",
+    "waves_figure",
 ]

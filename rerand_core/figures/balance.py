@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -130,7 +130,7 @@ def waves_figure(waves: Sequence[Wave], method: Method) -> go.Figure:
     """The whole trial's M after each wave, and its mean had everyone so far been completely randomized."""
     figure = canvas(("Participants enrolled", "Distance M of everyone so far"), height=360)
     enrolled = np.cumsum([wave.rows for wave in waves])
-    style = {
+    style: dict[str, Any] = {
         "mode": "lines+markers" if len(waves) <= 60 else "lines",
         "text": [f"Wave {number}" for number in range(1, len(waves) + 1)],
         "hovertemplate": "%{text}, %{x:,} enrolled: %{y:.3g}",
@@ -150,7 +150,7 @@ def chances_figure(check: RandomnessCheck, design: Design, arm_names: Sequence[s
     ranks, ends = np.unique(np.linspace(0, rows - 1, 3_000 // len(shares)).round().astype(int)), [0, rows + 1]
     band = {"fill": "toself", "fillcolor": faded(NEUTRAL, 0.25), "mode": "none", "hoverinfo": "skip"}
     arms = range(two, len(shares))
-    for place, (share, arm) in enumerate({shares[arm]: arm for arm in arms}.items()):
+    for place, (share, arm) in enumerate({shares[arm].round(2): arm for arm in arms}.items()):
         (low, high), name = check.arm_bounds[arm], "Monte Carlo bounds"
         figure.add_scatter(x=[*ends, *ends[::-1]], y=[low, low, high, high], name=name, showlegend=not place, **band)
         rule(figure, y=share, label="" if place else "Intended")

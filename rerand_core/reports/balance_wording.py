@@ -30,7 +30,7 @@ def balance_text(design: Design, table: pd.DataFrame, arm_names: Sequence[str]) 
 
 
 def _difference_note(design: Design) -> str:
-    which = "the second arm's mean less the first's" if len(design.arm_names) == 2 else "that of the worst pair of arms"
+    which = "the treated mean less the control mean" if len(design.arm_names) == 2 else "the worst pair's gap in means"
     return f"The standardized difference is {which}, over √((s₁² + s₀²)/2)."
 
 
@@ -52,9 +52,10 @@ def _chances_text(check: RandomnessCheck, design: Design) -> dict[str, str]:
         low, high = check.chance_bounds
         span = f"{check.chances.min():.0%} to {check.chances.max():.0%}"
         return {"Chance of treatment": f"{span}; {outside} ({low:.0%} to {high:.0%})"}
-    arms = zip(design.arm_names, check.arm_chances.T, strict=True)
-    spans = "; ".join(f"{name} {chances.min():.0%} to {chances.max():.0%}" for name, chances in arms)
-    return {"Chance of each arm": f"{spans}; {outside}"}
+    intended = design.model.structure.shares.round(2)
+    alike = {share: check.arm_chances[:, intended == share] for share in intended}
+    spans = (f"{found.min():.0%} to {found.max():.0%} where {share:.0%} is intended" for share, found in alike.items())
+    return {"Chance of each arm": "; ".join([*spans, outside])}
 
 
 def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:

@@ -42,7 +42,7 @@ def test_from_an_upload_to_a_p_value(visitor):
     cells, table = visitor.go("balance").cells(), rc.balance_table(design, expected.assignment)
     shown = [float(cell) for cell in cells[cells.index("age") + 1 :][:3]]
     assert abs(shown - table.loc["age", ["mean_treated", "mean_control", "smd"]]).max() < 6e-4
-    downloaded = pd.read_csv(io.BytesIO(visitor.download("Download assignment")))
+    downloaded = pd.read_csv(io.BytesIO(visitor.download("Download preview, not for use")))
     assert downloaded["assignment"].tolist() == expected.assignment.tolist()
 
     result = rc.randomization_test(design, expected.assignment, practice_outcome(expected, 0.25, 0.5), seed=1)

@@ -71,18 +71,18 @@ def test_five_visitors_at_once_each_get_their_own_results(browser, server):
         for visitor in visitors:
             visitor.page.get_by_test_id("stSidebar").locator('a[href$="balance"]').click()
         for visitor, frame in zip(visitors, frames, strict=True):
-            visitor.sees("This run has distance").settle()
-            downloaded = pd.read_csv(io.BytesIO(visitor.download("Download assignment")))
+            visitor.sees("This preview has distance").settle()
+            downloaded = pd.read_csv(io.BytesIO(visitor.download("Download preview, not for use")))
             assert downloaded["assignment"].tolist() == rc.Design(frame).draw(seed=7).assignment.tolist()
 
         # A slow connection asks for its file only after others have rerun their pages.
         with visitors[0].page.expect_download() as started:
-            visitors[0].button("Download assignment").click()
+            visitors[0].button("Download preview, not for use").click()
         visitors[1].go("start").go("data")
         assert visitors[0].page.evaluate("async (url) => (await fetch(url)).status", started.value.url) == 200
 
         # The file is also held from the start of a rerun, by a hidden button.
-        visitors[0].select("Table for", "Complete randomization")
+        visitors[0].select("Means for", "Complete randomization")
         held = visitors[0].page.locator(".st-key-held-downloads button")
-        expect(held).to_have_text(["preview-assignment.csv", "balance.csv"])
+        expect(held).to_have_text([f"preview-not-for-use-{name}.csv" for name in ("assignment", "balance", "table-1")])
         expect(held.first).to_be_hidden()

@@ -37,7 +37,7 @@ def _of_design(design: rc.Design, scenario: Scenario, progress: Progress) -> str
 
 
 def _of_size(like: rc.Design | None, scenario: Scenario, size: float, progress: Progress) -> str:
-    n1, n0 = scenario.curve.arms(size)
+    n1, n0 = scenario.curve.recommended_arms(size)
     design = stand_in_design(like, (n0, *[n1] * (scenario.n_arms - 1)), scenario.rank, scenario.acceptance)
     what = "the recommended size, with normal covariates"
     return _simulate(design, replace(scenario, n_treated=n1, n_control=n0), what, progress)
