@@ -73,7 +73,7 @@ def plain_wave(x: Floats, earlier: Ints, share: float, acceptance: float, rng: n
         threshold, tries = variance * ncx2.ppf(acceptance, rank, centre / variance), math.ceil(10 / acceptance)
     best, least = earlier, math.inf
     for _ in range(tries):
-        arms = np.concatenate([earlier, rng.permutation(m) < int(treated + rng.random())])
+        arms: Ints = np.append(earlier, rng.permutation(m) < int(treated + rng.random())).astype(np.int64)
         if (distance := np.square(arms @ w).sum()) < least:
             best, least = arms, distance
         if least <= threshold:

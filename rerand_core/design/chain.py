@@ -16,7 +16,8 @@ class Chain:
         model.require_reachable()
         self.model, self.seed, self.seed_given = model, resolve_seed(seed), seed is not None
         self._method, self._problem = model.search
-        self._rng = stream(self.seed, Purpose.ALLOCATION)
+        # Each wave has a stream of its own, so that a seed used twice repeats no random numbers.
+        self._rng = stream(self.seed, Purpose.ALLOCATION, model.n_waves - 1)
         self._state = new_chains(1, self._problem.n, self._method.budget(self._problem))
         self._search = self._method.start(self._problem, self._state, self._rng)
 

@@ -1,7 +1,6 @@
 """A design is declared once; allocation, balance and inference all follow from it."""
 
 import copy
-import math
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -14,31 +13,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Ints
-from ..checks import one_of, positive_number, real_number, whole_number
-from ..errors import InputError, ThresholdNotReached, quoted
-from ..limits import MAX_DRAWS, MAX_POOL_CELLS
-from ..samplers import LangevinGradient, Method, acceptance_limit
+from ..checks import one_of, positive_number
+from ..errors import InputError
+from ..samplers import LangevinGradient, Method
 from .arms import ArmsOption
+from .building import first_model, later_model, with_threshold
 from .chain import Chain
-from .drawing import Draws, whole_block
 from .enrolment import Enrolment, enrol
 from .inputs import (
     Columns,
-    Declaration,
     as_frame,
-    build_parts,
-    column_name,
-    column_names,
-    problem_at_once,
+    declare,
 )
-from .later import later_model, opening_model
 from .metrics import Mahalanobis, Metric
 from .model import Model
 from .parallel import Progress
+from .pool import draw_pool
 from .results import Pool, Step, Wave
-from .strata_advice import find_weak_strata
-from .streams import Purpose, resolve_seed
-from .threshold import CALIBRATIONS, calibrated_threshold
+from .threshold import CALIBRATIONS
 
 DEFAULT_ACCEPTANCE = 0.01
 
@@ -132,39 +124,16 @@ class Design:
         one_of(calibration, "calibration", CALIBRATIONS)
         self.calibration = calibration if self.metric.chi_squared else "simulated"
 
-        self.id_column = column_name(frame, id_column, "the ID")
-        self.clusters = column_name(frame, clusters, "the cluster")
-        self.strata = column_names(frame, strata, "strata")
-        others = [name for name in (self.id_column, *self.strata, self.clusters) if name is not None]
-        default = [name for name in frame.columns if name not in others]
-        self.covariates = column_names(frame, default if covariates is None else covariates, "a covariate")
-        if doubled := [name for name in (self.id_column, self.clusters) if name in self.covariates]:
-            raise InputError(f"{quoted(doubled)} cannot be a covariate: it is the ID or the cluster column.")
-        frame = frame[list(dict.fromkeys([*others, *self.covariates]))].copy()
-
-        declared = Declaration(self.covariates, self.id_column, self.strata, self.clusters, self.metric)
-        self.more_to_come = bool(more_to_come)
-        structure, encoded, criterion = build_parts(frame, declared, arms, n_treated, in_waves=self.more_to_come)
-        self.method.require_arms(structure.n_arms)
-        if criterion.rank == 0 and self.method.balances and not (self.more_to_come and self.covariates):
-            raise InputError(
-                f"There is nothing to balance: no covariate varies{' within strata' if self.strata else ''}. "
-                "Choose covariates that do, or use complete randomization."
-            )
-        plan = structure.arms
+        declared = declare(frame, covariates, id_column, strata, clusters, self.metric)
+        self.covariates, self.id_column = declared.covariates, declared.id_column
+        self.strata, self.clusters, self.more_to_come = declared.strata, declared.clusters, bool(more_to_come)
+        index = data.index if isinstance(data, pd.DataFrame) else frame.index
+        model = first_model(frame, index, declared, arms, n_treated, self.method, in_waves=self.more_to_come)
+        plan = model.structure.arms
         self.arms = None if arms is None else plan.factorial or dict(zip(plan.names, plan.ratio, strict=True))
         self.enrolment: Enrolment | None = None
         self._first: Design | None = None
-        problem = problem_at_once(structure, criterion)
-        if self.acceptance is not None:
-            limit = calibrated_threshold(problem, criterion.rank, self.acceptance, self.calibration, progress)
-        else:
-            limit = math.inf if threshold == math.inf else real_number(threshold, "The threshold", 0)
-        index = data.index if isinstance(data, pd.DataFrame) else frame.index
-        problem, weak = problem.with_limit(acceptance_limit(limit)), find_weak_strata(frame, self.strata, structure)
-        parts = structure, encoded, criterion, problem
-        model = Model(frame, index, declared, *parts, self.method, limit, self.acceptance, weak_strata=weak)
-        self.model = opening_model(model) if self.more_to_come else model
+        self.model = with_threshold(model, self.acceptance, threshold, self.calibration, progress)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "model" in self.__dict__:
@@ -175,9 +144,7 @@ class Design:
         word = self.model.structure.unit_word
         arms = f"{self.n_treated} of {self.n_units} {word} treated"
         if len(self.arm_sizes) > 2 or self.model.waves:
-            arms = f"{self.n_units} {word} in {len(self.arm_sizes)} arms" + f", wave {self.n_waves}" * (
-                self.n_waves > 1
-            )
+            arms = f"{self.n_units} {word} in {len(self.arm_sizes)} arms, wave {self.n_waves}"
         return f"Design({arms}, rank={self.rank}, threshold={self.threshold:.6g}, method={self.method!r})"
 
     @property
@@ -251,31 +218,9 @@ class Design:
 
         For a later wave these are draws of that wave, with the earlier arms fixed.
         """
-        rows = len(self.model.frame)
-        draws = whole_number(draws, "The number of draws", 1, min(MAX_DRAWS, MAX_POOL_CELLS // rows))
-        seed = resolve_seed(seed)
-        self.model.require_reachable()
-        assignments = np.empty((draws, rows), np.int32)
-        distances, kept, iterations = np.empty(draws), np.empty(draws), np.empty(draws, np.int64)
-        recipe, done = Draws(*self.model.search, seed, Purpose.POOL, whole_block), 0
-        try:
-            for block in recipe.blocks(draws, progress, executor):
-                part = slice(done, done := done + len(block.status))
-                assignments[part] = self.model.by_row(block.assignments)
-                distances[part], iterations[part], kept[part] = block.distances, block.iterations, block.kept
-        except ThresholdNotReached as error:
-            raise self.model.explained(error) from None
-        kept_share = None if np.isnan(kept).all() else float(np.nanmean(kept))
-        notes = self.method.caveats(kept_share)
-        _warn(notes)
-        return Pool(
-            assignments=assignments,
-            distances=distances,
-            iterations=iterations,
-            seed=seed,
-            kept_share=kept_share,
-            notes=notes,
-        )
+        pool = draw_pool(self.model, draws, seed, executor, progress)
+        _warn(pool.notes)
+        return pool
 
     # What follows serves the rest of the package, and is not public.
 
@@ -285,14 +230,9 @@ class Design:
 
     def with_acceptance(self, acceptance: float, progress: Progress | None = None) -> "Design":
         """The first wave's criterion and calibration under another acceptance probability."""
-        other = _changed(self.first, acceptance=positive_number(acceptance, "The acceptance probability", 1))
-        model = other.model
-        limit = calibrated_threshold(
-            model.problem.with_limit(math.inf), other.rank, acceptance, self.calibration, progress
-        )
-        problem = model.problem.with_limit(acceptance_limit(limit))
-        model = replace(model, problem=problem, threshold=limit, acceptance=other.acceptance, waves=None)
-        return _changed(other, model=opening_model(model) if self.more_to_come else model)
+        acceptance = positive_number(acceptance, "The acceptance probability", 1)
+        model = with_threshold(self.first.model, acceptance, None, self.calibration, progress)
+        return _changed(self.first, acceptance=acceptance, model=model)
 
     def at_once(self) -> "Design":
         """Everyone so far as if allocated together: what a trial in waves is compared with."""

@@ -92,7 +92,7 @@ def _comparable(column: pd.Series) -> pd.Series:
 
 def _changes(recorded: pd.DataFrame, given: pd.DataFrame, ids: list[str]) -> pd.DataFrame:
     rows = []
-    for name in recorded:
+    for name in recorded if ids else ():
         before, now = as_text(recorded[name]).str.strip(), as_text(given[name]).str.strip()
         differs = (before != now) & (_comparable(recorded[name]) != _comparable(given[name]))
         rows += [(place, ids[place], name, before[place], now[place]) for place in np.flatnonzero(differs)]

@@ -102,6 +102,19 @@ class Declaration:
         return tuple(name for name in (self.id_column, *self.strata, self.clusters) if name is not None)
 
 
+def declare(
+    frame: pd.DataFrame, covariates: Columns, id_column: Columns, strata: Columns, clusters: Columns, metric: Metric
+) -> Declaration:
+    """By default, every column that has no other role is a covariate."""
+    ids, groups = column_name(frame, id_column, "the ID"), column_name(frame, clusters, "the cluster")
+    declared = Declaration((), ids, column_names(frame, strata, "strata"), groups, metric)
+    default = [name for name in frame.columns if name not in declared.labels]
+    chosen = column_names(frame, default if covariates is None else covariates, "a covariate")
+    if doubled := [name for name in (ids, groups) if name in chosen]:
+        raise InputError(f"{quoted(doubled)} cannot be a covariate: it is the ID or the cluster column.")
+    return replace(declared, covariates=chosen)
+
+
 def build_parts(
     frame: pd.DataFrame, declared: Declaration, arms: ArmsOption | ArmPlan, n_treated: int | None, *, in_waves: bool
 ) -> tuple[Structure, Covariates, Criterion]:

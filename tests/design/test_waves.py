@@ -111,7 +111,7 @@ def test_changed_values_are_listed_and_the_recorded_ones_stay():
         (lambda rows: rows.assign(id=rows["id"].str.lower()), "only in leading zeros or case"),
         (lambda rows: rows.assign(x1=[*rows["x1"][:23], "high"]), r'"x1" holds numbers .* "high" \(ID P023\)'),
         (lambda rows: rows.assign(x1=pd.Timestamp("2020-01-01")), "newcomers have dates"),
-        (lambda rows: rows.assign(site=[1] * 22 + [None, 1]), "empty in row 23"),
+        (lambda rows: rows.assign(site=[1] * 22 + [None, 1]), "empty in data row 23"),
     ],
 )
 def test_a_bad_wave_gets_a_clear_message(change, message):
@@ -233,3 +233,15 @@ def test_newcomers_to_known_clusters_take_their_arms(method):
     allocation = in_waves(frame, [40, 5], clusters="village", method=method, acceptance=0.2)
     assert (allocation.assignment[40:] == allocation.assignment[:5]).all()
     assert all((z[40:] == z[:5]).all() for z in replayed(allocation, 20))
+
+
+def test_one_seed_for_every_wave_repeats_no_draw():
+    frame = people(60).assign(x1=0.0, x2=0.0, x3=0.0, site=range(60))
+    allocation = rc.Design(frame[:1], id_column="id", strata="site", more_to_come=True).draw(seed=1)
+    for row in range(1, 30):
+        allocation = allocation.next_wave(frame[row : row + 1]).draw(seed=1)
+    assert 8 <= allocation.assignment.sum() <= 22
+
+
+def test_a_fixed_threshold_outlives_a_small_first_wave():
+    assert rc.Design(people(4), id_column="id", more_to_come=True, threshold=0.5).threshold == 0.5

@@ -1,4 +1,4 @@
-"""Unbiased controlled rounding of a table of expected counts (Cox, 1987)."""
+"""Unbiased controlled rounding of a table of expected counts."""
 
 from typing import NamedTuple
 
