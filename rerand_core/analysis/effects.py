@@ -18,7 +18,7 @@ from .contrasts import CONTRASTS, named_contrasts
 from .findings import Estimator, Finding, arm_summary
 from .inference import Comparison, Replayed, lost_notes
 from .inversion import step_down
-from .outcome_values import Outcome, Outcomes, named_outcomes
+from .outcomes import Outcome, Outcomes, named_outcomes
 from .refits import Refit, Summary, summarize_all
 
 

@@ -12,7 +12,7 @@ from ..design import Model
 from ..errors import Caution, InputError, quoted
 from .inference import Comparison, Inference, Replayed, set_aside_notes
 from .least_squares import Q0
-from .outcome_values import Outcome, outcome_label
+from .outcomes import Outcome, outcome_label
 from .refits import Summary
 from .regression import Regression
 from .risks import FEW_EVENTS, risk_difference

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..limits import MAX_DRAWS
 from .inversion import LEAST_VARIANCE, Reference
 from .least_squares import A
-from .outcome_values import Outcome, outcome_label
+from .outcomes import Outcome, outcome_label
 from .regression import Regression
 from .risks import FEW_EVENTS
 from .statistics import SHARED_SLOPE, STATISTICS, Adjusted, Statistic, Studentized, two_arm_variances

@@ -10,7 +10,7 @@ from ..errors import InputError
 _MOST_CELLS = 200_000_000
 
 
-def reference_draws(
+def replayed_assignments(
     design: Design, assignment: ArrayLike, draws: int, seed: int, progress: Progress | None = None
 ) -> Arms:
     """Rows × draws: the very assignments that `analyse` uses with this seed."""

@@ -2,7 +2,7 @@
 
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
 from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_figure
-from .inference import null_figure, p_curve_figure
+from .inference import forest_figure, forest_of, null_figure, p_curve_figure
 from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
 from .palette import TREATED, method_colour
 from .power import power_figure, strictness_figure
@@ -30,6 +30,8 @@ __all__ = [
     "covariate_figure",
     "distance_figure",
     "distances_figure",
+    "forest_figure",
+    "forest_of",
     "free_look",
     "idea_figure",
     "langevin_figure",

@@ -4,7 +4,7 @@ from .database import StoreError
 from .document import stated_threshold, stated_treated
 from .newcomers import Intake, intake
 from .provenance import Provenance, Verdict
-from .record import RECORD_NAME, Verification, load_record, save_record, verify_record
+from .record import RECORD_NAME, Verification, load_record, save_record, unzipped, verify_record
 from .store import Entry, Store
 from .trial import LONGEST_NAME, Trial, import_trial, new_trial, open_trial, trial_name
 
@@ -28,5 +28,6 @@ __all__ = [
     "stated_threshold",
     "stated_treated",
     "trial_name",
+    "unzipped",
     "verify_record",
 ]

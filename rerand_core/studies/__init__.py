@@ -42,7 +42,7 @@ from .lessons.searches import (
 from .obstacles import ACCEPTANCES, Obstacle
 from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
-from .simulation import paper_setting, practice_outcome
+from .simulation import paper_setting, practice_effects, practice_outcome
 from .traces import Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
 
 __all__ = [
@@ -89,6 +89,7 @@ __all__ = [
     "paper_sentence",
     "paper_setting",
     "paper_study",
+    "practice_effects",
     "practice_outcome",
     "precision_gained",
     "race_table",

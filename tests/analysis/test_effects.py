@@ -12,7 +12,7 @@ import pytest
 import rerand_core as rc
 from rerand_core.analysis.contrasts import named_contrasts
 from rerand_core.analysis.inversion import quartic_roots, step_down
-from rerand_core.analysis.reference_draws import reference_draws
+from rerand_core.analysis.reference_draws import replayed_assignments
 from tests.helpers import clustered, frame_of, normal, stratified
 
 COMPLETE = rc.CompleteRandomization()
@@ -136,7 +136,7 @@ def test_two_arms_unadjusted_are_the_studentized_test():
 
 def test_the_reference_draws_give_the_same_p_value_elsewhere():
     y = normal(78, 1, seed=8)[:, 0]
-    drawn = reference_draws(DESIGN, Z, 99, seed=3).T
+    drawn = replayed_assignments(DESIGN, Z, 99, seed=3).T
     fits = (by_least_squares(z, y, sites=FRAME["site"]) for z in [Z, *drawn])
     observed, *null = (gaps @ np.linalg.solve(covariance, gaps) for gaps, covariance in fits)
     p_value = rc.analyse(DESIGN, Z, y, adjust=False, draws=99, seed=3).overall["p_value"][0]

@@ -11,7 +11,7 @@ import pytest
 import rerand_core as rc
 from rerand_core.analysis.joining import join_outcomes
 from rerand_core.records import Provenance, new_trial
-from rerand_core.reports import analysis_report, methods_paragraph, number
+from rerand_core.reports import AnalysedTrial, analysis_report, methods_paragraph, p_text
 from rerand_core.reports.bundle import Bundle
 from tests.helpers import clustered, frame_of, normal
 
@@ -53,16 +53,18 @@ def test_a_workbook_that_cannot_be_written_costs_no_other_file():
 def test_reports_are_literal_and_need_nothing_from_outside():
     design = rc.Design(pd.DataFrame({"<script>a</script>": normal(30, 1)[:, 0]}))
     allocation = replace(design.draw(seed=987654321), arm_names=("<i>0</i>", "{{ 7*7 }}"))
-    result = rc.randomization_test(design, allocation.assignment, range(30), draws=99)
+    result = rc.analyse(design, allocation.assignment, {"<i>y</i>": range(30), "z": np.arange(30) % 7}, draws=99)
     first = (
         Bundle(new_trial(allocation, Provenance(name="<i>n</i>", file="<img src=x>"))).files()["report.html"]().decode()
     )
-    second = analysis_report(design, {"<i>y</i>": result}, ["<img src=x>"])
+    second = analysis_report(
+        AnalysedTrial(design=design, assignment=allocation.assignment, result=result, provenance=("<img src=x>",))
+    )
     for report in (first, second):
         assert "&lt;script&gt;a" in report
         assert not any(text in report for text in ("<script", "<i>", "<img", "http:", "https:", "987654321"))
     assert all(text in first for text in ("{{ 7*7 }}", "17a and 17b", "Love plot", "Annals of Statistics"))
-    assert number(result.p_value) in second
+    assert p_text(result.effects["p_value"][0]) in second
 
 
 def test_unmatched_ids_are_accounted_for():
@@ -82,4 +84,4 @@ def test_duplicate_empty_and_foreign_ids_are_refused(ids, message):
 
 def test_outcomes_from_another_assignment_are_pointed_at():
     outcomes = pd.DataFrame({"id": IDS, "treat": np.roll(ALLOCATION.assignment, 1), "y": range(10)})
-    assert "differs from the allocation" in join_outcomes(ALLOCATION, outcomes, "id").notes[0]
+    assert "differs from the allocation" in join_outcomes(ALLOCATION, outcomes, "id").contradictions[0]

@@ -1,5 +1,7 @@
 """The three kinds of trial that the Analysis page can test. Real outcomes only ever meet their own assignment."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,41 +10,66 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session import jobs
+from pages.ui.session.arms import ChosenArms
 from pages.ui.session.datasets import active_dataset, read_with_labels
-from pages.ui.session.plan import current_plan, design_of, preview_of, vault
+from pages.ui.session.plan import current_plan, design_of, preview_of
 from pages.ui.session.state import Setting, remembered
-from pages.ui.widgets.reading import Upload, reading_options, uploaded
+from pages.ui.session.trial import locked_trial
+from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions, uploaded
 from pages.ui.widgets.text import bullets, literal, show_cautions, show_warnings
-from rerand_core.analysis import ROW_NUMBER, arm_levels, assignment_from, join_outcomes, treated_units
+from rerand_core.analysis import ROW_NUMBER, Joined, arm_levels, join_outcomes, stated_arms
 from rerand_core.covariates import suggest_roles
-from rerand_core.errors import cautions
-from rerand_core.studies import practice_outcome
-from rerand_core.tables import column_kind
+from rerand_core.design import Progress
+from rerand_core.errors import Caution, cautions, listing
+from rerand_core.records import Trial, open_trial, unzipped
+from rerand_core.reports import number
+from rerand_core.studies import practice_effects, practice_outcome
+from rerand_core.tables import column_kind, pointing_at
+
+_SAMPLE = "Sample data: these are not the results of your own trial."
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """A trial with its outcomes, on the way to being analysed."""
+
     design: rc.Design
     assignment: np.ndarray
+    allocation: rc.Allocation | None = None
     outcomes: pd.DataFrame
+    file_rows: np.ndarray | None = None  # where the outcomes stand in their file
+    name: str
+    file_name: Callable[[str], str]
+    mark: str = ""
     provenance: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+    contradictions: tuple[str, ...] = ()
+    source: str  # of the outcomes: answers about one source are never carried over to another
     signature: object
+
+    @property
+    def arm_names(self) -> tuple[str, ...]:
+        return (self.allocation or self.design).arm_names
 
 
 def _choose_outcomes(frame: pd.DataFrame, key: str, suggested: str | None) -> list[str]:
     columns = list(frame.columns)
     first = [suggested] if suggested in columns else columns if len(columns) == 1 else []
-    help = "Numbers, or yes and no. Several outcomes are tested against the same draws."
+    help = "Numbers, or two values such as Alive and Dead. Several outcomes are tested against the same draws."
     return st.multiselect(
         "Outcomes", columns, help=help, **Setting(f"outcomes-{key}-{hash(tuple(columns))}", first).tie()
     )
 
 
-def practice() -> Trial | None:
+def practice() -> Case | None:
     plan, dataset = current_plan(), active_dataset()
     st.caption("The preview from the Design page, with a simulated outcome whose true effect you know.")
     left, right = st.columns(2)
-    help = "What treatment adds to each outcome." + ("" if dataset.untreated is not None else " The outcome's SD is 1.")
+    help = (
+        "What treatment adds to each outcome. With more arms it is what the last one adds, and the others rise to it "
+        "in even steps; so it is for each factor."
+        + ("" if dataset.untreated is not None else " The outcome's SD is 1.")
+    )
     default = dataset.effect if dataset.untreated is not None else 0.25
     effect = left.number_input(
         "True effect (τ)", -1e6, 1e6, step=0.05, help=help, **Setting(f"effect-{dataset.origin}", default).tie()
@@ -55,36 +82,50 @@ def practice() -> Trial | None:
         )
     if (design := design_of(plan)) is None:
         return None
-    preview = preview_of(plan, design)
-    outcomes = pd.DataFrame({"simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)})
-    provenance = (
-        f"Practice run on {dataset.name}: a preview allocation, and a simulated outcome with true effect {effect:g}."
+    preview, truth = preview_of(plan, design), f"The true effect is {number(effect)}."
+    if len(design.arm_names) > 2:
+        truth = f"The arms truly add {listing(map(number, practice_effects(design, effect)), most=99)}, in that order."
+    return Case(
+        design=design,
+        assignment=preview.assignment,
+        allocation=preview,
+        outcomes=pd.DataFrame({"simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)}),
+        name="practice",
+        file_name="practice-{}".format,
+        mark=f"Practice result, on a simulated outcome. {truth}",
+        provenance=(f"Practice run on {dataset.name}, with a preview allocation.",),
+        source="practice",
+        signature=(plan, preview.seed, effect, r_squared),
     )
-    return Trial(design, preview.assignment, outcomes, (provenance,), (plan, preview.seed, effect, r_squared))
 
 
-def _recorded_allocation() -> tuple[rc.Allocation, tuple[str, ...]] | None:
-    upload = uploaded("record-file", "Design record", "The design-record.json saved when the trial was locked.")
-    locked = vault().bundle
-    if upload is None:
-        if locked is None:
+def _verified(upload: Upload, progress: Progress) -> Trial:
+    differences = rc.verify_record(upload.content, progress=progress).differences
+    trial = replace(open_trial(unzipped(upload.content), progress), differences=differences)
+    return trial if trial.name else trial.named(upload.name.rpartition(".")[0])
+
+
+def _chosen_trial(scope: str) -> tuple[Trial, str] | None:
+    """The open trial, unless the visitor gives a record. With it, a sentence on where it came from."""
+    locked, place = locked_trial(), st.container()
+    with st.expander("Use another trial's record") if locked else place:
+        help = "The design-record.json or the zip file that was saved when the trial was locked."
+        upload = uploaded(f"record-file{scope}", "Design record", help)
+    with place:
+        trial, origin = locked, "The trial's own record"
+        if upload is not None:
+            trial = jobs.result_of("verify", upload.token, lambda p: _verified(upload, p), "Replaying the record")
+            origin = f"Record {upload.name}"
+        if trial is None:
             return None
-        st.caption("Without a file, the allocation that you just locked is used.")
-        return locked.allocation, (f"Allocation locked {locked.allocation.created}.",)
-    result = jobs.result_of(
-        "verify",
-        upload.token,
-        lambda progress: rc.verify_record(upload.content, progress=progress),
-        "Replaying the record",
-    )
-    if result is None:
-        return None
-    about = f"Record {upload.name}, drawn {result.allocation.created}, SHA-256 {result.sha256}."
-    if result.ok:
-        st.success("Verified: data and assignment match the replay.", icon=":material/verified:")
-        return result.allocation, (f"{about} Its data and assignment match the replay.",)
-    st.error(f"**This record fails verification.**\n{bullets(result.differences)}", icon=":material/error:")
-    return result.allocation, (f"{about} IT FAILS VERIFICATION.", *result.differences)
+        st.markdown(f"Trial: **{literal(trial.name)}**, {len(trial.allocation.assignment):,} participants")
+        about = f"{origin}, drawn {trial.allocation.created}, SHA-256 {trial.sha256}."
+        if trial.differences:
+            st.error(f"**This record fails verification.**\n{bullets(trial.differences)}", icon=":material/error:")
+        elif upload is not None:
+            st.success("Verified: data and assignment match the replay.", icon=":material/verified:")
+            about += " Its data and assignment match the replay."
+        return trial, about
 
 
 def _read_outcomes(upload: Upload) -> tuple[rc.Table, dict[str, object]] | None:
@@ -100,20 +141,25 @@ def _read_outcomes(upload: Upload) -> tuple[rc.Table, dict[str, object]] | None:
                 "Reading",
             )
     if table and table.notes:
-        show_cautions(cautions(table.notes), "Check these")
+        show_file_cautions(upload, cautions(table.notes))
         st.expander(f"Notes on the file ({len(table.notes)})").markdown(bullets(table.notes))
     return (table, options) if table else None
 
 
-def recorded() -> Trial | None:
-    with st.container():
-        opened = _recorded_allocation()
-    upload = uploaded("outcome-file", "Outcome file", "One row a participant, with their ID, in any order.")
+def trial_scope() -> str:
+    """Ends the keys of what belongs to the open trial: its outcomes must not be joined to the next trial's IDs."""
+    return f"-{trial.origin[:12]}" if (trial := locked_trial()) else ""
+
+
+def recorded() -> Case | None:
+    opened = _chosen_trial(trial_scope())
+    help = "One row a participant, with their ID, in any order."
+    upload = uploaded(f"outcome-file{trial_scope()}", "Outcome file", help)
     if opened is None or upload is None or (read := _read_outcomes(upload)) is None:
         return None
-    (allocation, provenance), (table, options) = opened, read
-    frame = table.frame
-    signature = (allocation, upload.token, repr(options))
+    (trial, about), (table, options) = opened, read
+    frame, allocation = table.frame, trial.allocation
+    signature = (allocation, trial.name, upload.token, repr(options))
     suggested = remembered("outcome-roles", signature, lambda: suggest_roles(frame))
     columns = list(frame.columns)
     same_name = allocation.design.id_column or ROW_NUMBER
@@ -122,31 +168,49 @@ def recorded() -> Trial | None:
     id_column = st.selectbox(
         "ID column", columns, help=help, **Setting(f"join-{upload.token}-{hash(tuple(columns))}", guess).tie()
     )
-    joined = jobs.result_of(
-        "join",
-        (*signature, id_column),
-        lambda _: join_outcomes(
-            allocation, read_with_labels(upload.content, upload.name, options, (id_column,)).frame, id_column
-        ),
-        "Joining on ID",
-    )
-    if joined is None:
+
+    def join(_: Progress) -> Joined:
+        as_typed = read_with_labels(upload.content, upload.name, options, (id_column,))
+        with pointing_at(as_typed.rows):
+            return join_outcomes(allocation, as_typed.frame, id_column)
+
+    if (joined := jobs.result_of("join", (*signature, id_column), join, "Joining on ID")) is None:
         return None
-    control, treatment = allocation.arm_names
-    account = (
-        f"{joined.matched:,} of {len(allocation.assignment):,} participants matched. "
-        f"Effects are {treatment} less {control}."
-    )
+    account = f"{joined.matched:,} of {len(allocation.assignment):,} participants matched."
+    if len(arms := allocation.arm_names) == 2:
+        account += f" Effects are {arms[1]} less {arms[0]}."
     st.caption(literal(account))
     show_warnings(joined.notes)
     names = _choose_outcomes(joined.frame, upload.token, suggested.outcome)
-    provenance = (*provenance, f"Outcomes from {upload.name}: {account}", *table.notes, *joined.notes)
-    return Trial(
-        allocation.design, allocation.assignment, joined.frame[names], provenance, (*signature, id_column, names)
+    return Case(
+        design=allocation.design,
+        assignment=allocation.assignment,
+        allocation=allocation,
+        outcomes=joined.frame[names],
+        name=trial.name,
+        file_name=trial.file_name,
+        mark=_SAMPLE if trial.sample else "",
+        provenance=(about, f"Outcomes from {upload.name}: {account}", *table.notes, *joined.notes),
+        assumptions=tuple(Caution(f"THE RECORD FAILS VERIFICATION. {flaw}") for flaw in trial.differences),
+        contradictions=joined.contradictions,
+        source=upload.token,
+        signature=(*signature, id_column, names),
     )
 
 
-def elsewhere() -> Trial | None:
+def _ordered_levels(column: pd.Series, key: str) -> list[str]:
+    """The arms' values, the control first."""
+    levels = arm_levels(column)
+    if len(levels) == 2:
+        setting = Setting(f"treated-{key}-{levels}", levels[1])
+        treated = st.selectbox("Treated value", levels, help="The value that means treatment.", **setting.tie())
+        return sorted(levels, key=lambda level: level == treated)
+    setting = Setting(f"control-{key}-{levels}", levels[0])
+    control = st.selectbox("Control value", levels, help="The arm that the others are set against.", **setting.tie())
+    return sorted(levels, key=lambda level: level != control)
+
+
+def elsewhere() -> Case | None:
     plan, dataset = current_plan(), active_dataset()
     frame, suggested = dataset.table.frame, dataset.suggested
     st.caption("The active data hold the arms that were really given, and the outcomes.")
@@ -163,13 +227,8 @@ def elsewhere() -> Trial | None:
     )
     if column is None:
         return None
-    levels = arm_levels(frame[column])
-    treated = right.selectbox(
-        "Treated value",
-        levels,
-        help="The value that means treatment.",
-        **Setting(f"treated-{key}-{levels}", levels[1]).tie(),
-    )
+    with right:
+        levels = _ordered_levels(frame[column], key)
     measurable = remembered(
         "measurable", dataset, lambda: [name for name in frame if column_kind(frame[name]) != "date"]
     )
@@ -184,14 +243,31 @@ def elsewhere() -> Trial | None:
         raise rc.InputError(
             f'"{after[0]}" is among the covariates, which must precede treatment. Remove it on the Data page.'
         )
-    assignment = assignment_from(frame[column], treated)
-    count = treated_units(assignment, None if plan.criterion.clusters is None else frame[plan.criterion.clusters])
-    plan = replace(plan, criterion=replace(plan.criterion, n_treated=count))
+    clusters = plan.criterion.clusters
+    labels = (
+        None
+        if clusters is None
+        else remembered(
+            "stated-clusters", (dataset, clusters), lambda: dataset.frame_with_labels((clusters,))[clusters]
+        )
+    )
+    assignment, sizes = stated_arms(frame[column], levels, labels)
+    arms = ChosenArms(tuple(sizes), tuple(sizes.values()))
+    plan = replace(plan, criterion=replace(plan.criterion, arms=arms, n_treated=None, more_to_come=False))
     if stated == choices[0]:
         plan = replace(plan, method=rc.CompleteRandomization(), acceptance=1.0, threshold=None)
-    design = jobs.result_of("stated-design", plan, plan.build, "Preparing the design")
-    provenance = (
-        f'Allocated elsewhere, under the design stated below: {dataset.name}, treated where "{column}" is {treated}.'
+    if (design := jobs.result_of("stated-design", plan, plan.build, "Preparing the design")) is None:
+        return None
+    stem = re.sub(r"\.\w+$", "", dataset.name)
+    return Case(
+        design=design,
+        assignment=assignment,
+        outcomes=frame[names].reset_index(drop=True),
+        file_rows=dataset.table.rows,
+        name=dataset.name,
+        file_name=lambda ending: "-".join([*["sample"] * dataset.is_sample, *re.findall(r"\w+", stem)[:8], ending]),
+        mark=_SAMPLE if dataset.is_sample else "",
+        provenance=(f'Allocated elsewhere, under the design stated below: {dataset.name}, with arms in "{column}".',),
+        source=key,
+        signature=(plan, column, levels, names),
     )
-    signature = (plan, column, treated, names)
-    return Trial(design, assignment, frame[names], (provenance,), signature) if design else None

@@ -26,18 +26,18 @@ def _numbers_only(cells: pd.Series) -> Floats:
     return cells.to_numpy(float, na_value=np.nan)
 
 
-def _whose(model: Model, rows: Ints) -> str:
-    if (ids := model.structure.ids) is None:
-        return f"rows {listing(rows + 1)}"
-    return f"the rows with ID {quoted(ids[row] for row in rows)}"
+def _whose(model: Model, rows: Ints, file_rows: Ints | None = None) -> str:
+    if (ids := model.structure.ids) is not None:
+        return f"the rows with ID {quoted(ids[row] for row in rows)}"
+    return f"data rows {listing(rows + 1)}" if file_rows is None else f"rows {listing(file_rows[rows])} of the file"
 
 
 def outcome_label(name: str) -> str:
     return f'The outcome "{name}"' if name else "The outcome"
 
 
-def outcome_values(model: Model, outcome: ArrayLike, name: str, missing: str) -> Floats:
-    """Numbers in the order of the design's rows, with NaN for those missing."""
+def outcome_values(model: Model, outcome: ArrayLike, name: str, missing: str, file_rows: Ints | None = None) -> Floats:
+    """Numbers in the order of the design's rows, with NaN for those missing. Messages give IDs, or `file_rows`."""
     rows, label = len(model.frame), outcome_label(name)
     if isinstance(outcome, pd.Series):
         outcome = model.aligned(outcome, label)
@@ -51,10 +51,8 @@ def outcome_values(model: Model, outcome: ArrayLike, name: str, missing: str) ->
         advice = "Correct those cells, or mark them as missing."
         if len(odd) == cells.count() and cells.nunique() == 2:
             advice = "Give 1 for the event, and 0 for the other value."
-        if model.structure.ids is None:
-            advice += " Rows count from the first participant, without any header."
         raise InputError(
-            f"{label} must hold finite numbers, not text: {_whose(model, odd)} hold "
+            f"{label} must hold finite numbers, not text: {_whose(model, odd, file_rows)} hold "
             f"{quoted(cells.iloc[odd].astype(str).unique())}. {advice}"
         )
     gaps = np.flatnonzero(np.isnan(values))
