@@ -1,0 +1,60 @@
+"""What the Balance and Power pages say about trials of every shape."""
+
+import time
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from pages.ui.session.trial import Desk
+from tests.helpers import ROOT
+from tests.records.trials import grown, locked, people
+
+
+def settled(app):
+    while not app.run().exception and app.get("progress"):
+        time.sleep(0.1)
+    assert not app.exception and not app.error
+    return app
+
+
+def opened(page, trial=None):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).switch_page(f"pages/{page}.py")
+    app.session_state["desk"] = Desk(trial=trial)
+    return settled(app)
+
+
+def text_of(app):
+    return " ".join(part.value for part in (*app.main.markdown, *app.main.caption))
+
+
+def downloads(app):
+    return [button.proto.label for button in app.main.get("download_button")]
+
+
+def test_a_trial_in_waves_is_charted_by_wave_and_has_no_preview():
+    trial = grown(grown(locked(arms=3), 12), 1)
+    app = opened("balance", trial)
+    assert app.tabs[0].label == "Wave by wave" and not app.radio
+    assert f"After 3 waves M is {trial.allocation.distance:.3g}, where complete randomization averages 6" in text_of(
+        app
+    )
+    assert "preview" not in text_of(app) + str(downloads(app)) and "all the waves so far" in text_of(app)
+
+
+@pytest.mark.parametrize(("size", "arms"), [(1, 2), (2, 3)])
+def test_a_first_wave_of_one_or_two_has_its_pages(size, arms):
+    trial = locked(frame=people(size), arms=arms, more_to_come=True)
+    app = opened("balance", trial)
+    assert "too few units in its arms" in text_of(app) and "still to come" in app.success[0].value
+    assert downloads(app)[0] == "Download locked allocation"
+    assert "cannot reach α" in opened("power", trial).warning[0].value
+
+
+def test_power_counts_clusters_when_they_have_a_size():
+    app = opened("power")
+    boxes = {box.label: box for box in app.number_input}
+    boxes["Cluster size"].set_value(4.0)
+    boxes["Effect (τ)"].set_value(0.1)
+    needed = settled(app).metric[1]
+    # 3,140 people by the normal formula, times a design effect of 1 + 3 × 0.05, in fours.
+    assert (needed.label, needed.delta) == ("Clusters needed", "904 by complete randomization")
