@@ -44,5 +44,5 @@ for column, (title, about, page, action) in zip(st.columns(3, border=True), DOOR
             SOURCE.set("Upload")
             if desk().key:
                 desk().hold()
-        st.switch_page(f"pages/{page}.py", query_params=trial_address())
+        st.switch_page(f"pages/{page}.py", query_params=trial_address(page))
 show_import()

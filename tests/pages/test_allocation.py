@@ -31,7 +31,7 @@ def settled(app):
 
 def tab(key=None, frame=None, page="allocation", **settings):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).switch_page(f"pages/{page}.py")
-    app.query_params.update({"trial": key} if key else {})
+    app.query_params.update({"kept": key} if key else {})
     dataset = stored_dataset("knee.csv", people() if frame is None else frame)
     for name, value in {"dataset": dataset, "jobs": {}, **settings}.items():
         app.session_state[name] = value

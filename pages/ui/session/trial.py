@@ -16,7 +16,7 @@ from .privacy import visitors_store
 from .state import Setting, kept
 
 DRAWING = "lock"  # the job that draws and commits
-_PARAMETER = "trial"
+_PARAMETER = "kept"  # "trial" belongs to a lesson
 _ADDRESSED: Setting[str | None] = Setting("trial-addressed", None)
 
 
@@ -63,9 +63,9 @@ def list_columns(trial: Trial) -> Setting[list[str]]:
     return Setting(f"further-{trial.origin}-{trial.provenance.replacements}", [])
 
 
-def trial_address() -> dict[str, str]:
-    """The query that brings a reload back to the trial."""
-    return {_PARAMETER: key} if (key := desk().key) else {}
+def trial_address(page: str = "") -> dict[str, str]:
+    """The query that brings a reload back to the trial. A lesson's address is for sharing, so it has none."""
+    return {_PARAMETER: key} if (key := desk().key) and page != "learn" else {}
 
 
 def _catch_up(store: Store, key: str) -> bool:

@@ -30,8 +30,8 @@ _GUARD = """
 export default function ({ data }) {
   window.onbeforeunload = data.ask ? (event) => event.preventDefault() : null;
   const address = new URL(location);
-  data.trial ? address.searchParams.set("trial", data.trial) : address.searchParams.delete("trial");
-  if (address.searchParams.get("trial") !== new URL(location).searchParams.get("trial")) {
+  if (data.kept && address.searchParams.get("kept") !== data.kept) {
+    address.searchParams.set("kept", data.kept);
     history.replaceState(history.state, "", address);
   }
 }
@@ -51,7 +51,7 @@ def _show_menu() -> None:
                 label=page.capitalize(),
                 icon=f":material/{symbol}:",
                 width="stretch",
-                query_params=trial_address(),
+                query_params=trial_address(page),
             )
 
 
@@ -68,7 +68,7 @@ def _frame(title: str) -> None:
     with menu:
         _show_menu()
         guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
-        guard(key="trial-guard", data={"ask": desk().at_risk, "trial": desk().key, "page": title})
+        guard(key="trial-guard", data={"ask": desk().at_risk, "page": title, **trial_address(title.lower())})
     if not ready:
         st.stop()
 
