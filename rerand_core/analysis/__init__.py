@@ -1,7 +1,7 @@
 """Balance, inference, diagnostics and power: all that follows from a design."""
 
 from .balance import arm_suffixes, balance_table, covariate_by_arm, strata_table, worst_imbalance
-from .baseline import baseline_table
+from .baseline import baseline_table, smd_text
 from .contrasts import CONTRASTS
 from .effects import Analysis, Choices, analyse, analyse_with
 from .findings import UNITS_A_TERM
@@ -55,6 +55,7 @@ __all__ = [
     "replayed_assignments",
     "row_ids",
     "simulate_power",
+    "smd_text",
     "stand_in_design",
     "stated_arms",
     "strata_table",

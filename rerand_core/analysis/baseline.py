@@ -26,6 +26,10 @@ class _Line(NamedTuple):
     compared: bool = True
 
 
+def smd_text(smd: float) -> str:
+    return _NONE if math.isnan(smd) else f"{smd:z.3f}".replace("-", "−").replace("inf", "∞")
+
+
 def _share(held: Floats) -> str:
     return f"{held.sum():,.0f} ({held.mean():.1%})"
 
@@ -101,8 +105,7 @@ def _cells(line: _Line, z: Arms, n_arms: int) -> list[str]:
     if not line.compared:
         return [line.label, *cells, ""]
     smd = float(widest_gaps(arm_moments(line.values[:, None], z, n_arms)).smd[0])
-    gap = f"{smd if n_arms == 2 else abs(smd):z.3f}".replace("-", "−") if math.isfinite(smd) else _NONE
-    return [line.label, *cells, gap]
+    return [line.label, *cells, smd_text(smd if n_arms == 2 else abs(smd))]
 
 
 def baseline_table(design: Design, assignment: ArrayLike, *, arm_names: Sequence[str] | None = None) -> pd.DataFrame:
@@ -114,8 +117,8 @@ def baseline_table(design: Design, assignment: ArrayLike, *, arm_names: Sequence
     Returns
     -------
     DataFrame
-        Text, indexed by characteristic, with a column for each arm and one for the standardized difference: the second
-        arm less the first, or with more arms the largest between any two. `arm_names` replaces the design's.
+        Text, indexed by characteristic, with a column for each arm and one for the standardized difference: treated
+        less control, or with more arms the largest between any two. `arm_names` replaces the design's.
 
     Examples
     --------

@@ -31,9 +31,7 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
     """The first run is the one in hand. With many covariates, each run's are ranked instead of named."""
     names = runs[0].table.index
     named = len(names) <= MOST_NAMED
-    size_title = (
-        "Standardized difference, worst pair of arms" if "pair" in runs[0].table else "Absolute standardized difference"
-    )
+    size_title = f"Standardized difference<br>(absolute{', worst pair of arms' * ('pair' in runs[0].table)})"
     axes = (size_title, "Covariate") if named else ("Covariates, from most to least imbalanced in each run", size_title)
     figure = canvas(axes, height=max(380, 120 + 17 * len(names)) if named else 420)
     for place, run in enumerate(runs):
@@ -58,7 +56,7 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
         ticks = {
             "ticklabelstandoff": 10,
             "tickvals": positions,
-            "ticktext": [literal(shortened(name, 28)) for name in names],
+            "ticktext": [literal(shortened(name, 24)) for name in names],
         }
         return figure.update_layout(yaxis=ticks | {"range": [len(names) + 0.6, 0.4]}, xaxis={"rangemode": "tozero"})
     rule(figure, y=0.1, label="0.1, a usual limit")

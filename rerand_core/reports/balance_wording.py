@@ -5,13 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..analysis import RandomnessCheck, arm_suffixes
+from ..analysis import RandomnessCheck, arm_suffixes, smd_text
 from ..design import Design
 from .numbers import count_of, number, rough
-
-
-def smd_text(smd: float) -> str:
-    return f"{smd:z.3f}".replace("-", "−") if math.isfinite(smd) else number(smd)
 
 
 def balance_text(design: Design, table: pd.DataFrame, arm_names: Sequence[str]) -> pd.DataFrame:

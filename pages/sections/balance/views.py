@@ -24,6 +24,11 @@ from rerand_core.reports import balance_note, baseline_note, count_of, number, r
 from .copyable import copyable_table
 from .subject import Subject
 
+# On a projector, the table has no room beside the plot.
+_STACK_SOONER = """<style>@container halves (max-width: 1000px) {
+  .st-key-halves-overview [data-testid="stColumn"] { min-width: 100%; }
+}</style>"""
+
 
 def _chart(subject: Subject, figure: Figure, key: str, description: str) -> None:
     chart(figure, key, description, caption=subject.caption)
@@ -57,7 +62,8 @@ def _balance_grid(subject: Subject, run: Run, beside: Run) -> None:
 
 
 def show_overview(subject: Subject, runs: Sequence[Run]) -> None:
-    left, right = halves(1, 1.4)
+    st.html(_STACK_SOONER)
+    left, right = halves(1, 1.5, "-overview")
     with left:
         _chart(subject, love_plot(runs), "love", "Absolute standardized difference of each covariate, by run")
     with right:
@@ -84,7 +90,8 @@ def show_distributions(subject: Subject, runs: Sequence[Run]) -> None:
     left, right = halves(1, 1, "-distributions")
     with left:
         setting = Setting(f"covariate-{hash(tuple(names))}", names[0])
-        name = st.selectbox("Covariate", names, help="Equal means do not imply equal shapes.", **setting.tie())
+        help = "Equal means do not imply equal shapes. A box shows an arm's quartiles, its range and, dashed, its mean."
+        name = st.selectbox("Covariate", names, help=help, **setting.tie())
         by_arm = covariate_by_arm(design, drawn.assignment, name)
         if any(map(len, by_arm)):
             _chart(subject, covariate_figure(name, by_arm, drawn.arm_names), "covariate", "One covariate, by arm")
