@@ -23,7 +23,7 @@ case = ready = None
 with left:
     help = "Practise on simulated outcomes, open a trial locked with Rerand, or test an assignment made by other means."
     setting = Setting(f"trial-kind{trials.trial_scope()}", "Locked trial" if locked_trial() else "Practice")
-    kind = st.segmented_control("Trial", KINDS, required=True, help=help, wrap=True, **setting.tie())
+    kind = st.pills("Trial", KINDS, required=True, help=help, wrap=True, **setting.tie())
     with st.container():
         if kind != "Locked trial":
             dataset = active_dataset()
@@ -43,7 +43,7 @@ with right.container():
         show_error(error)
         help = "First correct the outcomes."
 
-signature = (kind, ready and (ready.signature, ready.assumptions), choices, single)
+signature = (kind, ready and ready.signature, choices, single)
 
 
 def run_test(progress: Progress) -> AnalysedTrial:
@@ -66,6 +66,7 @@ def run_test(progress: Progress) -> AnalysedTrial:
         mark=ready.mark,
         provenance=ready.provenance,
         assumptions=ready.assumptions,
+        filled=ready.filled,
         single_tests=single_tests,
     )
 

@@ -4,13 +4,13 @@ from .balance import arm_suffixes, balance_table, covariate_by_arm, strata_table
 from .baseline import baseline_table, smd_text
 from .contrasts import CONTRASTS
 from .effects import Analysis, Choices, analyse, analyse_with
-from .findings import UNITS_A_TERM
+from .findings import UNITS_A_TERM, Finding
 from .inference import Inference, randomization_test, randomization_tests
 from .joining import ROW_NUMBER, Joined, arm_levels, join_outcomes, row_ids, stated_arms
 from .outcomes import EXCLUSION_ASSUMPTION, outcome_values
 from .planning import Power, PowerCurve, cluster_sd, power
 from .randomness import RandomnessCheck, randomness_check
-from .recoding import as_events, event_candidates, filled
+from .recoding import as_events, event_candidates, filling_note, gaps_by_arm
 from .reference_draws import replayed_assignments
 from .rehearsal import BaselineFit, baseline_fit, people_per_unit, simulate_power, stand_in_design, untreated_outcomes
 from .statistics import STATISTICS
@@ -26,6 +26,7 @@ __all__ = [
     "BaselineFit",
     "Choices",
     "EstimateLaw",
+    "Finding",
     "Inference",
     "Joined",
     "Power",
@@ -43,7 +44,8 @@ __all__ = [
     "cluster_sd",
     "covariate_by_arm",
     "event_candidates",
-    "filled",
+    "filling_note",
+    "gaps_by_arm",
     "join_outcomes",
     "outcome_values",
     "people_per_unit",

@@ -80,7 +80,7 @@ class Choices:
 
 def _own_ratios(model: Model, z: Arms) -> bool:
     """Whether the strata's shares differ by more than rounding. In waves they drift, but only by chance."""
-    if model.n_waves > 1 or len(model.structure.sizes) == 1:
+    if model.waves or len(model.structure.sizes) == 1:
         return False
     counts, (least, most) = model.structure.arm_counts(z), model.structure.planned_counts
     return bool(((counts < least) | (counts > most)).any())
@@ -167,6 +167,8 @@ def analyse_with(
     found, tests, arms = {}, {}, {}
     for group, refit, real, others in zip(groups.values(), refits, observed, drawn, strict=True):
         for place, estimator in enumerate(group):
+            if progress is not None:
+                progress(choices.draws, choices.draws)
             name, own = estimator.outcome.name, _part(others, place)
             comparisons = estimator.comparisons(refit.estimates[place], real.sums[0, place])
             tests[name] = list(zip(comparisons, own.sums.swapaxes(0, 1), strict=True))

@@ -1,12 +1,10 @@
 """What a reader decides about an outcome before it is analysed: which value is the event, and what a gap means."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..errors import Caution, listing
+from ..errors import Caution
 from ..tables import as_text, is_quantity
 
 
@@ -25,15 +23,19 @@ def as_events(column: pd.Series, event: str | None) -> pd.Series:
     return (as_text(column) == event).astype(float).where(column.notna())
 
 
-def filled(column: pd.Series, value: float, assignment: Ints, arm_names: Sequence[str]) -> tuple[pd.Series, str]:
-    """The outcome with `value` in its gaps, and a note that says so: a caution if the value is implausible."""
-    gaps = np.bincount(assignment[column.isna()], minlength=len(arm_names))
-    where = listing((f"{count:,} in {arm}" for arm, count in zip(arm_names, gaps, strict=True)), most=len(gaps))
-    note = f'Missing values of "{column.name}" ({where}) were set to {value:g}. This assumes that is their true value.'
+def gaps_by_arm(column: pd.Series, assignment: Ints, arms: int) -> list[int]:
+    return np.bincount(assignment[column.isna()], minlength=arms).tolist()
+
+
+def filling_note(column: pd.Series, value: float) -> str:
+    """Says that the gaps get `value`: a caution if that is implausible."""
+    note = f'Missing values of "{column.name}" were set to {value:g}. This assumes that is their true value.'
     low, high = column.min(), column.max()
     if column.dropna().isin([0, 1]).all():
         if value not in (0, 1):
             note = Caution(f"{note} It is outside the observed range of this outcome, which is 1 for yes or 0 for no.")
     elif not low <= value <= high:
-        note = Caution(f"{note} It is outside the observed range, {low:g} to {high:g}, and can decide the result.")
-    return column.fillna(value), note
+        note = Caution(
+            f"{note} It is outside the observed range, {low:,.6g} to {high:,.6g}, and can decide the result."
+        )
+    return note

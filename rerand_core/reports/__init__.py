@@ -7,6 +7,7 @@ from .history_wording import history_table, moment, verdict_of
 from .numbers import count_of, duration, number, p_statement, p_text, rough, told_apart
 from .result_wording import (
     ALTERNATIVES,
+    adjustment_text,
     arms_table,
     conclusion,
     effect_texts,
@@ -27,6 +28,7 @@ __all__ = [
     "WAVE_CAUTIONS",
     "AnalysedTrial",
     "Bundle",
+    "adjustment_text",
     "allocation_table",
     "analysis_report",
     "arms_table",

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
@@ -30,6 +30,7 @@ class AnalysedTrial:
     mark: str = ""  # says that the data are a sample, or the outcome simulated
     provenance: tuple[str, ...] = ()  # where the assignment and the outcomes came from
     assumptions: tuple[str, ...] = ()  # what the reader decided, or acknowledged
+    filled: Mapping[str, Sequence[int]] = field(default_factory=dict)  # gaps given a value, by outcome and arm
     single_tests: Mapping[str, Inference] = field(default_factory=dict)
 
 

@@ -1,10 +1,13 @@
 """A trial's results in words and as tables of text, for the report and the page alike."""
 
 import math
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from ..analysis import STATISTICS, Analysis, Inference
+from ..analysis import STATISTICS, Analysis, Finding, Inference
+from ..errors import quoted
 from .numbers import number, p_statement, p_text
 
 ALTERNATIVES = {"two-sided": "Two-sided", "greater": "Treated higher", "less": "Treated lower"}
@@ -18,43 +21,61 @@ def interval_name(alpha: float) -> str:
     return f"{100 * (1 - alpha):g}% interval"
 
 
+def _rounded(value: float, spread: float) -> str:
+    """To the decimal place of the third digit of `spread`, so that numbers which belong together line up."""
+    if not (math.isfinite(value) and 1e-5 < spread < 1e12):
+        return number(value)
+    decimals = max(0, 2 - math.floor(math.log10(spread)))
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
 def _percent(share: float) -> str:
     """One decimal, or more where that would hide a small share."""
-    if not math.isfinite(share) or 0 < abs(share) < 0.0005:
-        return number(100 * share, 1)
-    return f"{100 * share + 0.0:.1f}".replace("-", "−")
+    return number(100 * share, 1) if 1e-12 < abs(share) < 0.0005 else _rounded(100 * share, 10)
 
 
-def _difference(value: float, yes_no: bool) -> str:
-    if not yes_no:
-        return number(value)
-    value = round(value, 12)
-    return ("+" if value > 0 else "") + _percent(value)
+def _difference(value: float, finding: Finding, contrast: str) -> str:
+    if finding.yes_no:
+        return ("+" if value > 1e-12 else "") + _percent(value)
+    effect = finding.effects[contrast]
+    return _rounded(value, effect.high - effect.low)
 
 
 def effect_texts(result: Analysis, outcome: str, contrast: str) -> tuple[str, str]:
     """The estimate and its interval: in percentage points for a yes/no outcome, otherwise in its own units."""
     finding = result.findings[outcome]
     effect = finding.effects[contrast]
-    estimate, low, high = (_difference(value, finding.yes_no) for value in (effect.estimate, effect.low, effect.high))
+    estimate, low, high = (_difference(x, finding, contrast) for x in (effect.estimate, effect.low, effect.high))
     return estimate + " points" * finding.yes_no, f"{low} to {high}"
 
 
-def _arm_text(n: int, mean: float, sd: float, yes_no: bool) -> str:
-    if yes_no:
-        return f"{round(n * mean):,} of {n:,} ({_percent(mean)}%)"
-    return f"{number(mean)} (SD {number(sd, 3)})"
+def _arm_texts(result: Analysis, outcome: str) -> list[str]:
+    arms = result.arms[result.arms["outcome"] == outcome]
+    if result.findings[outcome].yes_no:
+        return [
+            f"{round(n * risk):,} of {n:,} ({_percent(risk)}%)" for n, risk in zip(arms["n"], arms["mean"], strict=True)
+        ]
+    spread = float(arms["sd"].max())
+    return [f"{_rounded(mean, spread)} (SD {_rounded(sd, spread)})" for mean, sd in arms[["mean", "sd"]].to_numpy()]
 
 
-def arms_table(result: Analysis) -> pd.DataFrame:
-    """A row for each arm, and for each outcome if there are several."""
-    kinds = {finding.yes_no for finding in result.findings.values()}
-    heading = "Result" if len(kinds) > 1 else "Events" if True in kinds else "Mean"
-    rows = [
-        (outcome, arm, _arm_text(n, mean, sd, result.findings[outcome].yes_no), f"{n:,}", f"{missing:,}")
-        for outcome, arm, n, missing, mean, sd in result.arms.itertuples(index=False)
-    ]
-    table = pd.DataFrame(rows, columns=["Outcome", "Arm", heading, "Analysed", "Missing"])
+def arms_table(result: Analysis, filled: Mapping[str, Sequence[int]]) -> pd.DataFrame:
+    """A row for each outcome and arm. `filled` counts, by outcome and arm, the gaps that were given a value."""
+    arms, kinds = result.arms, {finding.yes_no for finding in result.findings.values()}
+    gaps = [count for name in result.findings for count in filled.get(name, [0] * arms["arm"].nunique())]
+    table = pd.DataFrame(
+        {
+            "Outcome": arms["outcome"],
+            "Arm": arms["arm"],
+            "Result" if len(kinds) > 1 else "Events" if True in kinds else "Mean": [
+                text for name in result.findings for text in _arm_texts(result, name)
+            ],
+            "Analysed": arms["n"].map("{:,}".format),
+            "Missing": [
+                f"{gap:,} (filled in)" if gap else f"{left:,}" for gap, left in zip(gaps, arms["missing"], strict=True)
+            ],
+        }
+    )
     return table if len(result.findings) > 1 else table.drop(columns="Outcome")
 
 
@@ -72,33 +93,37 @@ def effects_table(result: Analysis) -> pd.DataFrame:
 
 def headline(result: Analysis, outcome: str, contrast: str) -> str:
     """The comparison in the reader's terms, such as "52 of 408 (12.7%) against 51 of 406 (12.6%): +0.2 …"."""
-    finding, arms = result.findings[outcome], result.arms[result.arms["outcome"] == outcome]
+    finding = result.findings[outcome]
     effect, unit = finding.effects[contrast], " percentage points" * finding.yes_no
-    estimate = _difference(effect.estimate, finding.yes_no) + unit
-    how = "adjusted for the covariates" if finding.adjusted and not effect.few_events else ""
-    if (effect.weights != 0).sum() > 2:
-        kind = (
-            "A difference of differences" if (effect.weights.clip(0).sum() > 1.5) else "Averaged over the other factors"
-        )
-        return f"{kind}: {estimate}{how and ', '}{how}."
-    compared = [arms.iloc[int(arm)] for arm in (effect.weights.argmax(), effect.weights.argmin())]
-    texts = [_arm_text(arm["n"], arm["mean"], arm["sd"], finding.yes_no) for arm in compared]
-    plain = _difference(compared[0]["mean"] - compared[1]["mean"], finding.yes_no) + unit
-    sides = " against ".join(texts)
-    sentence = f"{sides}: {plain}" if finding.yes_no else f"A mean of {sides}: a difference of {plain}"
+    estimate, weights = _difference(effect.estimate, finding, contrast), effect.weights
+    adjusted = "adjusted for the covariates" if finding.adjusted and not effect.few_events else ""
+    if np.count_nonzero(weights) > 2:
+        kind = "A difference of differences" if weights.clip(0).sum() > 1.5 else "Averaged over the other factors"
+        return f"{kind}: {estimate}{unit}{adjusted and ', '}{adjusted}."
+    texts, means = _arm_texts(result, outcome), result.arms["mean"][result.arms["outcome"] == outcome]
+    sides = f"{texts[int(weights.argmax())]} against {texts[int(weights.argmin())]}"
+    plain = _difference(float(weights @ means.to_numpy()), finding, contrast)
+    sentence = f"{sides}: {plain}{unit}" if finding.yes_no else f"A mean of {sides}: a difference of {plain}"
     if estimate == plain:
         return f"{sentence}."
-    return f"{sentence}, or {estimate} when {how or 'the strata or clusters are allowed for'}."
+    return f"{sentence}, or {estimate} when {adjusted or 'the strata or clusters are allowed for'}."
+
+
+def adjustment_text(result: Analysis) -> str:
+    names = [name for name, finding in result.findings.items() if finding.adjusted]
+    if len(names) == len(result.findings):
+        return "Adjusted for the covariates."
+    return f"Adjusted for the covariates: {quoted(names, most=99)}." if names else "Not adjusted for the covariates."
 
 
 def conclusion(result: Analysis, outcome: str, contrast: str) -> str:
     row = result.effects.set_index(["outcome", "contrast"]).loc[(outcome, contrast)]
     p_value, p_adjusted, several = float(row["p_value"]), float(row["p_adjusted"]), len(result.effects) > 1
-    chance = f"{number(100 * p_value, 2 if p_value < 0.0995 else 3)}% of the time"
+    chance = f"{100 * p_value:.0f}%" if p_value >= 0.0995 else f"{number(100 * p_value, 2)}%"
     allowing = f". Allowing for all {len(result.effects):,} comparisons, {p_statement(p_adjusted)}" * several
     verdict = "evidence of an effect" if p_adjusted <= result.alpha else "chance cannot be ruled out"
     return (
-        f"If there were no effect, this design would give a result this far from zero {chance}{allowing}: "
+        f"If there were no effect, this design would give a result this far from zero {chance} of the time{allowing}: "
         f"{verdict} at the {100 * result.alpha:g}% level."
     )
 

@@ -6,8 +6,15 @@ import pandas as pd
 import streamlit as st
 
 from pages.ui.session.state import Setting
-from pages.ui.widgets.text import bullets, literal, show_warnings
-from rerand_core.analysis import EXCLUSION_ASSUMPTION, as_events, event_candidates, filled, outcome_values
+from pages.ui.widgets.text import literal, show_warnings
+from rerand_core.analysis import (
+    EXCLUSION_ASSUMPTION,
+    as_events,
+    event_candidates,
+    filling_note,
+    gaps_by_arm,
+    outcome_values,
+)
 from rerand_core.errors import Caution, cautions
 from rerand_core.reports import count_of
 from rerand_core.tables import is_quantity
@@ -21,16 +28,21 @@ class Unanswered(Exception):
     """Says what the visitor must do first."""
 
 
-def _with(case: Case, outcomes: pd.DataFrame, notes: list[str]) -> Case:
-    return replace(case, outcomes=outcomes, assumptions=(*case.assumptions, *notes))
+def _with(case: Case, outcomes: pd.DataFrame, notes: list[str], answers: object = None) -> Case:
+    return replace(
+        case, outcomes=outcomes, assumptions=(*case.assumptions, *notes), signature=(case.signature, answers)
+    )
 
 
 def _acknowledge(case: Case) -> Case:
     if not case.contradictions:
         return case
     advice = "The test uses the allocation, and means nothing if these outcomes arose under another one."
-    st.warning(f"{bullets(case.contradictions)}\n\n{advice}", icon=":material/warning:")
     setting = Setting(f"acknowledged-{case.source}-{hash(case.contradictions)}", False)
+    if setting.value:
+        st.caption(literal(" ".join(case.contradictions)))
+    else:
+        show_warnings([" ".join((*case.contradictions, advice))])
     help = "Right if some people did not get the arm that they were allocated. The report records this."
     if not st.checkbox("I have checked this: analyse everyone as allocated", help=help, **setting.tie()):
         raise Unanswered("First check the arms in the outcome file.")
@@ -40,26 +52,30 @@ def _acknowledge(case: Case) -> Case:
     return _with(case, case.outcomes, notes)
 
 
+def _event_of(column: pd.Series, source: str) -> tuple[str, pd.Series] | None:
+    """The outcome as 1 and 0, under a name that says what 1 means. None until that is known."""
+    if not (values := event_candidates(column)):
+        return str(column.name), column
+    other = [_NUMBERS] if is_quantity(column) else [_NOBODY] * (len(values) == 1)
+    event = st.selectbox(
+        f"Which value of “{literal(column.name)}” is the event?",
+        [*values, *other],
+        index=None,
+        help="The results count the people with this value, and compare the arms' risks of it.",
+        **Setting(f"event-{source}-{column.name}-{values}", None).tie(),
+    )
+    if event is None:
+        return None
+    if event == _NUMBERS:
+        return str(column.name), column
+    return f"{column.name} = {event}" if event in values else f"{column.name} ≠ {values[0]}", as_events(column, event)
+
+
 def _name_events(case: Case) -> Case:
-    outcomes, notes, waiting = case.outcomes.copy(), [], False
-    for name, column in case.outcomes.items():
-        if not (values := event_candidates(column)):
-            continue
-        other = [_NUMBERS] if is_quantity(column) else [_NOBODY] * (len(values) == 1)
-        event = st.selectbox(
-            f"Which value of “{literal(name)}” is the event?",
-            [*values, *other],
-            index=None,
-            help="The results count the people with this value, and compare the arms' risks of it.",
-            **Setting(f"event-{case.source}-{name}-{values}", None).tie(),
-        )
-        waiting |= event is None
-        if event not in (None, _NUMBERS):
-            outcomes[name] = as_events(column, event)
-            notes.append(f'The event in "{name}" is ' + (f'"{event}".' if event in values else f'not "{values[0]}".'))
-    if waiting:
+    answers = [_event_of(column, case.source) for _, column in case.outcomes.items()]
+    if len(outcomes := dict(filter(None, answers))) < len(answers):
         raise Unanswered("First say which value is the event.")
-    return _with(case, outcomes, notes)
+    return _with(case, pd.DataFrame(outcomes), [], list(outcomes))
 
 
 def _as_numbers(case: Case) -> Case:
@@ -87,7 +103,7 @@ def _settle_missing(case: Case) -> Case:
         raise Unanswered("First say what to do about missing outcomes.")
     if choice == "Leave them out":
         return case
-    outcomes, notes, names = case.outcomes.copy(), [], gaps.columns[gaps.any()]
+    outcomes, notes, values, names = case.outcomes.copy(), [], [], gaps.columns[gaps.any()]
     with st.container(horizontal=True):
         for name in names:
             value = st.number_input(
@@ -99,12 +115,14 @@ def _settle_missing(case: Case) -> Case:
                 **Setting(f"fill-{case.source}-{name}", None).tie(),
             )
             if value is not None:
-                outcomes[name], note = filled(outcomes[name], value, case.assignment, case.arm_names)
-                notes.append(note)
+                notes.append(filling_note(outcomes[name], value))
+                values.append(value)
+                outcomes[name] = outcomes[name].fillna(value)
     show_warnings(cautions(notes))
     if len(notes) < len(names):
         raise Unanswered("First give a value for each outcome that has gaps.")
-    return _with(case, outcomes, notes)
+    filled = {name: gaps_by_arm(case.outcomes[name], case.assignment, len(case.arm_names)) for name in names}
+    return _with(replace(case, filled=filled), outcomes, notes, values)
 
 
 def settled(case: Case | None) -> Case:

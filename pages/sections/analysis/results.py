@@ -25,7 +25,7 @@ def _show_effect(result: Analysis, outcome: str, contrast: str) -> None:
     effect = result.findings[outcome].effects[contrast]
     estimate, interval = reports.effect_texts(result, outcome, contrast)
     with st.container(horizontal=True, gap="medium"):
-        help = f"The average effect on {literal(outcome)}: {literal(contrast)}. Points are percentage points."
+        help = f"The average effect on {literal(outcome)}. {literal(reports.adjustment_text(result))}"
         st.metric("Estimate", estimate, help=help, width="content")
         help = "The average effects that fit the data."
         st.metric(reports.interval_name(result.alpha), interval, help=help, width="content")
@@ -92,12 +92,12 @@ def show_results(trial: AnalysedTrial, file_name: Callable[[str], str], requeste
     if len(comparisons) == 1:
         chosen = comparisons[0]
         _show_headline(result, *chosen)
-        _show_table(reports.arms_table(result))
+        _show_table(reports.arms_table(result, trial.filled))
         _show_effect(result, *chosen)
         _show_notes(trial)
     else:
         st.markdown("**By arm**" if len(result.findings) > 1 else f"**{literal(comparisons[0][0])}, by arm**")
-        _show_table(reports.arms_table(result))
+        _show_table(reports.arms_table(result, trial.filled))
         help = (
             "The adjusted p-value allows for the number of comparisons (Westfall and Young), so that the chance of any "
             "false finding stays at α. Points are percentage points."
@@ -105,6 +105,7 @@ def show_results(trial: AnalysedTrial, file_name: Callable[[str], str], requeste
         one_contrast = result.effects["contrast"].nunique() == 1
         st.markdown(f"**Effects: {literal(comparisons[0][1])}**" if one_contrast else "**Effects**", help=help)
         _show_table(reports.effects_table(result))
+        st.caption(literal(reports.adjustment_text(result)))
         if overall := reports.overall_text(result):
             st.markdown(literal(overall))
         chart(forest_figure(result), "forest", "Each estimate with its interval", trial.mark)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,7 @@ class Case:
     mark: str = ""
     provenance: tuple[str, ...]
     assumptions: tuple[str, ...] = ()
+    filled: dict[str, list[int]] = field(default_factory=dict)  # gaps given a value, by outcome and arm
     contradictions: tuple[str, ...] = ()
     source: str  # of the outcomes: answers about one source are never carried over to another
     signature: object
@@ -243,6 +244,8 @@ def elsewhere() -> Case | None:
         raise rc.InputError(
             f'"{after[0]}" is among the covariates, which must precede treatment. Remove it on the Data page.'
         )
+    if covariates := listing(plan.criterion.covariates, most=20):
+        st.caption(literal(f"Covariates from the Data page, which must all precede treatment: {covariates}."))
     clusters = plan.criterion.clusters
     labels = (
         None
