@@ -30,6 +30,8 @@ def _verify(path: str) -> int:
         print(error, file=sys.stderr)
         return 2
     print(f"Record SHA-256: {result.sha256}")
+    if (waves := len(result.allocation.waves)) > 1:
+        print(f"Waves replayed: {waves:,}")
     print("Data:", "match" if result.data_match else "DO NOT MATCH")
     print("Assignment:", "matches the replay" if result.assignment_match else "DOES NOT MATCH the replay")
     for difference in result.differences:
@@ -92,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         help="replay a design record",
         description="Replay a design record. Exits with 0 if it matches, 1 if not, and 2 if it cannot be read.",
     )
-    verify.add_argument("record", help="the design record, a .json file")
+    verify.add_argument("record", help="the design record: a .json file, or the zip that holds it")
     options, others = parser.parse_known_args(arguments)
     if options.command != "verify":
         if options.no_save:

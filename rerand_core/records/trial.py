@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..design import Allocation, Progress
 from ..errors import InputError
-from ..tables import Table
+from ..tables import Table, as_text
 from .document import digest, draws_of, from_bytes, to_bytes, to_document
 from .provenance import Draw, Provenance
 from .rebuilding import Rebuilt, rebuild
@@ -115,9 +115,13 @@ def with_wave(
 
 
 def _joined(earlier: pd.Series, later: pd.Series | None, rows: int) -> pd.Series:
-    if later is None or later.isna().all():
-        return earlier.reindex(range(rows))
-    column = pd.concat([earlier, later], ignore_index=True)
+    """A further column with its newcomers' values, which may be absent or of another type."""
+    # A gap must not turn a hospital number into 1234.0.
+    parts = [earlier] if later is None or later.isna().all() else [earlier, later]
+    parts = [part.convert_dtypes() if part.dtype.kind in "iub" else part for part in parts]
+    column = pd.concat(parts, ignore_index=True).reindex(range(rows))
+    if column.dtype == object:
+        column = as_text(column).where(column.notna())
     return column.astype("category") if isinstance(earlier.dtype, pd.CategoricalDtype) else column
 
 

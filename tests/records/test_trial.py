@@ -126,6 +126,13 @@ def test_a_file_of_everyone_adds_only_the_newcomers_and_their_further_columns():
     assert wave[["id", "nurse"]].to_numpy().tolist() == [[f"P00{i}", f"Nurse-0-{i}"] for i in (62, 61, 60)]
 
 
+def test_further_columns_survive_gaps_and_other_types():
+    trial = locked(frame=people().assign(number=range(10**17, 10**17 + 60), room=4, seen=True))
+    trial = intake(trial, people(1, 60).assign(room="Annex")).draw(seed=1)
+    lines = Bundle(trial, ("number", "room", "seen")).files()["allocation.csv"]().decode().splitlines()
+    assert lines[2].endswith(f",{10**17 + 1},4,True") and lines[-1].endswith(",,Annex,")
+
+
 def test_likely_slips_are_raised_before_the_draw_and_recorded_after():
     found = intake(locked(), people(1, 60).assign(sex="f", weight=-99, age=np.nan, site=3))
     assert [doubt.split(",")[0].split(" has")[0] for doubt in found.doubts] == ['"weight"', 'In "sex"']

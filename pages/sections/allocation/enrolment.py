@@ -62,6 +62,9 @@ def _ask_value(trial: Trial, column: pd.Series) -> Any:
     if column.dtype.kind == "M":
         day = st.date_input(label, None, date(1850, 1, 1), date(2200, 1, 1), format="YYYY-MM-DD", **options)
         return day and pd.Timestamp(day)
+    if column.dtype.kind == "m":
+        days = st.number_input(f"{label}, in days", value=None, step=1.0, format="%.15g", **options)
+        return None if days is None else pd.Timedelta(days=days)
     levels = sorted(set(as_text(column)) - {""})
     return st.selectbox(label, levels, None, placeholder="Choose or type", accept_new_options=True, **options)
 

@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from rerand_core.design import warm_up_in_background
+from rerand_core.reports import count_of
 
 from ..charts.chart import load_plotly
 from ..session.datasets import active_dataset
@@ -89,7 +90,7 @@ def open_data_page(title: str, question: str) -> None:
     """`open_page` for a page that works on the active data, which it names."""
     _frame(title)
     dataset = active_dataset()
-    _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {len(dataset.table.frame):,} rows")
+    _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}")
 
 
 def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
