@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import rerand_core as rc
 from rerand_core.records import Store
-from rerand_core.reports import effects_table
+from rerand_core.reports import effect_texts
 from tests.browser.driver import Visitor, running_app
 from tests.records.trials import people
 
@@ -60,9 +60,9 @@ def test_a_trial_outlives_its_server_takes_two_waves_and_is_analysed(browser, ho
         outcomes = pd.DataFrame({"id": whole["id"], "score": score}).sample(frac=1, random_state=0)
         visitor.go("analysis").upload("Outcome file", "outcomes.csv", csv(outcomes))
         visitor.sees("73 of 73 participants matched").press("Run test")
-        expected = effects_table(rc.analyse(allocation.design, allocation.assignment, pd.Series(score, name="score")))
-        cells = visitor.main.get_by_test_id("stTable").nth(1).locator("td")
-        expect(cells).to_have_text(expected.to_numpy().ravel().tolist())
+        expected = rc.analyse(allocation.design, allocation.assignment, pd.Series(score, name="score"))
+        shown = visitor.metric("Estimate"), visitor.metric("95% interval")
+        assert shown == effect_texts(expected, "score", "Treatment vs Control")
 
         visitor.go("start").press("Delete…").press("Delete for good")
         expect(visitor.main).not_to_contain_text("Knee pilot")
