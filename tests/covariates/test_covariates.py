@@ -116,6 +116,17 @@ def test_sample_roles():
     assert "pre_takeup_rate" in insurance.covariates
 
 
+def test_a_trial_with_more_than_two_arms():
+    frame = read_table(ROOT / "sample_data/colon.csv").frame
+    assert frame["arm"].value_counts().to_dict() == {"Observation": 315, "Levamisole": 310, "Levamisole + 5-FU": 304}
+    roles = suggest_roles(frame)
+    assert (roles.id_column, roles.treatment, roles.outcome) == ("id", "arm", "died")
+    assert list(roles.left_out) == ["id", "arm", "died", "recurred"]
+    eight = np.arange(32) % 8
+    roles = suggest_roles(pd.DataFrame({"arm length": eight, "treatment_days": eight, "Study arm": eight}))
+    assert (roles.treatment, roles.covariates) == ("Study arm", ("arm length", "treatment_days"))
+
+
 def test_a_numbered_series_is_not_years():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 99))).add_prefix("x")
     assert suggest_roles(frame.assign(treat=[0, 1] * 3)).covariates == tuple(frame)

@@ -40,6 +40,8 @@ cases = [
     ("columns", read_table, b"a," * 10_000_000),
     ("columns", read_table, (b"a," * (limits.MAX_COLUMNS + 1) + b"\n") * 2),
     ("cells", read_table, (b"," * 1000 + b"\n") * 51_000),
+    ("cells", read_table, (b"1," * 59 + b"1\n") * 840_000),
+    ("cells", read_table, (b"1 " * 59 + b"1\n") * 840_000),
     ("unpacks", read_table, claiming(book, book.index(b"PK\x01\x02") + 24)),
     ("far from the table", read_table, far_cell(1_048_575, 16_383)),
     ("far from the table", read_table, far_cell(1_048_575, 1)),

@@ -25,11 +25,12 @@ def show_preview(table: rc.Table, about: str, ids: pd.Series | None = None) -> N
     for name, dates in shown.select_dtypes("datetime").items():
         if dates.dt.normalize().equals(dates):
             config[name] = st.column_config.DateColumn(help="Read as: date", format="D MMM YYYY")
-    numbers = range(1, len(shown) + 1) if table.rows is None else table.rows[:_ROWS]
+    rows = table.rows if table.rows is not None and len(table.rows) == len(frame) else None
+    numbers = range(1, len(shown) + 1) if rows is None else rows[:_ROWS]
     height = min(300, 35 * len(shown) + 38)
     st.dataframe(shown.set_axis(numbers), height=height, column_config=config, placeholder="")
     part = "" if shown.shape == frame.shape else f" The preview shows {_size(shown)}."
-    numbered = "" if table.rows is None else " Rows have their numbers in the file."
+    numbered = "" if rows is None else " Rows have their numbers in the file."
     st.caption(f"{_size(frame)}.{part}{numbered} {literal(about)}")
 
 

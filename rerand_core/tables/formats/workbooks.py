@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ... import limits
-from ...errors import InputError, quoted
+from ...errors import Caution, InputError, quoted
 from ..cells import Mask
 from ..grid import ROW_TYPE, Grid
 from ..sizes import SPARE_ROWS, check_file, check_unpacked
@@ -27,6 +27,15 @@ _DAMAGED = (
 _LOCKED = "The workbook is locked with a password. Save a copy without one, and read that."
 # Calamine gives both as empty cells: an error such as #DIV/0!, and a formula that was never calculated.
 _NO_VALUE = re.compile(rb' t="e"|(?<!"str">)<f>[^<]*</f>(?:</c>|<v ?/>|<v></v>)|value-type="error"')
+# Records of the old xls format, whose markup is not read: a hidden row, and a number format of zeros.
+_XLS_SIGNS = {
+    "hides rows, which were read like the others": re.compile(
+        rb"(?s)\x08\x02\x10\x00...\x00.[\x00\x01]..\x00\x00..[\x20-\x3f\x60-\x7f\xa0-\xbf\xe0-\xff]\x01"
+    ),
+    "pads numbers with zeros, which were not read: 007 is 7": re.compile(
+        rb"(?s)\x1e\x04.\x00..[\x02-\x20]\x00(?:\x00(?:00)+0?(?![0.,#%E])|\x01(?:0\x00){2,}(?![0.,#%E]))"
+    ),
+}
 _BLOCK_BYTES, _OVERLAP_BYTES = 2**22, 2**9
 
 
@@ -72,6 +81,9 @@ def read_sheet(data: bytes, sheet: str | None, notes: list[str]) -> tuple[Grid, 
             "The workbook has errors such as #N/A or #DIV/0!, or formulas that were never calculated. "
             "Any in this table were read as missing."
         )
+    for what, sign in _XLS_SIGNS.items() if data.startswith(OLE) else ():
+        if sign.search(data):
+            notes.append(Caution(f"A sheet of this xls workbook {what}. To settle that, save it as xlsx."))
     markup = _markup(data, about["sheet"], contents)
     markup.merges += about["merges"]
     if markup.merges:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..cells import Mask, filled_cells
@@ -21,9 +22,9 @@ from .survey import Survey, is_value, shape_of
 
 Floats = NDArray[np.float64]
 
-_CERTAIN, _DOUBTFUL = 1e-3, 2e-2
+_CERTAIN, _DOUBTFUL = 1e-3, 1e-2
 _CHECKED_COLUMNS = 8
-_LAST_ROWS = 12
+_LAST_ROWS, _LAST_STATISTICS = 12, 6
 _NESTED_BLOCKS = 8
 # Bounds on the work: the rows among which any may be a sum, the candidates, and candidates × rows.
 _FEW_ROWS, _MOST_CANDIDATES, _MOST_WORK = 5_000, 500, 5_000_000
@@ -37,6 +38,7 @@ class _Candidate:
     at: int
     label: str
     odd: bool
+    named: bool
     claimed: Floats
     slack: Floats
     chances: Floats
@@ -85,7 +87,7 @@ def _odd_rows(grid: Grid, rows: Positions, survey: Survey, first: int) -> tuple[
             called_total[odd] = unusual.str.fullmatch(_TOTAL_LABEL).to_numpy()
             if first in survey.quantities:
                 odd[odd] = ~np.array(is_value(unusual.tolist()))
-        return odd, called_total, False
+        return _unless_common(odd, called_total, labels), called_total, False
     labels = labels.str.strip()
     called_total = labels.str.fullmatch(_TOTAL_LABEL).to_numpy(copy=True)
     words = [place for place in survey.columns if place != first and place not in survey.quantities]
@@ -96,7 +98,19 @@ def _odd_rows(grid: Grid, rows: Positions, survey: Survey, first: int) -> tuple[
     odd = called_total | wordless | (labels == "").to_numpy()
     if called_total.mean() >= 0.3:
         called_total[:] = False  # a level, as in "total" knee replacement
-    return odd, called_total, not words and len(rows) <= _FEW_ROWS
+    return _unless_common(odd, called_total, labels), called_total, not words and len(rows) <= _FEW_ROWS
+
+
+def _unless_common(odd: Mask, called_total: Mask, labels: pd.Series) -> Mask:
+    """A label that the next row shares is a level, and a shape that many rows have is a unit's."""
+    if odd.sum() > max(_LAST_ROWS, len(odd) / 3):
+        return called_total
+    at = np.flatnonzero(odd)
+    text = labels.iloc[at].to_numpy()
+    shared = (np.diff(at) == 1) & (text[1:] == text[:-1]) & (text[1:] != "")
+    odd = odd.copy()
+    odd[at[1:][shared]] = odd[at[:-1][shared]] = False
+    return odd
 
 
 def _numbers(grid: Grid, rows: Positions, places: list[int]) -> tuple[Floats, Floats]:
@@ -136,12 +150,15 @@ def _candidate(
     claimed, counts = values[at], np.count_nonzero(~np.isnan(units), axis=0)
     shared = np.count_nonzero(np.abs(units - claimed) <= slack[at], axis=0) / np.maximum(counts, 1)
     # The density of a bell curve at its peak is 1 / (2.5 SD).
-    chances = np.fmin(np.maximum(shared, 2 * slack[at] / (2.5 * np.nanstd(units, axis=0))), 1)
-    outside = ~(units >= claimed).any(axis=0) | ~(units <= claimed).any(axis=0)
+    spread = np.nanstd(units, axis=0)
+    chances = np.fmin(np.maximum(shared, 2 * slack[at] / (2.5 * spread)), 1)
+    outside = ~((units + spread >= claimed).any(axis=0) & (units - spread <= claimed).any(axis=0)) & ~np.isnan(claimed)
     chances = np.maximum(chances, 1e-3) * np.where(outside & (counts > 3), 0.01, 1)
 
     prior = 1.0 if odd else 1e3
-    if re.fullmatch(_TOTAL_LABEL, label) or MEAN.fullmatch(label) or STATISTIC.fullmatch(label):
+    if not outside.any() and at < len(rows) - _LAST_STATISTICS:
+        prior *= 30  # ordinary numbers in the middle of the table
+    if named := bool(re.fullmatch(_TOTAL_LABEL, label) or MEAN.fullmatch(label) or STATISTIC.fullmatch(label)):
         prior = min(prior, 10) * 0.05
     if at and rows[at] - rows[at - 1] > 1:
         prior *= 0.1
@@ -150,7 +167,7 @@ def _candidate(
     described = [place for place in survey.columns if place not in survey.quantities and place > min(survey.columns)]
     if described and all(place < len(cells) and cells[place] for place in described):
         prior *= 100
-    return _Candidate(at, label, odd, claimed, slack[at], chances, prior)
+    return _Candidate(at, label, odd, named, claimed, slack[at], chances, prior)
 
 
 def _judged(candidates: list[_Candidate], values: Floats, above_footer: bool) -> Floats:
@@ -173,9 +190,12 @@ def _judged(candidates: list[_Candidate], values: Floats, above_footer: bool) ->
                 or summary[at - 1 if at else 0 : at + 2].any()
                 or any(len(word) > 3 and word in words for word in candidate.label.split())
             )
-            blocks = (values[block] for block in _blocks(at, summary, suspect) if len(block) > (0 if kin else 1))
-            best = min((_chance(candidate, block) for block in blocks), default=np.inf)
-            chances[at] = min(1, best * candidate.prior * (0.05 if kin else tries))
+            blocks = [block for block in _blocks(at, summary, suspect) if len(block) > (0 if kin else 1)]
+            vouched = kin or candidate.named
+            best = min((_chance(candidate, values[block], vouched) for block in blocks), default=np.inf)
+            # Each further row and block that is tried is one more chance of an accident.
+            accidents = tries if vouched else tries * max(1, len(blocks))
+            chances[at] = min(1, best * candidate.prior * (0.05 if kin else accidents))
         if found == np.count_nonzero(chances < _CERTAIN):
             break
     return chances
@@ -194,8 +214,14 @@ def _blocks(at: int, summary: Mask, suspect: Mask) -> Iterator[Positions]:
                     yield side[:end]
 
 
-def _chance(candidate: _Candidate, block: Floats) -> float:
-    """Infinite unless nearly all of the candidate's numbers are one kind of statistic of `block`."""
+def _chance(candidate: _Candidate, block: Floats, vouched: bool) -> float:
+    """Infinite unless nearly all of the candidate's numbers are one kind of statistic of `block`.
+
+    A unit often has its neighbours' values, so those are evidence only in a row that its name or another summary
+    has `vouched` for. So are spreads and quantiles, which never come alone.
+    """
+    shared = (np.abs(block - candidate.claimed) <= candidate.slack).any(axis=0)
+    chances = candidate.chances if vouched else np.where(shared, 1, candidate.chances)
     known = ~np.isnan(block)
     count, total = known.sum(axis=0), np.where(known, block, 0).sum(axis=0)
     squares = np.where(known, (block - total / count) ** 2, 0).sum(axis=0)
@@ -208,8 +234,8 @@ def _chance(candidate: _Candidate, block: Floats) -> float:
         low, high = ordered[np.floor(rank).astype(int), columns], ordered[np.ceil(rank).astype(int), columns]
         kinds.append([low + (high - low) * (rank % 1)])
     claims, best = np.count_nonzero(~np.isnan(candidate.claimed)), np.inf
-    for statistics in kinds:
+    for statistics in kinds if vouched else kinds[:1]:
         fits = (np.abs(np.array(statistics) - candidate.claimed) <= candidate.slack).any(axis=0)
         if fits.sum() >= 0.75 * claims:
-            best = min(best, float(candidate.chances[fits].prod()) * 10.0 ** (claims - fits.sum()))
+            best = min(best, float(chances[fits].prod()) * 10.0 ** (claims - fits.sum()))
     return best

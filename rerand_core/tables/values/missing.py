@@ -88,7 +88,9 @@ def _beyond(rest: NDArray[np.float64], counts: dict[float, int], sign: int) -> l
             far = usual or (end <= -1 and (counts[code] > 1 or gap > spread / 4))
         else:
             far = gap > spread * (0.5 if usual else 1.5 if repeated else 4) and (repeated or gap > 5 * tail)
-        if far:
+            # Percentages and oxygen saturations crowd under 100.
+            far = far and gap > abs(code) * (0.1 if sum(counts[other] for other in outer) < len(rest) else 0.4)
+        if far and (usual or (spread > 0 and counts[code] < len(rest))):
             return outer[at:]
         end = abs(code)
     return []

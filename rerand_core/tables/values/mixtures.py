@@ -14,13 +14,14 @@ from .numerals import looks_numeric
 _MOST_LEVELS = 100
 _MOST_STRAYS = 10
 _MEASUREMENT = re.compile(
-    r"([-+−]?(?:[0-9]+(?:[., '\u00a0\u202f][0-9]+)*|[.,][0-9]+))(\s*)((?:[^\W\d_]|[°‰/×]).{0,19})"
+    r"([-+−]?(?:[0-9]+(?:[., '\u00a0\u202f][0-9]+)*|[.,][0-9]+))(\s*)((?:[^\W\d_]|[°‰×]|/(?![0-9])).{0,19})"
 )
 # Joined to its number, any other word may be part of a code, as in 2b or 1st.
 _UNITS = re.compile(
     r"[kmµμunpcd]?(?:g|m|l|mol)|m[2²]|lb|oz|ft|in|mi|mmhg|k?pa|bpm|k?cal|kj|m?iu|[sh]|ms|sec|min|hr|wk|mo|yr?|yo"
     r"|(?:hour|day|week|month|year)|per|°[cf]?|‰|\S*/\S+|кг|см|лет|岁|歳|公斤|厘米"
 )
+_BAND = re.compile(r"[0-9.,]+ ?(?:[-–]|to) ?[0-9]")
 _CHOICE = "(?:[1-9]|[12][0-9])"
 _CHOICES = f"{_CHOICE}(?:(?: ?[,;|] ?| ){_CHOICE})*"
 
@@ -98,6 +99,8 @@ def mixed_levels(name: str, levels: pd.Series) -> FixableCaution | None:
     levels = levels.sort_values()
     mixture = Mixture.of(levels)
     if not mixture.bare and (len(mixture.measured) < 2 or mixture.are_labelled_codes):
+        return None
+    if not mixture.measured and any(map(_BAND.match, mixture.words)):
         return None
     by_unit = {_unit_key(cell.removeprefix(number).strip()): cell for cell, number in mixture.measured.items()}
     kinds = [*mixture.bare[:1], *list(by_unit.values())[:2], *mixture.words[:1]]
