@@ -1,10 +1,12 @@
 import streamlit as st
 
 from pages.sections.data import sources
+from pages.sections.data.locked import show_trial_data, wants_changes
 from pages.sections.data.preview import mark_sample, show_notes, show_preview
 from pages.sections.data.roles import choose_roles, role_notes, summary_of
 from pages.ui.session.datasets import SOURCE, SOURCES, active_dataset
 from pages.ui.session.plan import current_plan, design_of
+from pages.ui.session.trial import locked_trial, trial_address
 from pages.ui.widgets.layout import halves, open_data_page
 from pages.ui.widgets.reading import show_file_cautions
 from pages.ui.widgets.recommendation import show_weak_strata
@@ -13,6 +15,9 @@ from rerand_core.design import weak_strata
 from rerand_core.errors import cautions
 
 open_data_page("Data", "Was the file read correctly, and what is each column for?")
+if (trial := locked_trial()) and not wants_changes(trial):
+    show_trial_data(trial)
+    st.stop()
 dataset, upload = active_dataset(), None
 left, right = halves(2, 3)
 
@@ -31,7 +36,7 @@ with left:
     if st.button(
         "Next: design", type="primary", icon=":material/arrow_forward:", icon_position="right", help="Choose a method."
     ):
-        st.switch_page("pages/design.py")
+        st.switch_page("pages/design.py", query_params=trial_address())
 
 with right:
     plan = current_plan()

@@ -175,7 +175,7 @@ def _levels(name: str, text: pd.Series, missing: Mask, notes: list[str]) -> _Lev
                 "free text cannot be balanced: leave it out, or group its values."
             )
         )
-    elif lone := [shortened(labels[code]) for code in np.flatnonzero(np.bincount(found) == 1)]:
+    elif len(found) > 4 and (lone := [shortened(labels[code]) for code in np.flatnonzero(np.bincount(found) == 1)]):
         notes.append(
             Caution(
                 f'In "{name}", only one unit has {"each of " if len(lone) > 1 else ""}{quoted(lone)}. '

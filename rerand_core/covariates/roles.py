@@ -22,6 +22,8 @@ from ..tables import (
 
 _MOST_LEVELS = 30
 _MOST_ARMS = 16
+# Among so few, as in a small first wave, a column may be constant by chance.
+_FIRST_FEW = 8
 _TREATMENT_WORDS = {"treat", "treated", "treatment", "trt", "arm", "assignment", "assigned", "allocation"}
 _TREATMENT_WORDS |= {"intervention", "randomized", "randomised"}
 _TREATMENT_NAMES = {"group", "condition", "z", "w", "tx", "rx", "trtp", "trta", "armcd", "gruppe", "groupe", "grupo"}
@@ -71,7 +73,7 @@ def suggest_roles(frame: pd.DataFrame) -> Roles:
             left_out[name] = "looks like a treatment"
         elif name in outcomes:
             left_out[name] = "looks like an outcome"
-        elif reason := _unusable(name, column):
+        elif (reason := _unusable(name, column)) and (reason != "constant" or len(column) > _FIRST_FEW):
             left_out[name] = reason
     covariates = tuple(name for name in columns if name not in left_out)
     outcome = next((name for name in outcomes if columns[name].dtype.kind in "biuf"), None)

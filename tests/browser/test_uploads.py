@@ -32,6 +32,27 @@ def test_a_windows_file_with_a_title_row_then_a_bad_file(visitor):
     assert visitor.cells() == cells
 
 
+def test_cautions_are_fixed_with_a_click_and_a_locked_trial_shows_its_own_data(visitor):
+    rows = [
+        f"{n},{event},{20 + n * n % 47},{-1 if n in (3, 4) else n % 5 + 1}"
+        for n in range(1, 41)
+        for event in ("start", "end")
+    ]
+    content = "\n".join(["record_id,redcap_event_name,age,health", *rows]).encode()
+    visitor.open("data").sees("Sample data, for practice").bring("visits.csv", content).sees("The ID repeats")
+    visitor.press('Keep "start" (40 rows)').sees("40 units will be balanced on 2 covariates")
+    expect(visitor.widget("stSelectbox", "ID column").locator("input")).to_have_value("record_id")
+    visitor.sees('"health" has -1 in rows 6 and 8').press("Make -1 missing").sees('"health" has 2 missing values')
+    expect(visitor.main).not_to_contain_text("Check these")
+    visitor.click_text("How the file is read").main.get_by_role("button", name="Undo").last.click()
+    visitor.sees('"health" has -1 in rows 6 and 8').settle()
+
+    visitor.go("allocation").sees('"health" has -1 in rows 6 and 8').type("Trial name", "Visits").press("Lock and draw")
+    visitor.sees("Locked: Visits").go("data").sees("Locked: Visits").sees("40 rows and 4 columns")
+    visitor.click_text("Change the data or roles").press("Sample").select("Sample data set", "NHEFS health survey")
+    visitor.sees("1,629 rows and 42 columns").click_text("Change the data or roles").sees("40 rows and 4 columns")
+
+
 def test_names_stay_text_on_every_page_and_in_every_export(visitor, tmp_path):
     frame = pd.DataFrame(normal(48, 3), columns=NAMES[:3]).assign(
         **{NAMES[3]: NAMES * 12, "id": [f"{NAMES[i % 4]}{i}" for i in range(48)]}

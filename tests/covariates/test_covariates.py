@@ -127,6 +127,11 @@ def test_a_trial_with_more_than_two_arms():
     assert (roles.treatment, roles.covariates) == ("Study arm", ("arm length", "treatment_days"))
 
 
+def test_a_first_wave_of_one_has_covariates():
+    roles = suggest_roles(pd.DataFrame({"id": ["P1"], "age": [34], "sex": ["F"]}))
+    assert (roles.id_column, roles.covariates) == ("id", ("age", "sex"))
+
+
 def test_a_numbered_series_is_not_years():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 99))).add_prefix("x")
     assert suggest_roles(frame.assign(treat=[0, 1] * 3)).covariates == tuple(frame)

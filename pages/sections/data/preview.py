@@ -27,10 +27,11 @@ def show_preview(table: rc.Table, about: str, ids: pd.Series | None = None) -> N
             config[name] = st.column_config.DateColumn(help="Read as: date", format="D MMM YYYY")
     rows = table.rows if table.rows is not None and len(table.rows) == len(frame) else None
     numbers = range(1, len(shown) + 1) if rows is None else rows[:_ROWS]
-    height = min(300, 35 * len(shown) + 38)
-    st.dataframe(shown.set_axis(numbers), height=height, column_config=config, placeholder="")
-    part = "" if shown.shape == frame.shape else f" The preview shows {_size(shown)}."
-    numbered = "" if rows is None else " Rows have their numbers in the file."
+    st.dataframe(
+        shown.set_axis(numbers), height=300 if len(shown) > 8 else "auto", column_config=config, placeholder=""
+    )
+    part = "" if shown.shape == frame.shape else f" The preview shows the first {_cut(shown, frame)}."
+    numbered = "" if rows is None else " Rows are numbered as in the file."
     st.caption(f"{_size(frame)}.{part}{numbered} {literal(about)}")
 
 
@@ -42,6 +43,11 @@ def show_notes(notes: Iterable[str]) -> None:
 
 def mark_sample() -> None:
     st.badge("Sample data, for practice", icon=":material/science:", color="orange")
+
+
+def _cut(shown: pd.DataFrame, frame: pd.DataFrame) -> str:
+    sides = zip(shown.shape, frame.shape, ("rows", "columns"), strict=True)
+    return " and ".join(f"{size} {noun}" for size, whole, noun in sides if size < whole)
 
 
 def _size(frame: pd.DataFrame) -> str:

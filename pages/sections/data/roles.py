@@ -29,7 +29,10 @@ def role_notes(chosen: Criterion) -> list[str]:
     used = {*chosen.covariates, *chosen.strata, chosen.id_column, chosen.clusters}
     notes = list(suggested.hints)
     for name, reason in suggested.left_out.items():
-        if name in chosen.covariates:
+        if chosen.more_to_come and reason in ("constant", "empty"):
+            if name not in used:
+                notes.append(f'"{name}" is {reason} so far. If it will vary in later waves, make it a covariate now.')
+        elif name in chosen.covariates:
             notes.append(Caution(f'"{name}" is a covariate, but was not suggested as one: {reason}.'))
         elif name not in used:
             notes.append(f'"{name}" is not suggested as a covariate: {reason}.')

@@ -76,7 +76,7 @@ def reading_options(upload: Upload) -> dict[str, Any]:
         "Header row",
         min_value=0,
         value=None,
-        placeholder=_AUTOMATIC,
+        placeholder="Auto",
         help="The row that holds the column names, counted from 1. Use 0 if there is none.",
         **Setting(f"header-{upload.token}", None).tie(),
     )
@@ -120,9 +120,8 @@ def _fixed_options(token: str) -> dict[str, Any]:
         options = merged_options(options, fix.options)
         columns = [name for value in fix.options.values() if isinstance(value, dict) for name in value]
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(
-                f"Chosen: {literal(fix.label)}" + (f" ({literal(columns[0])})" if columns else ""), width="stretch"
-            )
+            about = f" for {literal(columns[0])}" if columns else ""
+            st.caption(f"Chosen{about}: {literal(fix.label)}", width="stretch")
             rest = chosen.value[:at] + chosen.value[at + 1 :]
             st.button("Undo", f"undo-{token}-{at}", "Take this choice back.", chosen.set, [rest])
     return options
@@ -135,7 +134,7 @@ def show_file_cautions(upload: Upload | None, doubts: Sequence[str], heading: st
     token = upload.token if upload else ""
     fixable = [doubt for doubt in doubts if token and fixes_of(doubt)]
     plain = [doubt for doubt in doubts if doubt not in fixable]
-    with st.container(height=300 if len(doubts) > 3 else "content", border=len(doubts) > 3, gap="xsmall"):
+    with st.container(height=380 if len(doubts) > 3 else "content", border=len(doubts) > 3, gap="xsmall"):
         title = f"**{heading}**" + (f" ({len(doubts)})" if len(doubts) > 3 else "") + "\n"
         for at, doubt in enumerate(fixable[:_MOST_FIXABLE]):
             st.warning(title * (at == 0) + bullets([doubt]))

@@ -55,6 +55,8 @@ def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer:
     if not places or not (odd.any() or anywhere):
         return rows[:0], rows[called_total]
     values, slack = _numbers(grid, rows, places)
+    if anywhere and len(gaps := np.flatnonzero(np.diff(rows) > 1)) == 1 and gaps[0] >= len(rows) - _LAST_ROWS:
+        odd = odd | (rows > rows[gaps[0]])  # set apart under the table
     suspect = odd.copy()
     if anywhere:
         suspect[_running_sums(values, slack)] = True
