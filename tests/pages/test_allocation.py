@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from pages.ui.session import privacy
 from pages.ui.session.datasets import stored_dataset
-from rerand_core.records import Store, StoreError, store
+from rerand_core.records import Store, StoreError, import_trial
 from tests.helpers import ROOT
 from tests.records.trials import locked, people
 
@@ -81,7 +81,7 @@ def test_a_draw_that_cannot_be_saved_is_shown_only_on_request_and_with_a_warning
 
     kept = type_in(tab(Store.of_user().add(locked(frame=people(seed=3)))), "A")
     for write in ("add", "advance"):
-        monkeypatch.setattr(store.Store, write, full)
+        monkeypatch.setattr(Store, write, full)
     assert "The disk is full" in said(press(kept, "Lock and allocate"))
     assert "60 participants" in said(press(kept, "Back"))
 
@@ -124,3 +124,14 @@ def test_a_date_and_a_yes_can_be_typed_in():
     press(settled(app), "Lock and allocate")
     last = Store.of_user().open(key).table.frame.iloc[-1]
     assert last[["id", "born", "smokes"]].tolist() == ["007", pd.Timestamp("1971-02-03"), True] and pd.isna(last["sex"])
+
+
+def test_a_replacement_keeps_the_names_that_an_old_record_gave_its_arms():
+    old = import_trial((ROOT / "tests" / "promises" / "record-v1.json").read_bytes(), "old.json")
+    key = Store.of_user().take_in(old)
+    app = press(tab(key), "Replace this allocation…")
+    labelled(app.text_input, "Reason for replacing").set_value("Wrong seed")
+    press(settled(app), "Lock and draw")
+    trial = Store.of_user().open(key)
+    assert trial.history[-1].reason == "Wrong seed" and trial.allocation.arm_names == ("Usual care", "Training")
+    assert trial.allocation.design.arm_sizes == (22, 18)

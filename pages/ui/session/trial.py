@@ -10,6 +10,7 @@ from rerand_core.records import Store, StoreError, Trial
 
 from ..widgets.text import show_error
 from . import jobs
+from .arms import name_setting
 from .datasets import SOURCE, activate, stored_dataset
 from .plan import Plan, adopt, current_plan
 from .privacy import visitors_store
@@ -97,7 +98,11 @@ def _adopt(trial: Trial) -> None:
     )
     activate(replace(dataset, table=trial.table))
     SOURCE.set("Upload")
-    adopt(trial.allocation.design)
+    design, names = trial.allocation.design, trial.allocation.arm_names
+    adopt(design)
+    if names != design.first.arm_names:  # a record may name the arms where its design does not
+        for arm, name in enumerate(names):
+            name_setting(arm).set(name)
 
 
 def resume_trial() -> bool:
