@@ -2,10 +2,11 @@
 
 from .balance import arm_suffixes, balance_table, covariate_by_arm, strata_table, worst_imbalance
 from .baseline import baseline_table, smd_text
+from .comparison import Inference
 from .contrasts import CONTRASTS
 from .effects import Analysis, Choices, analyse, analyse_with
 from .findings import UNITS_A_TERM, Finding
-from .inference import Inference, randomization_test, randomization_tests
+from .inference import randomization_test, randomization_tests
 from .joining import ROW_NUMBER, Joined, arm_levels, join_outcomes, row_ids, stated_arms
 from .outcomes import EXCLUSION_ASSUMPTION, outcome_values
 from .planning import Power, PowerCurve, cluster_sd, power

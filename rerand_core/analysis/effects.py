@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import Design, Model, Progress, replay, resolve_seed
+from ..design import Design, Model, Progress, replay, resolve_seed, single_threaded_blas
 from ..errors import Caution, InputError
 from ..limits import MAX_CELLS, MAX_DRAWS
+from .comparison import Comparison, Replayed, lost_notes
 from .contrasts import CONTRASTS, named_contrasts
-from .findings import Estimator, Finding, arm_summary
-from .inference import Comparison, Replayed, lost_notes
+from .findings import Estimator, Finding
 from .inversion import step_down
 from .outcomes import Outcome, Outcomes, named_outcomes
 from .refits import Refit, Summary, summarize_all
@@ -121,6 +121,22 @@ def _outcome_notes(findings: Mapping[str, Finding]) -> Iterator[str]:
         yield from (type(note)(f"{name}: {note}") for note in finding.notes if note not in shared)
 
 
+def _arms_frame(outcomes: Sequence[Outcome], arm_names: Sequence[str]) -> pd.DataFrame:
+    rows = [(each.name, name, *each.arm_summary(arm)) for each in outcomes for arm, name in enumerate(arm_names)]
+    return pd.DataFrame(rows, columns=["outcome", "arm", "n", "missing", "mean", "sd"])
+
+
+def _effects_frame(findings: Mapping[str, Finding], adjusted: Floats) -> pd.DataFrame:
+    rows = [
+        (name, label, effect.estimate, effect.std_error, effect.low, effect.high, effect.test.p_value)
+        for name, finding in findings.items()
+        for label, effect in finding.effects.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["outcome", "contrast", "estimate", "std_error", "low", "high", "p_value"])
+    return frame.assign(p_adjusted=np.maximum(adjusted, frame["p_value"]))
+
+
+@single_threaded_blas()
 def analyse_with(
     design: Design,
     assignment: ArrayLike,
@@ -143,9 +159,9 @@ def analyse_with(
         )
     own_ratios, by_people = _own_ratios(model, z), choices.cluster_weights == "size" and design.clusters is not None
     by_size = own_ratios or (by_people and len(model.structure.sizes) > 1)
+    prepared = [Outcome(model, z, column, name, choices.missing) for name, column in columns.items()]
     groups: dict[object, list[Estimator]] = {}
-    for name, column in columns.items():
-        outcome = Outcome(model, z, column, name, choices.missing)
+    for outcome in prepared:
         estimator = Estimator(model, z, outcome, choices.adjust, by_people, by_size)
         groups.setdefault(estimator.regression_key, []).append(estimator)
     refits = [
@@ -164,7 +180,7 @@ def analyse_with(
     drawn = [Summary(*map(np.concatenate, zip(*parts, strict=True))) for parts in zip(*blocks, strict=True)]
     replayed, draws = Replayed(exact, "two-sided", choices.alpha, seed), len(drawn[0].sums)
 
-    found, tests, arms = {}, {}, {}
+    found, tests = {}, {}
     for group, refit, real, others in zip(groups.values(), refits, observed, drawn, strict=True):
         for place, estimator in enumerate(group):
             if progress is not None:
@@ -174,27 +190,13 @@ def analyse_with(
             tests[name] = list(zip(comparisons, own.sums.swapaxes(0, 1), strict=True))
             results = {label: c.conclude(sums, replayed) for label, (c, sums) in zip(labels, tests[name], strict=True)}
             found[name] = estimator.conclude(results, contrasts, _part(real, place), own, replayed)
-            arms[name] = [(arm, *arm_summary(model, z, estimator.outcome, k)) for k, arm in enumerate(arm_names)]
     findings = {name: found[name] for name in columns}
-
-    effects = pd.DataFrame(
-        [
-            (name, label, effect.estimate, effect.std_error, effect.low, effect.high, effect.test.p_value)
-            for name, finding in findings.items()
-            for label, effect in finding.effects.items()
-        ],
-        columns=["outcome", "contrast", "estimate", "std_error", "low", "high", "p_value"],
-    )
-    adjusted = _adjusted_p_values([test for name in columns for test in tests[name]], replayed)
-    notes = _design_notes(model, own_ratios, by_people), _outcome_notes(findings)
+    lost = 0 if exact else choices.draws - draws
     return Analysis(
-        arms=pd.DataFrame(
-            [(name, *row) for name in columns for row in arms[name]],
-            columns=["outcome", "arm", "n", "missing", "mean", "sd"],
-        ),
-        effects=effects.assign(p_adjusted=np.maximum(adjusted, effects["p_value"])),
+        arms=_arms_frame(prepared, arm_names),
+        effects=_effects_frame(findings, _adjusted_p_values([t for name in columns for t in tests[name]], replayed)),
         overall=pd.DataFrame({"outcome": list(findings), "p_value": [each.overall for each in findings.values()]}),
-        notes=(*notes[0], *notes[1], *lost_notes(0 if exact else choices.draws - draws)),
+        notes=(*_design_notes(model, own_ratios, by_people), *_outcome_notes(findings), *lost_notes(lost)),
         alpha=choices.alpha,
         seed=seed,
         draws=draws,

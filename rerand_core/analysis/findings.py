@@ -1,6 +1,5 @@
 """One outcome in `analyse`: how it is estimated, and what is found."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from ..arrays import Arms, Floats
 from ..design import Model
 from ..errors import Caution, InputError, quoted
-from .inference import Comparison, Inference, Replayed, set_aside_notes
+from .comparison import Comparison, Inference, Replayed, set_aside_notes
 from .least_squares import Q0
 from .outcomes import Outcome, outcome_label
 from .refits import Summary
@@ -169,12 +168,3 @@ class Estimator:
             yield from set_aside_notes(effect.test, Studentized.undefined_when)
             if not effect.few_events:
                 yield from effect.test.notes
-
-
-def arm_summary(model: Model, z: Arms, outcome: Outcome, arm: int) -> tuple[int, int, float, float]:
-    """People analysed, people without an outcome, and the mean and SD of those analysed."""
-    rows = z[model.structure.unit_of_row] == arm
-    values = outcome.by_row[rows & outcome.analysed_rows]
-    size = float(np.abs(values).max()) or 1.0
-    sd = float((values / size).std(ddof=1)) * size if len(values) > 1 else math.nan
-    return len(values), int(np.isnan(outcome.by_row[rows]).sum()), float(values.mean()), sd

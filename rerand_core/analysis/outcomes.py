@@ -125,6 +125,13 @@ class Outcome:
         holders = (self._arm_of_row[self.analysed_rows & (self.by_row == level)] for level in self.levels)
         return np.min([np.bincount(each, minlength=arms) for each in holders], axis=0).astype(float)
 
+    def arm_summary(self, arm: int) -> tuple[int, int, float, float]:
+        """People analysed, people without an outcome, and the mean and SD of those analysed."""
+        rows = self._arm_of_row == arm
+        values = self.by_row[rows & self.analysed_rows]
+        sd = float((values / self.scale).std(ddof=1)) * self.scale
+        return len(values), int(np.isnan(self.by_row[rows]).sum()), float(values.mean()), 0.0 if self.constant else sd
+
     def omissions(self, unit_word: str) -> list[str]:
         """Notes on who was left out."""
         notes = []

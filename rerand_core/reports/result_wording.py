@@ -111,9 +111,11 @@ def headline(result: Analysis, outcome: str, contrast: str) -> str:
 
 def adjustment_text(result: Analysis) -> str:
     names = [name for name, finding in result.findings.items() if finding.adjusted]
-    if len(names) == len(result.findings):
-        return "Adjusted for the covariates."
-    return f"Adjusted for the covariates: {quoted(names, most=99)}." if names else "Not adjusted for the covariates."
+    if not names:
+        return "Not adjusted for the covariates."
+    which = "" if len(names) == len(result.findings) else f": {quoted(names, most=99)}"
+    plain = any(effect.few_events for name in names for effect in result.findings[name].effects.values())
+    return f"Adjusted for the covariates{which}." + " Where an arm has few events, only the p-value is." * plain
 
 
 def conclusion(result: Analysis, outcome: str, contrast: str) -> str:

@@ -59,13 +59,12 @@ def chosen_options(design: rc.Design | None) -> tuple[Choices, SingleTest | None
     setting = Setting("adjust", next(iter(_ADJUST)))
     adjust = st.selectbox("Adjust for the covariates", _ADJUST, help=help, **setting.tie())
     with st.expander("More settings"):
-        left, right = st.columns(2)
         help = "The test's level; the interval covers with chance 1 − α."
-        alpha = left.number_input(
+        alpha = st.number_input(
             "Level (α)", 0.0001, 0.5, step=0.01, format="%g", help=help, **Setting("alpha", 0.05).tie()
         )
-        seed = right.number_input(
-            "Seed", 0, 10**15, help="The same seed gives the same p-value.", **Setting("test-seed", 1).tie()
+        seed = st.number_input(
+            "Seed of the test", 0, 10**15, help="The same seed gives the same p-value.", **Setting("test-seed", 1).tie()
         )
         help = "Replays of the design. More give a more precise p-value."
         draws = st.number_input(

@@ -1,0 +1,151 @@
+"""From one statistic's sums in the reference draws to its p-value and interval. Every test ends here."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .inversion import LEAST_VARIANCE, Reference
+from .outcomes import Outcome
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inference:
+    """The result of a randomization test.
+
+    Attributes
+    ----------
+    estimate : float
+        Treatment less control, in the outcome's units.
+    p_value, monte_carlo_error : float
+        For the hypothesis that the treatment changed nobody's outcome; and p's standard error, 0 if `exact`.
+    interval : (float, float)
+        The constant effects that the test does not reject at `alpha`. An end may be infinite.
+    observed, null_distribution
+        The statistic for the real assignment, and for each reference draw.
+    standard_error : float or None
+        HC2, which is Neyman's without strata or adjustment. It is conservative. None if an arm has one outcome.
+    n_analysed : int
+        Units with an outcome, in strata where both arms have one.
+    draws, undefined_draws : int
+        Reference draws used, and those set aside because the statistic was undefined.
+    """
+
+    estimate: float
+    p_value: float
+    interval: tuple[float, float]
+    exact: bool
+    null_distribution: Floats = field(repr=False)
+    observed: float
+    standard_error: float | None
+    monte_carlo_error: float
+    draws: int
+    undefined_draws: int
+    n_analysed: int
+    statistic: str
+    alternative: str
+    alpha: float
+    seed: int
+    notes: tuple[str, ...]
+    _reference: Reference = field(repr=False)
+    _scale: float = field(repr=False)
+
+    def p_value_at(self, effect: float) -> float:
+        """The p-value for the hypothesis that the treatment adds `effect` to everyone's outcome."""
+        return self._reference.p_value((self.estimate - effect) / self._scale)
+
+
+class Replayed(NamedTuple):
+    """What the tests of one call share."""
+
+    exact: bool
+    alternative: str
+    alpha: float
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One statistic of one outcome under the real assignment, in standard deviations of the outcome."""
+
+    outcome: Outcome
+    statistic: str
+    studentized: bool
+    estimate: float
+    variance: float  # of the estimate; NaN if unknown
+    tolerance: float
+
+    def reference(self, sums: Floats, replayed: Replayed) -> Reference:
+        error = math.sqrt(max(self.variance, LEAST_VARIANCE)) if self.studentized else 1.0
+        defined = sums[~np.isnan(sums).any(axis=1)]
+        return Reference(defined, error, replayed.alternative, replayed.exact, self.tolerance + self.outcome.rounding)
+
+    def conclude(self, sums: Floats, replayed: Replayed) -> Inference:
+        reference, scale = self.reference(sums, replayed), self.outcome.scale
+        exact, alternative, alpha, seed = replayed
+        p_value, draws = reference.p_value(self.estimate), len(reference.sums)
+
+        def effect_at(gap: float) -> float:
+            effect = self.estimate - gap
+            return 0.0 if abs(effect) <= reference.tolerance else effect * scale
+
+        high, low = map(effect_at, reference.accepted_gaps(alpha))
+        low = -math.inf if alternative == "less" else low
+        high = math.inf if alternative == "greater" else high
+        if p_value > alpha:
+            low, high = min(low, 0.0), max(high, 0.0)
+        notes = []
+        if (low == -math.inf and alternative != "less") or (high == math.inf and alternative != "greater"):
+            notes.append(f"The interval is unbounded: {self._why_unbounded(reference, alpha)}")
+        if p_value <= alpha and low < 0 < high:
+            notes.append("The effects that the test does not reject leave a gap around 0; the interval spans that gap.")
+        units = 1.0 if self.studentized else scale
+        return Inference(
+            estimate=effect_at(0.0),
+            p_value=p_value,
+            interval=(low, high),
+            exact=exact,
+            null_distribution=reference.statistics(self.estimate) * units,
+            observed=self.estimate / reference.observed_error * units,
+            standard_error=None if math.isnan(self.variance) else math.sqrt(self.variance) * scale,
+            monte_carlo_error=0.0 if exact else math.sqrt(p_value * (1 - p_value) / (draws + 1)),
+            draws=draws,
+            undefined_draws=len(sums) - draws,
+            n_analysed=int(self.outcome.compared.sum()),
+            statistic=self.statistic,
+            alternative=alternative,
+            alpha=alpha,
+            seed=seed,
+            notes=tuple(notes),
+            _reference=reference,
+            _scale=scale,
+        )
+
+    def _why_unbounded(self, reference: Reference, alpha: float) -> str:
+        if reference.repeats_exceed(alpha):
+            return (
+                f"there are too few distinct reference assignments to rule out large effects at the {alpha:g} "
+                "level. More draws help only if the design allows more assignments."
+            )
+        if self.statistic == "adjusted":
+            return (
+                "the regression has almost as many covariates as an arm has outcomes, so its estimate swings "
+                "wildly from draw to draw. Leave out the adjustment."
+            )
+        return f"too few outcomes can be compared to rule out large effects at the {alpha:g} level."
+
+
+def set_aside_notes(result: Inference, undefined_when: str) -> list[str]:
+    if not result.undefined_draws:
+        return []
+    return [
+        f"In {result.undefined_draws:,} of {result.draws + result.undefined_draws:,} reference draws "
+        f"{undefined_when}. They were set aside, which keeps the test valid."
+    ]
+
+
+def lost_notes(lost: int) -> list[str]:
+    note = f"{lost:,} reference searches spent their budget and were set aside, which keeps the test valid."
+    return [note] if lost else []
