@@ -35,3 +35,10 @@ def align(values: Any, index: pd.Index, ids: list[str] | None, label: str) -> An
         f"{label} has an index in another order than the design's data, so its rows cannot be matched safely. "
         "Put it in the data's order with .reindex(data.index), or pass .to_numpy() if it is in that order already."
     )
+
+
+def index_after(earlier: pd.Index, given: pd.Series, ids: list[str] | None) -> pd.Index:
+    """The caller's labels for everyone after a wave, whose IDs were `given`. Row numbers if they clash."""
+    places = pd.Index(map(id_key, as_text(given))).get_indexer([id_key(text) for text in ids or ()])
+    index = given.index[places] if (places >= 0).all() else earlier.append(given.index[places[len(earlier) :]])
+    return index if index.is_unique else pd.RangeIndex(len(index))

@@ -16,6 +16,7 @@ from ..arrays import Ints
 from ..checks import one_of, positive_number
 from ..errors import InputError
 from ..samplers import LangevinGradient, Method
+from .alignment import index_after
 from .arms import ArmsOption
 from .building import first_model, later_model, with_threshold
 from .chain import Chain
@@ -192,7 +193,9 @@ class Design:
     @property
     def data(self) -> pd.DataFrame:
         """A copy of the columns that the design uses."""
-        return self.model.frame.copy()
+        frame = self.model.frame.copy()
+        # Under its own index, a column of it can be told from one in the order of a later wave's file.
+        return frame.set_axis(self.model.index) if self.n_waves > 1 else frame
 
     def distance(self, assignment: ArrayLike) -> float:
         """The imbalance M of an assignment of the table's rows."""
@@ -324,6 +327,11 @@ class Allocation:
         frame, enrolment = enrol(design.model.frame, as_frame(new_rows), design.model.declared)
         wave = np.append(self.wave, np.full(len(enrolment.new_ids), design.n_waves + 1))
         model = later_model(design.first.model, frame, wave, self.assignment, self.waves, self.arm_names)
+        if isinstance(new_rows, pd.DataFrame):
+            ids = as_frame(new_rows)[design.id_column]
+            model = replace(
+                model, index=index_after(design.model.index, ids.set_axis(new_rows.index), model.structure.ids)
+            )
         return design.with_wave(model, enrolment)
 
 

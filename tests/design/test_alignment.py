@@ -41,3 +41,11 @@ def test_an_index_that_leaves_no_doubt_is_followed(data, assignment):
 def test_any_other_order_is_refused(data, assignment):
     with pytest.raises(rc.InputError, match="index in another order"):
         rc.Design(data, id_column="id").distance(assignment)
+
+
+@pytest.mark.parametrize("rows", [FRAME.iloc[ORDER].reset_index(drop=True), FRAME[:5:-1]])
+def test_a_later_file_in_another_order_is_not_taken_for_the_designs(rows):
+    later = rc.Design(FRAME[:6], id_column="id", acceptance=1).draw(seed=1).next_wave(rows)
+    with pytest.raises(rc.InputError, match="index in another order"):
+        later.distance(pd.Series(ARMS))
+    assert later.distance(later.data.assign(arm=ARMS)["arm"]) == later.distance(ARMS)
