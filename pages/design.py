@@ -49,7 +49,8 @@ left, right = halves(1, 2.1)
 with left:
     with st.container(gap="xsmall"):
         method = controls.method_select()
-        advice = st.container()
+        # Of a fixed height, or new advice would move the sliders from under the pointer.
+        advice = st.container(height=50, border=False, vertical_alignment="center")
     with st.container(gap="xxsmall"):
         acceptance_slider(ACCEPTANCE.setting, disabled=not method.balances or THRESHOLD.value is not None)
         implications = st.container()
@@ -77,9 +78,12 @@ with right:
 
 with sizes:
     show_arm_sizes(design)
-with advice:
+with left:
     view = outlook_of(plan, design)
-    show_recommendation(plan, view)
+with advice:
+    show_recommendation(plan, view, brief=True)
+    if view and view.obstacle:
+        st.caption("No method is recommended until the warning is settled.")
 with notices:
     show_obstacle(view)
     show_weak_strata(design)

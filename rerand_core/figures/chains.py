@@ -11,12 +11,13 @@ import plotly.graph_objects as go
 from ..arrays import Floats
 from ..design import Step
 from ..samplers import METHODS, Method
-from ..studies import Cost, Trace
+from ..studies import Change, Cost, Trace
 from .canvas import canvas, curve, dots, histogram, literal, log_axis, rule
 from .palette import NEUTRAL, arm_colour, faded, method_colour
 
 _SMALLEST_SHOWN = 1e-12  # a perfect balance has no place on a log axis
 _LINEAR_UNTIL = 32
+_ONE_MOVE = 3  # a slider reports each stop that it passes, so changes this few iterations apart are one
 _MARKERS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "pentagon")
 
 
@@ -83,6 +84,16 @@ class _Ruler:
         return axis | {"tickvals": list(ticks.values()), "ticktext": [f"{tick:,}" for tick in ticks], "tickangle": 0}
 
 
+def _moves(changes: Sequence[Change]) -> list[Change]:
+    moves = list(changes[:1])
+    for last, change in pairwise(changes):
+        if change.iteration - last.iteration <= _ONE_MOVE:
+            moves[-1] = moves[-1]._replace(after=change.after)
+        else:
+            moves.append(change)
+    return moves
+
+
 def _positive(values: Sequence[float | None]) -> list[float | None]:
     return [None if value is None or math.isnan(value) else max(value, _SMALLEST_SHOWN) for value in values]
 
@@ -112,10 +123,10 @@ def _draw_events(figure: go.Figure, trace: Trace, ruler: _Ruler, colour: str) ->
         top = [1.5 * max(trace.distances)] * len(trace.restarts)
         hover = _hover(trace.restarts) | {"hovertemplate": "At iteration %{customdata:,}"}
         dots(figure, ruler(trace.restarts), top, "Restart", NEUTRAL, size=9, symbol="triangle-down", **hover)
-    for change in trace.changes:
+    for change in _moves(trace.changes):
         (x_at,) = ruler([change.iteration])
         rule(figure, x=x_at, dash="dot")
-        place = {"x": x_at, "xanchor": "left", "y": 1, "yref": "y domain", "yanchor": "top", "textangle": -90}
+        place = {"x": x_at, "xanchor": "right", "y": 0, "yref": "y domain", "yanchor": "bottom", "textangle": -90}
         figure.add_annotation(text=f"<b>{change.label}</b>", showarrow=False, **place)
 
 
@@ -147,7 +158,7 @@ def trace_figure(
 ) -> go.Figure:
     """The current chains over earlier runs. `typical` is the mean of M by chance."""
     traces, changes = [*current, *(run.trace for run in earlier)], current[0].changes if current else []
-    ruler = _Ruler(traces, [change.iteration for change in changes])
+    ruler = _Ruler(traces, [change.iteration for change in _moves(changes)])
     units = {trace.design.method.iteration_name for trace in traces}
     notes = "; ".join(filter(None, [units.pop() if len(units) == 1 else "", ruler.note]))
     figure = canvas((f"Iteration ({notes})" if notes else "Iteration", "Distance M (log scale)"), height=height)

@@ -10,7 +10,9 @@ from ..design import Design, Progress, Share, real_share
 from ..errors import listing
 from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
 from .obstacles import PERSISTENT, Obstacle, out_of_reach, too_few_pass
-from .pilots import WORK_PER_DRAW, is_quick
+from .pilots import WORK_PER_DRAW, is_quick, pilots
+
+_WORTH_A_CHANGE = 3  # times as fast
 
 
 class Advice(NamedTuple):
@@ -80,17 +82,23 @@ def _changes(before: Method, after: Method) -> str:
 
 
 def retuning(design: Design, progress: Progress | None = None) -> Advice | None:
-    """A tuning of the design's own method that trial searches find quick. Its reason names what to change."""
-    method = design.method
-    if is_quick(design, method, progress, WORK_PER_DRAW // 2):
-        return None  # the slow search was bad luck
-    others = (other for other in dict.fromkeys(_other_tunings(method)) if other != method)
-    quick = next((other for other in others if is_quick(design, other, progress, WORK_PER_DRAW // 2)), None)
-    return None if quick is None else Advice(quick, _changes(method, quick))
+    """A tuning of the design's own method that is far faster in trial searches. Its reason names what to change."""
+
+    def iterations(method: Method, bar: float = math.inf) -> int:
+        total = 0
+        for pilot in pilots(design, method, 25 * WORK_PER_DRAW, 5, progress):
+            if (total := total + pilot.iterations) > bar:
+                break
+        return total
+
+    bar = iterations(design.method) / _WORTH_A_CHANGE
+    for other in dict.fromkeys(_other_tunings(design.method)):
+        if other != design.method and iterations(other, bar) <= bar:
+            return Advice(other, _changes(design.method, other))
+    return None
 
 
-def after_stall(design: Design, recommended: Advice | None = None) -> Advice | None:
+def after_stall(design: Design, recommended: Advice | None = None) -> Method | None:
     """What to switch to when a search stalls; None if the method is already the most persistent."""
-    persistent = Advice(AdaptiveLangevin(), "It sets its own step size, and reaches strict thresholds in few steps.")
-    options = (advice for advice in (recommended, persistent) if advice is not None)
-    return next((advice for advice in options if advice.method.key != design.method.key), None)
+    options = [recommended.method, AdaptiveLangevin()] if recommended else [AdaptiveLangevin()]
+    return next((method for method in options if method.key != design.method.key), None)

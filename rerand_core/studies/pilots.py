@@ -15,6 +15,7 @@ _FEWEST_ITERATIONS = 50  # on large data even these are more work than that, and
 
 class Pilot(NamedTuple):
     distance: float  # the lowest seen
+    iterations: int
     reached: bool
     sound: bool  # reached within the work allowed, and with no caveat
 
@@ -28,9 +29,9 @@ def pilots(design: Design, method: Method, work: int, count: int, progress: Prog
         try:
             drawn = allocate(limited, seed, progress)
         except ThresholdNotReached as error:
-            yield Pilot(float("inf") if error.best_distance is None else error.best_distance, False, False)
+            yield Pilot(float("inf") if error.best_distance is None else error.best_distance, allowed, False, False)
         else:
-            yield Pilot(drawn.distance, True, drawn.iterations <= allowed and not drawn.notes)
+            yield Pilot(drawn.distance, drawn.iterations, True, drawn.iterations <= allowed and not drawn.notes)
 
 
 def is_quick(design: Design, method: Method, progress: Progress | None, work: int = WORK_PER_DRAW) -> bool:

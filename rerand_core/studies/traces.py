@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..design import Allocation, Chain, Design, Progress, Step, allocation_of, heartbeat_stride, warm_up
 from ..errors import InputError, ThresholdNotReached
-from ..samplers import TIE, CompleteRandomization, Method, acceptance_limit
+from ..samplers import TIE, CompleteRandomization, Method, Problem, acceptance_limit
 from .comparison import head_to_head
 
 _EVERY_STEP_UNTIL = 150  # after which the kept steps grow further apart, in proportion
@@ -18,7 +18,8 @@ _STALL_WORK, _STALL_ITERATIONS = 2_500_000, 100
 
 
 def compile_for(design: Design) -> None:
-    warm_up(type(design.method), arms=len(design.arm_sizes) > 2 or design.model.waves is not None)
+    method, problem = design.model.search
+    warm_up(type(method), arms=not isinstance(problem, Problem))
 
 
 def settings_text(design: Design) -> dict[str, str]:

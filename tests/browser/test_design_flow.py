@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 import rerand_core as rc
 from rerand_core.reports import number
 from rerand_core.studies.simulation import practice_outcome
-from tests.helpers import ROOT, nsw_design
+from tests.browser.driver import Visitor
+from tests.helpers import NSW_COVARIATES, ROOT, nsw, nsw_design
 
 WATCH = """() => {
   window.frames_ = [];
@@ -19,6 +20,8 @@ WATCH = """() => {
     requestAnimationFrame(look);
   })();
 }"""
+NOTHING_STICKS_OUT = """() => [...document.querySelectorAll("[data-testid=stMain] :is(button, input, p, .main-svg)")]
+  .every((part) => part.getBoundingClientRect().right <= innerWidth)"""
 
 
 def test_from_an_upload_to_a_p_value(visitor):
@@ -68,6 +71,32 @@ def test_a_run_can_be_stepped_and_stopped_and_a_stall_offers_a_switch(visitor):
     expect(visitor.button("Switch to Uniform walk")).to_be_hidden()
     visitor.sees("Accepted at iteration")
     visitor.slide("Acceptance probability (pₐ)", 4).sees("alone forces a distance")
+
+
+def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(browser, server):
+    with Visitor(browser, server, 1024, 768) as visitor:
+        visitor.open("design").slide("Acceptance probability (pₐ)", 3).slide("Temperature (δ)", 7)
+        visitor.select("Speed", "Slow").button("Run").click()
+        visitor.sees("Searching at iteration")
+        visitor.widget("stSlider", "Temperature (δ)").get_by_role("slider").press("ArrowLeft")
+        expect(visitor.chart("trace")).to_contain_text("δ 100 → 30")
+        visitor.sees("Searching at iteration").sees("Steered")
+        for part in (visitor.chart("trace"), visitor.widget("stSlider", "Learning rate (η)"), visitor.button("Run")):
+            expect(part).to_be_in_viewport(ratio=1)
+
+        visitor.press("Pause").slide("Acceptance probability (pₐ)", -8).select("Speed", "Instant").press("Resume")
+        visitor.sees("Accepted at iteration").settle()
+        fresh = rc.Design(
+            nsw(), covariates=NSW_COVARIATES, id_column="id", acceptance=0.5, method=rc.LangevinGradient(temperature=30)
+        ).draw(seed=7)
+        assert f"M = {number(fresh.distance, 3)} " not in visitor.main.inner_text()
+
+        visitor.page.set_viewport_size({"width": 390, "height": 800})
+        visitor.page.wait_for_function(NOTHING_STICKS_OUT)
+        visitor.page.set_viewport_size({"width": 1024, "height": 768})
+        visitor.main.get_by_text("Next: check the balance").click()
+        visitor.sees(f"has distance M = {number(fresh.distance, 3)}")
+        expect(visitor.main).not_to_contain_text("steered")
 
 
 def test_a_comparison_runs_and_a_stopped_one_keeps_its_results(visitor):

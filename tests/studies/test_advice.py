@@ -83,13 +83,13 @@ def test_a_first_wave_is_never_too_small(n):
         (rc.UniformWalk(proposals_per_unit=1000), "Lower Walk length (swaps per unit) to 20."),
     ],
 )
-def test_a_slow_search_is_told_which_setting_to_change(method, words):
-    advice = retuning(nsw_design(method=method))
+@pytest.mark.parametrize("acceptance", [0.01, 1e-4])
+def test_a_slow_search_is_told_which_setting_to_change(method, words, acceptance):
+    advice = retuning(nsw_in_halves(method=method, acceptance=acceptance))
     assert advice == (type(method)(), words)
 
 
-def test_no_setting_is_blamed_where_none_helps_or_none_is_at_fault():
-    assert retuning(nsw_design()) is None
+def test_no_setting_is_blamed_where_none_helps():
     assert retuning(nsw_design(method=rc.RejectionSampling(), acceptance=1e-6)) is None
 
 
@@ -100,4 +100,4 @@ def test_the_method_offered_after_a_stall_finishes():
     trace.advance(1_000)
     trace.advance(1_000)
     assert trace.stalled
-    assert design.with_method(after_stall(design).method).draw(seed=1).iterations < 30
+    assert design.with_method(after_stall(design)).draw(seed=1).iterations < 30

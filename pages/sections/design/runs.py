@@ -73,8 +73,10 @@ def _state(player: Player) -> str:
     state = next((name for name, holds in states.items() if holds), "Searching")
     if design.more_to_come and math.isinf(design.threshold):
         return f"**{state}** at candidate {steps}: the lowest distance so far is M = {number(trace.lowest, 3)}."
-    lowest = f" Lowest so far: {number(trace.lowest, 3)}." if trace.stalled else ""
-    return f"**{state}** at iteration {steps}: the distance M = {distance} must fall to {threshold}.{lowest}"
+    if trace.stalled:
+        lowest, threshold = told_apart(trace.lowest, design.threshold)
+        return f"**{state}** at iteration {steps}: the lowest M, {lowest}, must fall to {threshold}."
+    return f"**{state}** at iteration {steps}: the distance M = {distance} must fall to {threshold}."
 
 
 def _status(player: Player | None, design: rc.Design) -> str:
@@ -110,18 +112,16 @@ def _trouble(plan: Plan, design: rc.Design, player: Player) -> bool:
             jobs.follow(tuning, "Trying other settings")
         return False
     verdict = "is stalling" if not player.ended else "stalled" if failure else "was slow"
-    if advice := tuning.result:
-        text, label = literal(advice.reason), "Change it"
-    else:
-        text = "Raise the acceptance probability"
-        if advice := after_stall(design, view.advice):
-            text, label = f"{text}, or try {advice.method.label}. {advice.reason}", f"Switch to {advice.method.label}"
-        else:
-            text += "."
-    with st.container(horizontal=True, vertical_alignment="center"):
+    text = literal(tuning.result.reason) if tuning.result else "Raise the acceptance probability."
+    offers = {"Change it": tuning.result.method} if tuning.result else {}
+    if other := after_stall(design, view.advice):
+        text += f" Or try {other.label}."
+        offers[f"Switch to {other.label}"] = other
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f":orange[**This search {verdict}.**] {text}", width="stretch")
         help = "Take this advice, and search with it."
-        return advice is not None and st.button(label, help=help, on_click=_switch, args=[player, advice.method])
+        pressed = [st.button(label, help=help, on_click=_switch, args=[player, new]) for label, new in offers.items()]
+    return any(pressed)
 
 
 def _footnote(trace: Trace) -> str:
@@ -130,7 +130,7 @@ def _footnote(trace: Trace) -> str:
 
 
 def _current_player(plan: Plan, design: rc.Design) -> Player | None:
-    runs, kernels = history(), (design.method.key, len(design.arm_sizes), design.more_to_come)
+    runs, kernels = history(), (design.model.search[0].key, len(design.arm_sizes) > 2 or design.more_to_come)
 
     def compiled(_: Progress) -> bool:
         compile_for(design)
@@ -151,14 +151,16 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
         player = _current_player(plan, design)
     with above:
         _toolbar(player)
-    runs = history()
+    runs, dataset = history(), plan.criterion.dataset
+    source = f"{'Sample data' if dataset.is_sample else 'Data'}: {dataset.name}."
     earlier, look = runs.earlier(plan, design, player), runs.runs[-1].look if player else None
 
     def show() -> None:
         st.markdown(_status(player, design))
         traces = player.traces if player else []
         figure = trace_figure(traces, earlier, design.threshold, design.model.chance_mean, look)
-        chart(figure, "trace", "The distance at each iteration, against the threshold")
+        caption = f"{source} {design.method.label}, seed {SEED.value}. A preview, not an allocation."
+        chart(figure, "trace", "The distance at each iteration, against the threshold", caption)
         if player is None:
             return
         with st.container():
@@ -167,7 +169,8 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
             if footnote := _footnote(traces[0]):
                 st.caption(footnote)
         if traces[0].last.scores is not None:
-            chart(scores_figure(traces[0].last, design.arm_names), "scores", "Histogram of the latent scores, by arm")
+            scores = scores_figure(traces[0].last, design.arm_names)
+            chart(scores, "scores", "Histogram of the latent scores, by arm", caption)
         if traces[0].last.accepted and not traces[0].steered:
             show_warnings(traces[0].allocation().notes)
 

@@ -14,12 +14,14 @@ from ..session.plan import Plan, choose_acceptance, choose_method
 from .text import show_warnings
 
 
-def show_recommendation(plan: Plan, view: Outlook | None) -> None:
+def show_recommendation(plan: Plan, view: Outlook | None, *, brief: bool = False) -> None:
+    """`brief` moves the reason into a tooltip."""
     if view is None or view.advice is None:
         return
     best, reason = view.advice
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        st.caption(f"**Recommended: {best.label}.** {reason}", width="stretch")
+        text = f"**Recommended: {best.label}.**"
+        st.caption(text if brief else f"{text} {reason}", help=reason if brief else None, width="stretch")
         if best.key != plan.method.key:
             st.button("Use it", on_click=choose_method, args=[best], help=f"Switch the method to {best.label}.")
 
