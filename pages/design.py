@@ -7,7 +7,7 @@ from pages.sections.design import controls
 from pages.sections.design.arms import arm_controls, show_arm_sizes
 from pages.sections.design.runs import run_panel
 from pages.ui.session.plan import ACCEPTANCE, THRESHOLD, current_plan, design_of, outlook_of
-from pages.ui.session.trial import locked_trial
+from pages.ui.session.trial import locked_trial, trial_address
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.layout import halves, next_step, open_data_page
 from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
@@ -33,13 +33,13 @@ def threshold_caption(design: rc.Design, view: Outlook | None) -> str:
 
 def show_lock() -> None:
     if trial := locked_trial():
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(
                 f"**{literal(trial.name or 'The trial')} is locked.** Runs here are only previews, "
                 "and no setting changes its allocation.",
                 icon=":material/lock:",
             )
-            st.page_link("pages/allocation.py", label="See the allocation", icon=":material/arrow_forward:")
+            next_step("allocation", "See the allocation")
 
 
 open_data_page("Design", "Which method, and how strict? Runs here are previews.")
@@ -71,7 +71,8 @@ with right:
     with notices:
         design = design_of(plan)
     if design is None:
-        st.page_link("pages/data.py", label="Change the covariates on the Data page", icon=":material/table:")
+        label = "Change the covariates on the Data page"
+        st.page_link("pages/data.py", label=label, icon=":material/table:", query_params=trial_address())
         st.stop()
     run_panel(plan, design)
     next_step("balance", "Next: check the balance")

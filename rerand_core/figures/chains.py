@@ -171,8 +171,8 @@ def trace_figure(
         for place, trace in enumerate(others):
             style = {"showlegend": place == 0, "opacity": 0.4, "width": 1.4}
             _draw_chain(figure, trace, ruler(trace.iterations), "Other chains", look, **style)
-        # A dead chain's soft distance falls without end, and would flatten the distance that counts.
-        extra += [max(soft, first.lowest / 30) for soft in _positive(first.soft_distances) if soft is not None]
+        # A hot chain's soft distance is near 0, and would flatten the distance that counts.
+        extra += [max(soft, first.lowest / 5) for soft in _positive(first.soft_distances) if soft is not None]
         extra += [1.5 * max(first.distances)] * bool(first.restarts)
     for run in earlier:
         _draw_chain(figure, run.trace, ruler(run.trace.iterations), run.label, run.look, opacity=0.75, width=1.5)

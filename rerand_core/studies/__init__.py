@@ -43,8 +43,6 @@ from .obstacles import ACCEPTANCES, Obstacle
 from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_effects, practice_outcome
-from .traces import Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
-from .simulation import paper_setting, practice_outcome
 from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
 
 __all__ = [

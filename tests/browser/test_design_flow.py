@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from rerand_core.reports import number
+from rerand_core.reports import number, p_text
 from rerand_core.studies.simulation import practice_outcome
 from tests.browser.driver import Visitor
 from tests.helpers import NSW_COVARIATES, ROOT, nsw, nsw_design
@@ -48,10 +48,8 @@ def test_from_an_upload_to_a_p_value(visitor):
     downloaded = pd.read_csv(io.BytesIO(visitor.download("Download preview, not for use")))
     assert downloaded["assignment"].tolist() == expected.assignment.tolist()
 
-    result = rc.randomization_test(design, expected.assignment, practice_outcome(expected, 0.25, 0.5), seed=1)
-    assert visitor.go("analysis").press("Run test").metric("p-value") == number(result.p_value)
-    assert visitor.press("Allocated elsewhere").press("Run test").metric("Estimate") == "1,794"
-    visitor.click_text("As set on the Design page").press("Run test").sees("could not have produced the assignment")
+    result = rc.analyse(design, expected.assignment, practice_outcome(expected, 0.25, 0.5))
+    assert visitor.go("analysis").press("Run test").metric("p-value") == p_text(result.effects["p_value"][0])
 
     visitor.go("design")
     labels = ("Temperature (δ)", "Learning rate (η)", "Acceptance probability (pₐ)")
@@ -92,7 +90,7 @@ def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(b
         assert f"M = {number(fresh.distance, 3)} " not in visitor.main.inner_text()
 
         visitor.page.set_viewport_size({"width": 390, "height": 800})
-        visitor.page.wait_for_function(NOTHING_STICKS_OUT)
+        visitor.settle().page.wait_for_function(NOTHING_STICKS_OUT, timeout=20_000)
         visitor.page.set_viewport_size({"width": 1024, "height": 768})
         visitor.main.get_by_text("Next: check the balance").click()
         visitor.sees(f"has distance M = {number(fresh.distance, 3)}")

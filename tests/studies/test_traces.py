@@ -59,12 +59,12 @@ def test_a_steered_chain_goes_on_is_marked_and_gives_no_allocation(arms):
     trace, left_alone = run(Trace(hot, seed=1), 200), run(Trace(hot, seed=1), 300)
     past = list(trace.distances)
     assert trace.steer(hot.with_method(rc.LangevinGradient(temperature=3)))
-    assert trace.steer(rc.Design(x, arms=arms, method=rc.LangevinGradient(temperature=30), acceptance=0.95))
+    assert trace.steer(rc.Design(x, arms=arms, method=rc.LangevinGradient(), acceptance=1e-3))
     run(trace, 300)
     assert trace.last.accepted and not left_alone.ended and trace.distances[: len(past)] == past
 
     (change,) = trace.changes
-    assert change.iteration == 200 and change.label.startswith("δ 100 → 30, a ")
+    assert change.iteration == 200 and change.label.startswith("δ 100 → 0.5, a ")
     figure = trace_figure([trace], [], trace.design.threshold, 10)
     assert change.label in figure.layout.annotations[0].text
     x_axis = drawn(figure, "Distance M").x

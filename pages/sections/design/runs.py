@@ -159,7 +159,8 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
         st.markdown(_status(player, design))
         traces = player.traces if player else []
         figure = trace_figure(traces, earlier, design.threshold, design.model.chance_mean, look)
-        caption = f"{source} {design.method.label}, seed {SEED.value}. A preview, not an allocation."
+        kind = "A steered run" if player and traces[0].steered else "A preview"
+        caption = f"{source} {design.method.label}, seed {SEED.value}. {kind}, not an allocation."
         chart(figure, "trace", "The distance at each iteration, against the threshold", caption)
         if player is None:
             return

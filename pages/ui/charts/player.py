@@ -51,13 +51,15 @@ class Player:
             self._pace.position = max(trace.last.iteration for trace in self.traces)
 
     def steer(self, signature: object, design: Design) -> bool:
-        """Let the chains that are still running go on under other settings. False if they cannot."""
+        """Let the chains that are still running go on under other settings. False if the first cannot."""
         with self._lock:
             if signature == self.signature:  # an overlapping rerun got here first
                 return True
-            running = [] if self.stopped else [trace for trace in self.traces if not trace.ended]
-            if not running or not all(trace.steer(design) for trace in running):
+            first, *others = self.traces
+            if self.stopped or not first.steer(design):
                 return False
+            for trace in others:
+                trace.steer(design)
             self.signature, self._pace.calm_at = signature, self._pace.position
             return True
 

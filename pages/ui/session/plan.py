@@ -10,14 +10,14 @@ import streamlit as st
 import rerand_core as rc
 from rerand_core.design import METRICS, Metric, Progress, allocate
 from rerand_core.errors import TooFewUnits
-from rerand_core.reports import Bundle
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import Outlook, outlook
+from rerand_core.tables import pointing_at
 
 from . import jobs
 from .arms import ChosenArms, adopt_arms, chosen_arms
 from .datasets import Dataset, active_dataset, role_settings
-from .state import Setting, kept
+from .state import Setting
 
 Value = TypeVar("Value")
 
@@ -86,6 +86,10 @@ class Plan:
     method: Method
 
     def build(self, progress: Progress | None = None) -> rc.Design:
+        with pointing_at(self.criterion.dataset.table.rows):
+            return self._design(progress)
+
+    def _design(self, progress: Progress | None) -> rc.Design:
         chosen = self.criterion
         labels = tuple(name for name in (chosen.id_column, chosen.clusters) if name is not None)
         frame = chosen.dataset.frame_with_labels(labels)
@@ -243,15 +247,3 @@ def randomness_of(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
         return rc.randomness_check(design, progress=progress)
 
     return jobs.result_of("randomness", plan, check, "Checking whether the design is still random enough")
-
-
-@dataclass
-class Vault:
-    """The locked allocation. A background draw fills it, so that leaving the page cannot lose it."""
-
-    bundle: Bundle | None = None
-    plan: Plan | None = None
-
-
-def vault() -> Vault:
-    return kept("vault", Vault)
