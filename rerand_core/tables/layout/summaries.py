@@ -23,7 +23,7 @@ from .survey import Survey, is_value, shape_of
 Floats = NDArray[np.float64]
 
 _CERTAIN, _DOUBTFUL = 1e-3, 1e-2
-_CHECKED_COLUMNS = 8
+_CHECKED_COLUMNS, _SCREENED_COLUMNS = 8, 2
 _LAST_ROWS, _LAST_STATISTICS = 12, 6
 _NESTED_BLOCKS = 8
 # Bounds on the work: the rows among which any may be a sum, the candidates, and candidates × rows.
@@ -54,13 +54,13 @@ def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer:
     odd, called_total, anywhere = _odd_rows(grid, rows, survey, first)
     if not places or not (odd.any() or anywhere):
         return rows[:0], rows[called_total]
-    values, slack = _numbers(grid, rows, places)
+    values, slack = _numbers(grid, rows, places if odd.any() else places[:_SCREENED_COLUMNS])
     if anywhere and len(gaps := np.flatnonzero(np.diff(rows) > 1)) == 1 and gaps[0] >= len(rows) - _LAST_ROWS:
         odd = odd | (rows > rows[gaps[0]])  # set apart under the table
     suspect = odd.copy()
     if anywhere:
         suspect[_running_sums(values, slack)] = True
-        suspect[-min(_LAST_ROWS, len(rows) // 2) :] = True
+        suspect[_first_of_last_statistics(values, slack, suspect) :] = True
     positions = np.flatnonzero(suspect & ~np.isnan(values).all(axis=1)).tolist()
     positions = positions[-min(_MOST_CANDIDATES, max(_MOST_WORK // len(rows), _LAST_ROWS)) :]
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
@@ -144,6 +144,17 @@ def _running_sums(values: Floats, slack: Floats) -> list[int]:
     return found
 
 
+def _first_of_last_statistics(values: Floats, slack: Floats, left_out: Mask) -> int:
+    """The first of the last rows that holds the sum, mean or count of all above it; else the number of rows."""
+    units = np.where(left_out[:, None], np.nan, values)
+    counts, totals = np.cumsum(~np.isnan(units), axis=0), np.nancumsum(units, axis=0)
+    for at in range(max(len(values) - _LAST_ROWS, (len(values) + 1) // 2), len(values)):
+        statistics = np.array([totals[at - 1], totals[at - 1] / np.maximum(counts[at - 1], 1), counts[at - 1]])
+        if ((np.abs(statistics - values[at]) <= slack[at]).any(axis=0) | np.isnan(values[at])).all():
+            return at
+    return len(values)
+
+
 def _candidate(
     grid: Grid, rows: Positions, at: int, odd: bool, survey: Survey, values: Floats, slack: Floats, units: Floats
 ) -> _Candidate:
@@ -193,7 +204,7 @@ def _judged(candidates: list[_Candidate], values: Floats, above_footer: bool) ->
                 or any(len(word) > 3 and word in words for word in candidate.label.split())
             )
             blocks = [block for block in _blocks(at, summary, suspect) if len(block) > (0 if kin else 1)]
-            vouched = kin or candidate.named
+            vouched = bool(kin or candidate.named)
             best = min((_chance(candidate, values[block], vouched) for block in blocks), default=np.inf)
             # Each further row and block that is tried is one more chance of an accident.
             accidents = tries if vouched else tries * max(1, len(blocks))
@@ -226,18 +237,22 @@ def _chance(candidate: _Candidate, block: Floats, vouched: bool) -> float:
     chances = candidate.chances if vouched else np.where(shared, 1, candidate.chances)
     known = ~np.isnan(block)
     count, total = known.sum(axis=0), np.where(known, block, 0).sum(axis=0)
-    squares = np.where(known, (block - total / count) ** 2, 0).sum(axis=0)
-    variance, ordered = squares / (count - 1), np.sort(block, axis=0)
     # A row of totals often has the mean or the count where a sum makes no sense.
-    kinds = [[total, total / count, count], [variance**0.5, (squares / count) ** 0.5, (variance / count) ** 0.5]]
-    kinds.append([variance])
-    for share in (0, 0.25, 0.5, 0.75, 1):
-        rank, columns = share * np.maximum(count - 1, 0), np.arange(block.shape[1])
-        low, high = ordered[np.floor(rank).astype(int), columns], ordered[np.ceil(rank).astype(int), columns]
-        kinds.append([low + (high - low) * (rank % 1)])
+    kinds = [[total, total / count, count], *(_spreads_and_quantiles(block, count, total / count) if vouched else ())]
     claims, best = np.count_nonzero(~np.isnan(candidate.claimed)), np.inf
-    for statistics in kinds if vouched else kinds[:1]:
+    for statistics in kinds:
         fits = (np.abs(np.array(statistics) - candidate.claimed) <= candidate.slack).any(axis=0)
         if fits.sum() >= 0.75 * claims:
             best = min(best, float(chances[fits].prod()) * 10.0 ** (claims - fits.sum()))
     return best
+
+
+def _spreads_and_quantiles(block: Floats, count: Positions, mean: Floats) -> Iterator[list[Floats]]:
+    squares = np.nansum((block - mean) ** 2, axis=0)
+    variance, ordered = squares / (count - 1), np.sort(block, axis=0)
+    yield [variance**0.5, (squares / count) ** 0.5, (variance / count) ** 0.5]
+    yield [variance]
+    for share in (0, 0.25, 0.5, 0.75, 1):
+        rank, columns = share * np.maximum(count - 1, 0), np.arange(block.shape[1])
+        low, high = ordered[np.floor(rank).astype(int), columns], ordered[np.ceil(rank).astype(int), columns]
+        yield [low + (high - low) * (rank % 1)]

@@ -10,15 +10,20 @@ import pandas as pd
 from ..cells import MISSING_MARKS
 from ..grid import Grid, Positions
 from ..values.dates import looks_like_date
-from ..values.numerals import looks_numeric
+from ..values.numerals import looks_numeric, may_be_number
 
 _SAMPLE_ROWS = 100
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
 def is_value(cells: list[str]) -> list[bool]:
     """Which cells are a number or a date."""
-    text = pd.Series(cells, dtype="str")
-    return (looks_numeric(text) | looks_like_date(text)).tolist()
+    # Most cells are plain numbers or plain words, and need not meet the long patterns.
+    plain = {cell: bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells}
+    if unclear := [cell for cell, is_number in plain.items() if not is_number and may_be_number(cell)]:
+        text = pd.Series(unclear, dtype="str")
+        plain.update(zip(unclear, (looks_numeric(text) | looks_like_date(text)).tolist(), strict=True))
+    return [plain[cell] for cell in cells]
 
 
 def is_word(cell: str) -> bool:

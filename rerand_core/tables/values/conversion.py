@@ -15,13 +15,13 @@ from ..naming import is_id_name
 from ..options import Options
 from ..places import rows_at
 from .date_checks import converted_dates, half_converted, no_later_than, with_day_for_month, wrong_century
-from .dates import Moments, has_short_years, looks_like_date, read_dates, spelled_out
+from .dates import Moments, has_open_order, has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
 from .kinds import is_quantity
 from .levels import merge_spellings, read_truth
 from .missing import coded_caution, coded_dates, coded_numbers
 from .mixtures import are_surely_choices, could_be_choices, mixed_levels, without_unit
-from .numerals import MARK_NAMES, is_digits, looks_like_code, looks_numeric
+from .numerals import MARK_NAMES, is_digits, looks_like_code, looks_numeric, may_be_number
 from .quantities import Readings, number_readings
 
 _WHOLE_NUMBER = "0|-?[1-9][0-9]{0,14}"
@@ -143,7 +143,7 @@ class _Converter:
             return self._numbers(name, cells, truth.to_numpy(), ())
         if measured := without_unit(cells, bare_too=name in self.options.column_types):
             return self._measurements(column, *measured)
-        if kind == "number" or (looks_numeric(cells.iloc[:1]).all() and looks_numeric(cells).all()):
+        if kind == "number" or (may_be_number(cells.iloc[0]) and looks_numeric(cells).all()):
             return self._unsettled(column, cells, number_doubt(name, cells, decimal))
         return self._words(column, cells)
 
@@ -205,7 +205,10 @@ class _Converter:
         elif not looks_like_date(cells).all():
             return self._words(column, cells)
         orders = (True, False) if day_first is None else (day_first,)
-        readings = {order: read_dates(cells, day_first=order) for order in orders}
+        if has_open_order(cells):
+            readings = {order: read_dates(cells, day_first=order) for order in orders}
+        else:
+            readings = dict.fromkeys(orders, read_dates(cells, day_first=True))
         complete = {order: dates for order, dates in readings.items() if not np.isnat(dates).any()}
         unclear = len(complete) == 2 and (complete[True] != complete[False]).any()
         if unclear and self.options.day_first is not None:

@@ -61,6 +61,11 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
     return Reading(values, tuple(repairs))
 
 
+def may_be_number(cell: str) -> bool:
+    """False for a word, quickly."""
+    return bool(re.search(r"(?i)\d|inf", cell))
+
+
 def looks_numeric(cells: pd.Series) -> NDArray[np.bool_]:
     """Which cells are a number under either decimal mark, whatever their unit."""
     bare = _signed(cells).str.replace(f"{_GAP}?{_UNIT}{_GAP}?", "", regex=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..cells import Mask
-from .numerals import Reading, read_numbers
+from .numerals import Reading, may_be_number, read_numbers
 
 _PROBED_CELLS = 20
 
@@ -23,6 +23,8 @@ class Readings:
 
 def number_readings(cells: pd.Series, stored: Mask | None, decimal: str | None) -> Readings:
     """Read filled cells under each possible mark. `stored` cells were numbers in the file."""
+    if not may_be_number(cells.iloc[0]):
+        return Readings({})
     if stored is not None and stored.all():
         return Readings({".": reading} if (reading := read_numbers(cells, ".")).complete else {})
     found = {}
