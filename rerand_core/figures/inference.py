@@ -56,7 +56,7 @@ def forest_of(result: Analysis) -> Forest:
     """All the effects on one axis. Outcomes in different units are put in their SDs within the arms."""
     effects, arms = result.effects, result.arms
     if all(finding.yes_no for finding in result.findings.values()):
-        axis, units = "Difference in risk (percentage points)", np.full(len(effects), 0.01)
+        axis, units = "Risk difference (percentage points)", np.full(len(effects), 0.01)
     elif len(result.findings) == 1:
         axis, units = f"Effect on {effects['outcome'][0]}", np.ones(len(effects))
     else:
@@ -76,11 +76,11 @@ def forest_figure(result: Analysis) -> go.Figure:
     rows, axis, span = forest_of(result)
     labels = ["<br>".join(map(literal, textwrap.wrap(row.label, 30))) for row in rows]
     pitch = 14 + 15 * (1 + max(label.count("<br>") for label in labels))
-    figure, places = canvas((literal(axis), ""), height=90 + pitch * len(rows)), list(range(len(rows)))
+    figure, places = canvas((literal(axis), ""), height=100 + pitch * len(rows)), list(range(len(rows)))
     across = [end for row in rows for end in (row.low, row.high, None)]
     up = [end for place in places for end in (place, place, None)]
     curve(figure, across, up, f"{100 * (1 - result.alpha):g}% interval", ACCENT, hoverinfo="x")
-    dots(figure, [row.estimate for row in rows], places, "Estimate", ACCENT, size=10, hoverinfo="x")
-    rule(figure, x=0, label="No effect")
+    dots(figure, [row.estimate for row in rows], places, "Estimate", ACCENT, size=10, hoverinfo="x", showlegend=False)
+    rule(figure, x=0)
     ticks = {"tickvals": places, "ticktext": labels, "range": [len(rows) - 0.5, -0.5]}
     return figure.update_layout(xaxis={"range": span, "hoverformat": ".3~g"}, yaxis=ticks, showlegend=True)
