@@ -9,7 +9,15 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.figures import forest_figure, forest_of
-from rerand_core.reports import AnalysedTrial, analysis_report, arms_table, effect_texts, headline, reference_draws_zip
+from rerand_core.reports import (
+    AnalysedTrial,
+    analysis_report,
+    arms_table,
+    effect_texts,
+    effects_csv,
+    headline,
+    reference_draws_zip,
+)
 from tests.helpers import frame_of, normal
 
 COMPLETE = rc.CompleteRandomization()
@@ -57,3 +65,10 @@ def test_the_downloaded_draws_are_assignments_of_the_design_by_id(method, rows, 
     assert table.shape[1] - 1 == result.draws == (70 if result.exact else 30)
     assert not method.balances or max(design.distance(column) for column in table.to_numpy().T) <= design.threshold
     assert archive.read("about.txt").startswith(b"Sample\n")
+
+
+def test_a_practice_result_says_so_in_its_report_and_its_numbers():
+    design, z = rc.Design(normal(6, 1), method=COMPLETE), np.repeat([0, 1], 3)
+    trial = AnalysedTrial(design=design, assignment=z, result=rc.analyse(design, z, range(6)), mark="Practice result")
+    assert "Practice result" in analysis_report(trial)
+    assert pd.read_csv(io.BytesIO(effects_csv(trial)))["note"].tolist() == ["Practice result"]
