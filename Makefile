@@ -20,6 +20,7 @@ bench: .venv/app-installed
 	$(BIN)/python -m benchmarks.arms
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.analysis
+	$(BIN)/python -m benchmarks.waves
 	$(BIN)/python -m benchmarks.enrolment
 
 study: .venv/app-installed

@@ -9,6 +9,7 @@ import scipy.linalg
 from ..arrays import Floats, Ints, Mask
 from ..covariates import Covariates
 from ..errors import TooFewUnits, quoted
+from ..tables import counted
 from .metrics import Mahalanobis, Metric
 from .structure import Structure
 
@@ -74,9 +75,10 @@ def _redundant(directions: Floats) -> Ints:
 def _too_many(rank: int, structure: Structure) -> TooFewUnits:
     strata = f" in {len(structure.sizes):,} strata" if len(structure.sizes) > 1 else ""
     return TooFewUnits(
-        f"With {rank:,} independent covariate directions and {structure.n_units:,} {structure.unit_word}{strata}, "
-        "every assignment has the same distance, so there is nothing to choose between. Balance fewer "
-        "covariates, or use the ridge metric, the weighted Euclidean metric or fewer principal components."
+        f"With {counted(rank, 'independent covariate direction')} and {structure.n_units:,} "
+        f"{structure.unit_word}{strata}, every assignment has the same distance, so there is nothing to choose "
+        "between. Balance fewer covariates, or use the ridge metric, the weighted Euclidean metric or fewer "
+        "principal components."
     )
 
 
@@ -84,12 +86,12 @@ def build_criterion(covariates: Covariates, structure: Structure, metric: Metric
     """`covariates` holds one row a unit, in the structure's order."""
     names, notes, n = np.array(covariates.names, object), [], structure.n_units
     weights = metric.column_weights(covariates.names, covariates.sources)
-    counted = _counted_columns(covariates, metric) & (weights > 0)
+    used = _counted_columns(covariates, metric) & (weights > 0)
     if not isinstance(metric, Mahalanobis):
-        for column in np.flatnonzero(covariates.implied & ~counted):
+        for column in np.flatnonzero(covariates.implied & ~used):
             twin = np.array(covariates.sources) == covariates.sources[column]
             weights[twin] = weights[twin].max()
-    x, names, weights = covariates.matrix[:, counted], names[counted], weights[counted]
+    x, names, weights = covariates.matrix[:, used], names[used], weights[used]
 
     # A power of two rescales exactly, and keeps squares of huge or tiny values in range.
     x = np.ldexp(x, -np.frexp(np.abs(x).max(axis=0))[1])
