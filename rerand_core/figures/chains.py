@@ -200,7 +200,7 @@ def scores_figure(step: Step, arm_names: Sequence[str] = ("Control", "Treatment"
         scores, across = np.asarray(step.scores), "Latent score θ (the highest are treated)"
     else:
         scores, across = _leads(step), "Latent score θ: own arm less the best other"
-    figure = canvas((across, "Rows"), height=height + 20 * (len(arm_names) // 3))
+    figure = canvas((across, "Rows"), height=height + 20 * ((len(arm_names) - 1) // 2))
     reach = 4 * 2 ** math.ceil(math.log2(max(1, np.quantile(np.abs(scores), 0.99) / 4)))
     low = -reach if np.asarray(step.scores).ndim == 1 else -reach / 2
     edges = np.linspace(low, reach, 49)

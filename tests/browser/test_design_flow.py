@@ -20,8 +20,8 @@ WATCH = """() => {
     requestAnimationFrame(look);
   })();
 }"""
-NOTHING_STICKS_OUT = """() => [...document.querySelectorAll("[data-testid=stMain] :is(button, input, p, .main-svg)")]
-  .every((part) => part.getBoundingClientRect().right <= innerWidth)"""
+STICKING_OUT = """() => [...document.querySelectorAll("[data-testid=stMain] :is(button, label, p, .main-svg)")]
+  .filter((part) => part.getBoundingClientRect().right > innerWidth).map((part) => part.outerHTML.slice(0, 200))"""
 
 
 def test_from_an_upload_to_a_p_value(visitor):
@@ -90,7 +90,7 @@ def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(b
         assert f"M = {number(fresh.distance, 3)} " not in visitor.main.inner_text()
 
         visitor.page.set_viewport_size({"width": 390, "height": 800})
-        visitor.settle().page.wait_for_function(NOTHING_STICKS_OUT, timeout=20_000)
+        assert not visitor.settle().settle().page.evaluate(STICKING_OUT)
         visitor.page.set_viewport_size({"width": 1024, "height": 768})
         visitor.main.get_by_text("Next: check the balance").click()
         visitor.sees(f"has distance M = {number(fresh.distance, 3)}")

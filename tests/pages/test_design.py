@@ -1,10 +1,14 @@
 """The Design page's warnings, their one-click fixes, and its arms."""
 
+import threading
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui.session import jobs
+from pages.sections.design import runs
+from pages.ui.session import jobs, trial
 from pages.ui.session.datasets import role_settings, stored_dataset
 from tests.helpers import ROOT, frame_of, normal
 
@@ -97,3 +101,20 @@ def test_arms_take_names_with_a_number_treated_a_ratio_or_factors():
     app.radio(key="arms-factorial").set_value(True).run()
     assert len(design(enter(app, "Levels of factor 2", "None, Low, High,")).arm_sizes) == 6
     assert "is repeated" in said(enter(app, "Name of factor 1", "Factor B").error)
+
+
+def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
+    app, compiled = design_page(), threading.Event()
+    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(jobs, "compiling", lambda: True)
+    monkeypatch.setattr(runs, "compile_for", lambda _: compiled.wait())
+    try:
+        (bar,) = press(app, "Run").get("progress")
+    finally:
+        compiled.set()
+    assert "Compiling the samplers" in bar.proto.text
+
+
+def test_a_locked_trial_comes_first(monkeypatch):
+    monkeypatch.setattr(trial, "locked_trial", lambda: SimpleNamespace(name="Knee pilot"))
+    assert "**Knee pilot is locked.** Runs here are only previews" in said(design_page().info)
