@@ -7,9 +7,9 @@ from itertools import product
 import pandas as pd
 
 import rerand_core as rc
-from rerand_core.studies import PRESETS, head_to_head, paper_setting, paper_study
+from rerand_core.studies import PRESETS, head_to_head, paper_setting, paper_study, with_published
 
-HIDDEN = ["key", "ms_low", "ms_high", "gamma", "forced_swaps", "mean_distance"]
+SHOWN = "^(d|method|tuning|status|draws|trials|ms_per_draw|median_iterations|bias|sd|coverage|power|published_.*)$"
 
 
 def across_samples(samples: int = 40) -> pd.DataFrame:
@@ -35,7 +35,7 @@ def main() -> None:
         start = time.perf_counter()
         *_, table = paper_study(name, full="--quick" not in sys.argv)
         print(f"\n{preset.title} ({time.perf_counter() - start:.0f} s)")
-        shown = table.drop(columns=HIDDEN, errors="ignore")
+        shown = with_published(name, table).filter(regex=SHOWN)
         print(shown.to_string(index=False, na_rep="", float_format="{:.3g}".format), flush=True)
     print(f"\nSD of the estimate over 40 samples of covariates\n{across_samples().round(3)}")
 

@@ -1,33 +1,45 @@
+from functools import partial
+
 import streamlit as st
 
-from pages.sections.compare import simulations, timing
-from pages.sections.compare.setup import STUDY, job_name
+from pages.sections.compare import simulations, timing, tuning
+from pages.sections.compare.findings import RUN_AGAIN, STUDY, job_name, show_finding
+from pages.sections.compare.setup import DATA
 from pages.ui.session import jobs
-from pages.ui.widgets.layout import halves, next_step, open_data_page
+from pages.ui.widgets.layout import halves, next_step, open_data_page, open_page
 
-STUDIES = {
+QUESTION = "Which method is faster, and what balance does it give?"
+ON_CHOSEN_DATA = {
     "Head to head": (
         timing.head_to_head,
         "Time, iterations and balance of each method, on the same data and threshold.",
     ),
+    "Time and balance": (tuning.trade_off, "What each method's time buys in balance, and how its tuning moves both."),
     "Race": (timing.race, "Watch one chain of each method fall to the threshold."),
     "Scaling": (timing.scale, "How the time grows with the covariates, the units or the strictness."),
-    "Tuning": (timing.tune, "LGR's speed at each temperature and learning rate."),
+    "Tuning": (tuning.tune, "LGR's speed at each temperature and learning rate."),
+}
+STUDIES = ON_CHOSEN_DATA | {
     "How uniform?": (simulations.how_uniform, "Does a method favour some acceptable assignments over others?"),
     "The paper": (simulations.reproduce, "Rerun the four figures of the LGR paper."),
 }
 
-open_data_page("Compare", "Which method is faster, and what balance does it give?")
+if STUDY.value in ON_CHOSEN_DATA and DATA.value == "Active":
+    open_data_page("Compare", QUESTION)
+else:
+    open_page("Compare", f"{QUESTION} · Data: **simulated**")
 name = st.segmented_control("Study", STUDIES, required=True, label_visibility="collapsed", wrap=True, **STUDY.tie())
 set_up, about = STUDIES[name]
-left, right = halves(1, 2.8)
+left, right = halves(1, 2.4)
 with left:
-    study = set_up()
     help = "Methods take turns, each timed on one thread, after compilation."
+    pressed = st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help)
+    study = set_up()
     first_visit = name == "Head to head" and not jobs.find(job_name())
-    if st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help) or first_visit:
+    if pressed or first_visit or RUN_AGAIN.value:
+        RUN_AGAIN.set(False)
         # A result is drawn by the study that made it, whatever the controls say later.
-        st.session_state[f"shown-{name}"] = study.show
+        st.session_state[f"shown-{name}"] = partial(show_finding, study.show)
         jobs.start(job_name(), study.signature, study.work)
     next_step("design", "Use a method in your design")
 with right:

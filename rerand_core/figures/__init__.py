@@ -5,15 +5,16 @@ from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_fi
 from .inference import forest_figure, forest_of, null_figure, p_curve_figure
 from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
 from .palette import TREATED, method_colour
+from .paper import paper_figure
 from .power import power_figure, strictness_figure
 from .search_lessons import langevin_figure, search_figure
+from .series import AXIS_TITLES
 from .studies import (
-    AXIS_TITLES,
     distances_figure,
-    paper_figure,
     reductions_figure,
     scaling_figure,
     time_figure,
+    tradeoff_figure,
     tuning_figure,
     uniformity_figure,
 )
@@ -51,6 +52,7 @@ __all__ = [
     "strictness_figure",
     "time_figure",
     "trace_figure",
+    "tradeoff_figure",
     "tuning_figure",
     "uniformity_figure",
     "waves_figure",

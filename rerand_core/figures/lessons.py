@@ -1,5 +1,7 @@
 """The figures of the lessons on balance."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 from scipy.stats import chi2
@@ -152,7 +154,7 @@ def analyses_figure(data: TwoAnalyses) -> go.Figure:
         histogram(figure, values[tails], edges, f"{name}: tails", colour, opacity=1, legendgroup=name, showlegend=False)
         ends = np.clip(result.interval, ends_shown[0] + 0.03, ends_shown[1] - 0.03)
         arrows = {"symbol": ["triangle-left", "triangle-right"], "size": 14 * (ends != result.interval)}
-        style = {"showlegend": False, "legendgroup": name, **panel(2)}
+        style: dict[str, Any] = {"showlegend": False, "legendgroup": name, **panel(2)}
         curve(figure, ends, [row, row], name, colour, width=5, mode="lines+markers", marker=arrows, **style)
         dots(figure, [result.estimate], [row], name, colour, size=13, **style)
     for side in (-1, 1):

@@ -1,5 +1,7 @@
 """The figures of the lessons on searching. Their axes hold the whole search, so they keep still while it plays."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -26,22 +28,32 @@ def _around_zero(*values: np.ndarray) -> dict[str, list[float]]:
 
 
 def _paths(figure: go.Figure, paths: Paths, step: int) -> None:
-    curve(figure, *paths.ellipse.T, "Threshold", NEUTRAL, fill="toself", fillcolor=faded(NEUTRAL, 0.2))
+    curve(
+        figure,
+        paths.ellipse[:, 0],
+        paths.ellipse[:, 1],
+        "Threshold",
+        NEUTRAL,
+        fill="toself",
+        fillcolor=faded(NEUTRAL, 0.2),
+    )
     for method, whole in paths.differences.items():
-        path, name, colour = whole[: step + 1], method.short_label, method_colour(method)
-        shared = {"showlegend": False, "legendgroup": name}
+        (x, y), name, colour = whole[: step + 1].T, method.short_label, method_colour(method)
+        shared: dict[str, Any] = {"showlegend": False, "legendgroup": name}
         # Rejection forgets each try, so no line joins them.
         mode = "markers" if method.uniform else "lines+markers"
-        curve(figure, *path.T, name, colour, width=1.6, mode=mode, marker={"size": 6}, **shared)
-        symbol = "star" if paths.arrivals[method] == len(path) - 1 else "circle"
-        dots(figure, *path[-1:].T, f"{name} now", colour, size=15 if symbol == "star" else 11, symbol=symbol, **shared)
-    dots(figure, *whole[:1].T, "Start", NEUTRAL, size=17, symbol="square-open")
+        curve(figure, x, y, name, colour, width=1.6, mode=mode, marker={"size": 6}, **shared)
+        symbol = "star" if paths.arrivals[method] == len(x) - 1 else "circle"
+        dots(
+            figure, x[-1:], y[-1:], f"{name} now", colour, size=15 if symbol == "star" else 11, symbol=symbol, **shared
+        )
+    dots(figure, x[:1], y[:1], "Start", NEUTRAL, size=17, symbol="square-open")
     reach = _around_zero(*paths.differences.values())
     figure.update_layout(xaxis=reach, yaxis=reach)
 
 
 def _times(figure: go.Figure, times: SearchTimes) -> None:
-    style = {"mode": "lines+markers", **panel(2)}
+    style: dict[str, Any] = {"mode": "lines+markers", **panel(2)}
     name, colour = RejectionSampling.short_label, method_colour(RejectionSampling.key)
     curve(figure, times.dimensions, times.rejection, name, colour, dash="dash", legendgroup=name, **style)
     for method, seconds in times.searches.items():

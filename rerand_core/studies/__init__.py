@@ -1,16 +1,7 @@
 """Comparisons and simulations. Long studies are generators: each result holds all that is known so far."""
 
 from .advice import Outlook, after_stall, outlook, retuning
-from .comparison import (
-    OUT_OF_BUDGET,
-    OUT_OF_TIME,
-    RUNNING,
-    Measurement,
-    head_to_head,
-    outcome_sentence,
-    summary_table,
-    varying_covariates,
-)
+from .comparison import head_to_head, summary_table
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
 from .lessons.balance import (
     LARGE_TRIAL,
@@ -39,8 +30,10 @@ from .lessons.searches import (
     search_paths,
     search_times,
 )
-from .obstacles import ACCEPTANCES, Obstacle
-from .paper import FULL_RUNS, PRESETS, paper_sentence, paper_study
+from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, varying_covariates
+from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
+from .paper import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
+from .published import CREDIT, with_published
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_effects, practice_outcome
 from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
@@ -48,14 +41,18 @@ from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings
 __all__ = [
     "ACCEPTANCES",
     "AXES",
+    "CREDIT",
     "FULL_RUNS",
     "LARGE_TRIAL",
     "LGR_PRESETS",
     "LGR_STEPS",
     "MOST_COVARIATES",
     "OUT_OF_BUDGET",
+    "OUT_OF_REACH",
     "OUT_OF_TIME",
+    "PAPER_UNITS",
     "PRESETS",
+    "REFERENCE_DRAWS",
     "RUNNING",
     "SEARCH_STEPS",
     "SHUFFLES_SHOWN",
@@ -85,10 +82,10 @@ __all__ = [
     "head_to_head",
     "in_the_tails",
     "inside_langevin",
-    "outcome_sentence",
+    "out_of_reach",
     "outlook",
-    "paper_sentence",
     "paper_setting",
+    "paper_size",
     "paper_study",
     "practice_effects",
     "practice_outcome",
@@ -107,4 +104,5 @@ __all__ = [
     "uniformity",
     "uniformity_table",
     "varying_covariates",
+    "with_published",
 ]

@@ -37,13 +37,19 @@ class Frequencies:
         return float(above * (1 - chance) * binom.pmf(above, draws, chance) / (draws * chance))
 
     @property
+    def chance_range(self) -> tuple[float, float]:
+        """Under a uniform sampler, 95% of the counts lie between these multiples of their mean."""
+        low, high = np.array(binom.interval(0.95, self.counts.sum(), 1 / len(self.counts))) / self.counts.mean()
+        return float(low), float(high)
+
+    @property
     def p_value(self) -> float:
         """Of Pearson's goodness-of-fit test for uniformity."""
         return float(chisquare(self.counts).pvalue)
 
 
-def small_design(n: int = 16, d: int = 4, acceptance: float = 0.1) -> Design:
-    return Design(paper_setting(n, d).frame, acceptance=acceptance)
+def small_design(n: int = 16, d: int = 4, acceptance: float = 0.1, arms: int = 2) -> Design:
+    return Design(paper_setting(n, d).frame, arms=arms, acceptance=acceptance)
 
 
 def _codes(powers: Ints, chains: Chains) -> Ints:
@@ -61,11 +67,11 @@ def uniformity(
 ) -> Iterator[list[Frequencies]]:
     """Yield the frequencies so far as each method ends. Methods that ignore the threshold are skipped."""
     problem, methods = design.model.problem, [method for method in methods if method.balances]
-    if problem.n > 62 or not enumerable(problem):
-        raise InputError("This design has too many assignments to list. Use at most 22 units.")
+    if problem.n_arms**problem.n > 2**62 or not enumerable(problem):
+        raise InputError("This design has too many assignments to list. Use fewer units: at most 22 in two arms.")
     if not methods:
         raise InputError("Choose at least one method that balances.")
-    powers = 2 ** np.arange(problem.n, dtype=np.int64)
+    powers = problem.n_arms ** np.arange(problem.n, dtype=np.int64)
     blocks = [(z[m <= problem.limit] @ powers, m[m <= problem.limit]) for z, m in all_assignments(problem)]
     codes, distances = (np.concatenate(part) for part in zip(*blocks, strict=True))
     if len(codes) < 2:

@@ -24,3 +24,10 @@ def share_interval(hits: int, runs: int) -> tuple[float, float]:
     """Wilson's, which stays honest near 0 and 1."""
     low, high = binomtest(hits, runs).proportion_ci(method="wilson")
     return float(low), float(high)
+
+
+def median_interval(values: Floats) -> tuple[float, float]:
+    """Between two order statistics, so it holds for any law."""
+    reach = NORMAL_95 / 2 / math.sqrt(len(values))
+    low, high = np.quantile(values, np.clip([0.5 - reach, 0.5 + reach], 0, 1), method="inverted_cdf")
+    return float(low), float(high)

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ from ..arrays import Floats
 from ..checks import one_of
 from ..design import Design, Heartbeat, Progress, run_in_order
 from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
-from .comparison import outcome_sentence, sweep
+from .comparison import sweep
+from .margins import share_interval
 from .simulation import PAPER_EFFECT, paper_setting
 
 _FIVE = (CompleteRandomization(), RejectionSampling(), PairSwitching(), Brain(), LangevinGradient())
@@ -25,7 +27,7 @@ _VARIANTS = (
     Brain(),
 )
 _HIGH = (10, 25, 50, 100, 150, 200, 250)
-_REFERENCE_DRAWS, _RUNS_IN_A_TASK = 100, 25
+PAPER_UNITS, REFERENCE_DRAWS, _RUNS_IN_A_TASK = 500, 100, 25
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ FULL_RUNS = 1_000
 @cache
 def _case(d: int) -> tuple[Design, Floats]:
     """One sample for each d, and a simulated threshold, as in the author's runs."""
-    frame, untreated = paper_setting(500, d, seed=d)
+    frame, untreated = paper_setting(PAPER_UNITS, d, seed=d)
     return Design(frame, calibration="simulated"), untreated
 
 
@@ -59,9 +61,17 @@ def _trials(untreated: Floats, item: tuple[Design, range], heartbeat: Heartbeat)
     for seed in seeds:
         heartbeat()
         z = design.draw(seed=seed).assignment
-        result = randomization_test(design, z, untreated + PAPER_EFFECT * z, draws=_REFERENCE_DRAWS, seed=seed)
+        result = randomization_test(design, z, untreated + PAPER_EFFECT * z, draws=REFERENCE_DRAWS, seed=seed)
         outcomes.append((result.interval[0] <= PAPER_EFFECT <= result.interval[1], result.p_value <= 0.05))
     return outcomes
+
+
+def _inference_row(d: int, method: Method, outcomes: list[tuple[bool, bool]]) -> dict[str, Any]:
+    row = {"d": d, "method": method.short_label, "key": method.key, "trials": len(outcomes)}
+    for name, hits in zip(("coverage", "power"), np.sum(outcomes, axis=0).tolist(), strict=True):
+        low, high = share_interval(hits, len(outcomes))
+        row |= {name: hits / len(outcomes), f"{name}_low": low, f"{name}_high": high}
+    return row
 
 
 def _inference(
@@ -81,40 +91,21 @@ def _inference(
             tasks, run_in_order(partial(_trials, untreated), items, report, executor), strict=True
         ):
             outcomes.setdefault((d, method), []).extend(new)
-            yield pd.DataFrame(
-                [
-                    (size, m.short_label, m.key, len(seen), *np.mean(seen, axis=0))
-                    for (size, m), seen in outcomes.items()
-                ],
-                columns=["d", "method", "key", "runs", "coverage", "power"],
-            )
+            yield pd.DataFrame([_inference_row(*case, seen) for case, seen in outcomes.items()])
 
 
-def paper_sentence(preset: str, table: pd.DataFrame) -> str:
-    """What a study's results so far say."""
-    if preset == "inference":
-        fewest = table[table["d"] == table["d"].min()]
-        powers = ", ".join(f"{row.method} {row.power:.0%}" for row in fewest.itertuples())
-        return (
-            f"The 95% intervals covered the true effect in {table['coverage'].min():.0%} to "
-            f"{table['coverage'].max():.0%} of runs. Power at d = {table['d'].min()}: {powers}."
-        )
-    last = table[table["d"] == table["d"].max()]
-    if preset == "sensitivity":
-        times = last["ms_per_draw"][last["key"] == LangevinGradient.key]
-        return f"At d = {table['d'].max()}, LGR takes {times.min():.2g} to {times.max():.2g} ms a draw, by its tuning."
-    return f"At d = {table['d'].max()}: {outcome_sentence(last)}"
+def paper_size(preset: str, full: bool) -> tuple[tuple[int, ...], int, float]:
+    """The values of d, the runs at each, and the seconds that a method may take for them."""
+    chosen = PRESETS[one_of(preset, "preset", PRESETS)]
+    return (chosen.full, FULL_RUNS, 60.0) if full else (chosen.quick, chosen.quick_runs, 1.0)
 
 
 def paper_study(
     preset: str, *, full: bool = False, executor: Executor | None = None, progress: Progress | None = None
 ) -> Iterator[pd.DataFrame]:
     """Run one of `PRESETS`, at a quick size or at the paper's."""
-    chosen = PRESETS[one_of(preset, "preset", PRESETS)]
-    dimensions, runs = (chosen.full, FULL_RUNS) if full else (chosen.quick, chosen.quick_runs)
+    dimensions, runs, allowance = paper_size(preset, full)
     if preset == "inference":
         return _inference(dimensions, runs, executor, progress)
-    allowance = 60.0 if full else 1.0
-    return sweep(
-        "d", dimensions, _case, chosen.methods, draws=runs, allowance=allowance, executor=executor, progress=progress
-    )
+    methods = PRESETS[preset].methods
+    return sweep("d", dimensions, _case, methods, draws=runs, allowance=allowance, executor=executor, progress=progress)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..checks import one_of
 from ..design import Design
+from ..errors import InputError
 from ..samplers import LangevinGradient, Method
 from .comparison import head_to_head, summary_table, sweep
 from .simulation import paper_setting
@@ -21,10 +22,12 @@ TUNING_GRID = (0.01, 0.1, 0.5, 1.0, 10.0)
 
 def _variant(design: Design, *, rows: int | None = None, columns: int | None = None, acceptance: float) -> Design:
     frame = design.model.frame if rows is None else design.model.frame.sample(rows, random_state=0)
+    treated = design.n_treated if rows is None else max(1, rows * design.n_treated // design.n_units)
     return Design(
         frame,
         covariates=design.covariates[:columns],
-        n_treated=design.n_treated if rows is None else max(1, rows * design.n_treated // design.n_units),
+        arms=design.arms,
+        n_treated=treated if design.arms is None else None,
         strata=design.strata,
         clusters=design.clusters,
         acceptance=acceptance,
@@ -40,7 +43,8 @@ def scaling_on_data(design: Design, axis: str, methods: Sequence[Method], **opti
             axis, values, lambda d: (_variant(design, columns=d, acceptance=acceptance), None), methods, **options
         )
     if axis == "n":
-        fewest = 4 * (design.rank + len(design.model.structure.sizes))
+        structure = design.model.structure
+        fewest = max(4 * (design.rank + len(structure.sizes)), 1 / structure.shares.min())
         values = [*(n for n in AXES["n"] if fewest <= n < design.n_units and not design.clusters), design.n_units]
 
         def subset(n: int) -> tuple[Design, None]:
@@ -51,7 +55,14 @@ def scaling_on_data(design: Design, axis: str, methods: Sequence[Method], **opti
 
 
 def scaling_simulated(
-    axis: str, methods: Sequence[Method], *, n: int = 500, d: int = 10, acceptance: float = 0.01, **options: Any
+    axis: str,
+    methods: Sequence[Method],
+    *,
+    n: int = 500,
+    d: int = 10,
+    acceptance: float = 0.01,
+    arms: int = 2,
+    **options: Any,
 ) -> Iterator[pd.DataFrame]:
     """Vary one of n, d and the acceptance probability, on normal covariates. Keeps to n ≥ 2d."""
     fixed = {"n": n, "d": d, "acceptance": acceptance}
@@ -59,9 +70,11 @@ def scaling_simulated(
 
     def case(value: float) -> tuple[Design, None]:
         chosen = cases[value]
-        return Design(paper_setting(chosen["n"], chosen["d"]).frame, acceptance=chosen["acceptance"]), None
+        return Design(paper_setting(chosen["n"], chosen["d"]).frame, arms=arms, acceptance=chosen["acceptance"]), None
 
-    return sweep(axis, [v for v, chosen in cases.items() if chosen["n"] >= 2 * chosen["d"]], case, methods, **options)
+    if not (values := [value for value, chosen in cases.items() if chosen["n"] >= 2 * chosen["d"]]):
+        raise InputError("This study needs at least twice as many units as covariates. Raise n, or lower d.")
+    return sweep(axis, values, case, methods, **options)
 
 
 def tuning_grid(design: Design, grid: Sequence[float] = TUNING_GRID, **options: Any) -> Iterator[pd.DataFrame]:

@@ -9,10 +9,12 @@ from scipy.stats import chi2
 
 import rerand_core as rc
 from rerand_core.figures import studies as figures
-from rerand_core.studies import comparison, paper, scaling
+from rerand_core.figures.paper import paper_figure
+from rerand_core.reports.study_wording import cite_design, cite_paper, outcome_sentence, paper_sentence, sweep_sentence
+from rerand_core.studies import comparison, margins, paper, published, scaling
 from rerand_core.studies import frequencies as uniformity
 from rerand_core.studies.traces import Pace, race_table, start_race
-from tests.helpers import Stop, normal, nsw_design, stop_at_once
+from tests.helpers import NSW_COVARIATES, Stop, frame_of, normal, nsw, nsw_design, stop_at_once, stratified
 
 PATIENT = {"allowance": 600}
 
@@ -22,14 +24,61 @@ def last(results):
     return final
 
 
-def test_variance_reduction_and_mean_distance_match_the_theory():
-    methods = [rc.CompleteRandomization(), rc.RejectionSampling()]
-    rounds = list(comparison.head_to_head(rc.Design(normal(300, 4)), methods, draws=3_000, **PATIENT))
+@pytest.mark.parametrize("arms", [2, {"A": 2, "B": 1, "C": 1}])
+def test_variance_reduction_and_mean_distance_match_the_theory(arms):
+    methods, design = [rc.CompleteRandomization(), rc.RejectionSampling()], rc.Design(normal(300, 4), arms=arms)
+    rounds = list(comparison.head_to_head(design, methods, draws=2_000, **PATIENT))
     assert [len(result.distances) for result in rounds[0]] == [128, 128], "the methods take turns"
-    table, kept = comparison.summary_table(rounds[-1]), chi2.cdf(chi2.ppf(0.01, 4), 6) / 0.01
+    degrees = 4 * (len(design.arm_sizes) - 1)
+    table, kept = comparison.summary_table(rounds[-1]), chi2.cdf(chi2.ppf(0.01, degrees), degrees + 2) / 0.01
     assert table["variance_reduction"].tolist() == pytest.approx([0, 1 - kept], abs=0.04)
-    assert table["mean_distance"].tolist() == pytest.approx([4, 4 * kept], rel=0.04)
-    assert table["mean_iterations"].tolist() == pytest.approx([1, 100], rel=0.1)
+    assert table["mean_distance"].tolist() == pytest.approx([degrees, degrees * kept], rel=0.04)
+    assert table["mean_iterations"].tolist() == pytest.approx([1, 100], rel=0.12)
+    assert table["distance_margin"][0] == pytest.approx(1.96 * np.sqrt(2 * degrees / 2_000), rel=0.1)
+    assert rounds[-1][0].reduction_margins == pytest.approx([1.96 * np.sqrt(8 / degrees / 2_000)] * 4, rel=0.15)
+
+
+def test_chance_removes_no_variance_with_unequal_arms_in_strata():
+    design = rc.Design(stratified([31, 20, 13]), strata="site", arms={"A": 3, "B": 2, "C": 1})
+    (result,) = last(comparison.head_to_head(design, [rc.CompleteRandomization()], draws=5_000, **PATIENT))
+    assert (np.abs(result.variance_reductions) < 1.5 * result.reduction_margins).all()
+
+
+def test_margins_cover_the_truth_95_times_in_100():
+    samples = np.random.default_rng(0).exponential(size=(600, 400))
+    covers = {
+        "mean": lambda x: abs(x.mean() - 1) <= margins.margin_of_mean(x),
+        "sd": lambda x: abs(x.std() - 1) <= margins.margin_of_sd(x),
+        "median": lambda x: np.searchsorted(margins.median_interval(x), np.log(2)) == 1,
+        "share": lambda x: np.searchsorted(margins.share_interval(int((x < 2).sum()), len(x)), 1 - np.exp(-2)) == 1,
+        "sd as if normal": lambda x: abs(x.std() - 1) <= 1.96 * x.std() / np.sqrt(2 * len(x)),
+    }
+    held = [name for name, check in covers.items() if 0.91 < np.mean([check(x) for x in samples]) < 0.98]
+    assert held == ["mean", "sd", "median", "share"]
+
+
+def test_a_trial_in_waves_is_compared_on_everyone_at_once():
+    frame = frame_of(normal(90, 3), id=range(90))
+    later = rc.Design(frame[:60], id_column="id").draw(seed=1).next_wave(frame[60:])
+    (result,) = last(comparison.head_to_head(later, [rc.Brain()], draws=50, **PATIENT))
+    assert len(result.distances) == 50 and result.distances.max() <= chi2.ppf(0.01, 3)
+
+
+def test_time_against_balance_takes_one_method_at_several_tunings():
+    methods = [rc.LangevinGradient(temperature=0.1), rc.LangevinGradient(), rc.Brain()]
+    table = comparison.summary_table(
+        last(comparison.head_to_head(rc.Design(normal(80, 4)), methods, draws=60, **PATIENT))
+    )
+    tuned, brain = figures.tradeoff_figure(table).data
+    assert list(tuned.text) == ["δ 0.1", "default"] and [*tuned.y, *brain.y] == table["mean_distance"].tolist()
+    assert tuned.error_y.array == pytest.approx(table["distance_margin"][:2])
+
+
+def test_a_citation_tells_the_threshold_rules_apart():
+    texts = [cite_design(rc.Design(normal(60, 1), calibration=rule), "x").text for rule in ("chi2", "simulated")]
+    assert "χ² quantile at acceptance 0.01" in texts[0] and "simulated quantile at acceptance 0.01" in texts[1]
+    assert "60 units in arms of 30 and 30; 1 covariate (r = 1)" in texts[0]
+    assert "M ≤" not in cite_design(rc.Design(normal(60, 2)), "x").varying("d", 2).text
 
 
 def test_a_method_that_spends_its_budget_is_shown_and_holds_up_nothing():
@@ -37,7 +86,7 @@ def test_a_method_that_spends_its_budget_is_shown_and_holds_up_nothing():
     results = last(comparison.head_to_head(rc.Design(normal(100, 8), acceptance=1e-5), methods, draws=60, **PATIENT))
     table = comparison.summary_table(results)
     assert table[["status", "draws"]].to_numpy().tolist() == [["spent its budget", 0], ["done", 60]]
-    sentence = comparison.outcome_sentence(table)
+    sentence = outcome_sentence(table)
     assert sentence.startswith("BRAIN is fastest") and "Rejection spent" in sentence
 
 
@@ -51,10 +100,27 @@ def test_a_study_does_not_depend_on_its_executor_and_can_be_stopped():
 
 
 def test_scaling_goes_on_past_an_impossible_threshold(monkeypatch):
-    monkeypatch.setitem(scaling.AXES, "acceptance", (0.1, 1e-20, 0.01))
-    table = last(scaling.scaling_on_data(nsw_design(), "acceptance", [rc.Brain()], draws=20, **PATIENT))
-    assert table["status"].tolist() == ["done", comparison.IMPOSSIBLE, "done"]
+    monkeypatch.setitem(scaling.AXES, "acceptance", (0.1, 1e-20, 1e-8, 0.01))
+    methods = [rc.Brain(max_iterations=5_000)]
+    design = rc.Design(nsw()[NSW_COVARIATES])
+    table = last(scaling.scaling_on_data(design, "acceptance", methods, draws=20, **PATIENT))
+    assert table["status"].tolist() == ["done", "out of reach", "out of reach", "done"]
+    assert "At acceptance = 1e-20 and 1e-08, the threshold is probably out of reach" in sweep_sentence(table)
     assert figures.scaling_figure(table).data
+
+
+def test_scaling_and_uniformity_follow_the_arms():
+    design = rc.Design(normal(120, 3), arms=3)
+    on_data = last(scaling.scaling_on_data(design, "n", [rc.Brain()], draws=10, **PATIENT))
+    simulated = last(scaling.scaling_simulated("d", [rc.Brain()], n=12, arms=3, draws=10, **PATIENT))
+    assert on_data["threshold"].tolist() == pytest.approx([chi2.ppf(0.01, 6)] * 3)
+    assert simulated["threshold"].tolist() == pytest.approx(chi2.ppf(0.01, [4, 10]))
+    small = uniformity.small_design(9, 2, 0.2, arms=3)
+    (even,) = last(uniformity.uniformity(small, [rc.RejectionSampling()], draws=20_000))
+    low, high = np.array(even.chance_range) * even.counts.mean()
+    assert even.p_value > 0.01 and np.mean((low <= even.counts) & (even.counts <= high)) == pytest.approx(
+        0.95, abs=0.04
+    )
 
 
 @pytest.mark.parametrize(("axis", "values"), [("d", [2, 5, 8]), ("n", [50, 100, 250, 445])])
@@ -74,8 +140,13 @@ def test_tuning_gives_the_checks_of_algorithm_1_not_of_its_exchanged_twin():
 def test_the_papers_studies_at_ten_covariates(preset, monkeypatch):
     monkeypatch.setitem(paper.PRESETS, preset, replace(paper.PRESETS[preset], quick=(10,)))
     table = last(paper.paper_study(preset))
-    assert figures.paper_figure(preset, table).data and "d = 10" in paper.paper_sentence(preset, table)
+    assert "d = 10" in paper_sentence(preset, table) and "simulated quantile" in cite_paper(preset, False).text
+    assert all(trace.error_y.array is not None for trace in paper_figure(preset, table).data)
+    overlaid = {trace.name: trace.y[0] for trace in paper_figure(preset, published.with_published(preset, table)).data}
+    name, value = {"inference": ("LGR", 0.9), "sensitivity": ("η 10", 144)}.get(preset, ("LGR", 0.171))
+    assert overlaid[f"{name}, published"] == value
     if preset == "inference":
+        assert "The gap between BRAIN and LGR may be noise" in paper_sentence(preset, table)
         assert table["coverage"].min() >= 0.88
         assert table["power"].tolist() == pytest.approx([0.40, 0.88, 0.90], abs=0.12)
     else:

@@ -1,34 +1,23 @@
 """The controls that the studies share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 import rerand_core as rc
-from pages.ui.session import jobs
 from pages.ui.session.plan import Plan, current_plan
 from pages.ui.session.state import Setting
 from pages.ui.widgets.acceptance import acceptance_slider
-from pages.ui.widgets.downloads import download_table
-from rerand_core.design import Progress
+from rerand_core.design import MOST_ARMS, Progress
+from rerand_core.reports import SIMULATED, Citation, cite_design
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import paper_setting
 
-STUDY = Setting("study", "Head to head")
+DATA = Setting("compare-data", "Active")
+SIMULATED_ACCEPTANCE = Setting("compare-acceptance", 0.01)
 DRAWS_HELP = "Accepted assignments to draw with each method."
-LEGEND = (
-    "Bands are 95% bootstrap intervals. A cross marks a method that ran out of budget or time; "
-    "a missing point, one that finished no draw."
-)
-
-
-class Study(NamedTuple):
-    signature: object
-    work: jobs.Work[Any]
-    show: Callable[[Any], None]
+_RULES = {"chi2": "χ² quantile", "simulated": "Simulated quantile"}
 
 
 @dataclass(frozen=True)
@@ -39,22 +28,54 @@ class Subject:
     n: int = 500
     d: int = 10
     acceptance: float = 0.01
+    arms: int = 2
+    calibration: str = "chi2"
 
     def design(self, progress: Progress) -> rc.Design:
         if self.plan:
-            return self.plan.build(progress)
-        return rc.Design(paper_setting(self.n, self.d).frame, acceptance=self.acceptance)
+            return replace(self.plan, criterion=replace(self.plan.criterion, more_to_come=False)).build(progress)
+        frame = paper_setting(self.n, self.d).frame
+        return rc.Design(
+            frame, arms=self.arms, acceptance=self.acceptance, calibration=self.calibration, progress=progress
+        )
+
+    def cite(self, design: rc.Design, runs: str, seed: int) -> Citation:
+        data = SIMULATED
+        if self.plan:
+            chosen = self.plan.criterion
+            data = chosen.dataset.name + " (sample data)" * chosen.dataset.is_sample
+            data += ", allocated here all at once and not in waves" * chosen.more_to_come
+        return cite_design(design, data)._replace(runs=runs, seed=seed)
+
+    @property
+    def plain(self) -> "Subject":
+        """Under the one criterion that carries over to other rows, covariates and acceptances."""
+        if not self.plan:
+            return self
+        criterion, acceptance = replace(self.plan.criterion, metric=rc.Mahalanobis()), self.plan.acceptance or 0.01
+        return Subject(
+            replace(self.plan, criterion=criterion, acceptance=acceptance, threshold=None, calibration="chi2")
+        )
 
 
-def choose_subject() -> Subject:
-    help = "The active data come with the covariates, arm sizes and threshold of the Design page."
-    source = Setting("compare-data", "Active")
-    if st.radio("Data", ("Active", "Simulated"), horizontal=True, help=help, **source.tie()) == "Active":
+def choose_subject(*, any_rule: bool = True) -> Subject:
+    help = "The active data come with the covariates, arms and threshold of the Design page."
+    if st.radio("Data", ("Active", "Simulated"), horizontal=True, help=help, **DATA.tie()) == "Active":
         return Subject(replace(current_plan(), method=rc.LangevinGradient()))
     left, right = st.columns(2)
-    n = left.number_input("Units (n)", 6, 100_000, step=50, help="Half are treated.", **Setting("compare-n", 500).tie())
+    n = left.number_input("Units (n)", 6, 100_000, step=50, help="In equal arms.", **Setting("compare-n", 500).tie())
     d = right.number_input("Covariates (d)", 1, 2_000, help="Independent and normal.", **Setting("compare-d", 50).tie())
-    return Subject(None, n, d, acceptance_slider(Setting("compare-acceptance", 0.01)))
+    acceptance, rule = acceptance_slider(SIMULATED_ACCEPTANCE), "chi2"
+    with st.expander("Arms and threshold rule" if any_rule else "Arms"):
+        arms = st.number_input("Arms", 2, MOST_ARMS, help="Of equal size.", **Setting("compare-arms", 2).tie())
+        if any_rule:
+            help = (
+                "With many covariates the χ² quantile accepts fewer assignments than it says, so rejection needs "
+                "more tries. The study of the paper uses the simulated one."
+            )
+            setting = Setting("compare-rule", rule)
+            rule = st.radio("Threshold rule", _RULES, format_func=_RULES.__getitem__, help=help, **setting.tie())
+    return Subject(None, n, d, acceptance, arms, rule)
 
 
 def choose_methods() -> tuple[Method, ...]:
@@ -70,9 +91,13 @@ def choose_methods() -> tuple[Method, ...]:
     return tuple(method() for key, method in METHODS.items() if key in keys)
 
 
+def choose_seed(help: str = "The same seed gives the same draws; only their times vary.") -> int:
+    return st.number_input("Seed", 0, 10**15, help=help, **Setting("compare-seed", 1).tie())
+
+
 def choose_effort(key: str, draws: int, seconds: float) -> dict[str, Any]:
-    left, right = st.columns(2)
     help = "A method that has used this much computing time drops out, so that it holds up nothing."
+    left, right = st.columns(2)
     return {
         "draws": left.number_input(
             "Draws", 10, 1_000_000, step=500, help=DRAWS_HELP, **Setting(f"draws-{key}", draws).tie()
@@ -80,14 +105,5 @@ def choose_effort(key: str, draws: int, seconds: float) -> dict[str, Any]:
         "allowance": right.number_input(
             "Seconds each", 0.1, 600.0, step=1.0, format="%g", help=help, **Setting(f"seconds-{key}", seconds).tie()
         ),
+        "seed": choose_seed(),
     }
-
-
-def job_name() -> str:
-    """Of the study on show. Each has its own job, so that its results outlast a look at another."""
-    return f"compare-{STUDY.value}"
-
-
-def csv_button(name: str, table: pd.DataFrame) -> None:
-    job = jobs.find(job_name())
-    download_table("Download CSV", f"{name}.csv", table, growing=job is not None and job.running)

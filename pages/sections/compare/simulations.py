@@ -1,31 +1,43 @@
 """Studies that simulate their own data: the paper's figures, and uniformity."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
-from streamlit.column_config import NumberColumn
+from streamlit.column_config import NumberColumn, TextColumn
 
-from pages.ui.charts.chart import chart
 from pages.ui.session.state import Setting
 from rerand_core import figures, studies
 from rerand_core.design import Progress
+from rerand_core.reports import SIMULATED, cite_design, cite_paper, p_text, paper_sentence
 
-from .setup import DRAWS_HELP, LEGEND, Study, choose_methods, csv_button
+from .findings import LEGEND, Finding, Study
+from .setup import DRAWS_HELP, choose_methods, choose_seed
+
+_PUBLISHED = Setting("paper-published", False)
+_SWAPS = "The ranking may differ from the paper's: here a swap updates M instead of computing it afresh."
+_PAPER_NOTES = {
+    "low": f"{_SWAPS} {LEGEND}",
+    "high": f"{_SWAPS} {LEGEND}",
+    "inference": "Bars are 95% intervals.",
+    "sensitivity": f"This differs from the paper's figure, whose runs appear to have δ and η exchanged. {LEGEND}",
+}
+# Units and arms with few enough assignments to list.
+_SMALL = ((10, 2), (12, 2), (14, 2), (16, 2), (18, 2), (9, 3), (12, 3), (8, 4))
 
 
-def _show_paper(preset: str, table: pd.DataFrame) -> None:
-    st.markdown(studies.paper_sentence(preset, table))
-    chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
-    if preset != "inference":
-        departure = (
-            "This differs from the paper's figure, whose runs appear to have δ and η exchanged."
-            if preset == "sensitivity"
-            else "The ranking may differ from the paper's: here a swap updates M instead of computing it afresh."
-        )
-        st.caption(f"{departure} {LEGEND}")
-    csv_button(f"paper-{preset}", table)
+def _show_paper(preset: str, finding: Finding) -> None:
+    table, note = finding.result, _PAPER_NOTES[preset]
+    if _PUBLISHED.value:
+        table = studies.with_published(preset, table)
+        credit = f"published values from {studies.CREDIT}"
+        finding = finding._replace(citation=finding.citation._replace(data=f"{finding.citation.data} ({credit})"))
+        note += f" Diamonds are the {credit}: 1,000 runs on another sample of covariates, so expect some gap."
+    st.markdown(paper_sentence(preset, table))
+    finding.chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
+    st.caption(note)
+    finding.download(f"paper-{preset}", table)
 
 
 def reproduce() -> Study:
@@ -43,47 +55,61 @@ def reproduce() -> Study:
     )
     size = Setting("paper-size", "Quick")
     full = st.radio("Size", ("Quick", "Full"), horizontal=True, help=help, **size.tie()) == "Full"
-    st.caption("This study simulates its own data.")
-    return Study(
-        (preset, full),
-        lambda progress: studies.paper_study(preset, full=full, progress=progress),
-        partial(_show_paper, preset),
-    )
+    help = "The SD, power and checks in the author's result files. Their times are from another computer, so left out."
+    st.toggle("Published values", help=help, **_PUBLISHED.tie())
+
+    def work(progress: Progress) -> Iterator[Finding]:
+        return map(
+            partial(Finding, cite_paper(preset, full)), studies.paper_study(preset, full=full, progress=progress)
+        )
+
+    return Study((preset, full), work, partial(_show_paper, preset))
 
 
-def _show_uniformity(results: list[studies.Frequencies]) -> None:
+def _show_uniformity(finding: Finding) -> None:
+    results = finding.result
     st.markdown(
-        f"Each point is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps them all "
-        "near 1, and its distance from uniform at the noise floor."
+        f"Each point is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps 95% of "
+        "them between the lines, and its distance from uniform at the noise floor."
     )
-    chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")
+    finding.chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")
     config: dict[str, Any] = {
         "method": "Method",
         "distance_from_uniform": NumberColumn("Distance from uniform", format="%.3f", help="Total variation."),
         "noise_floor": NumberColumn(
             "Noise floor", format="%.3f", help="What an exactly uniform sampler shows with this many draws."
         ),
-        "p_value": NumberColumn("Goodness-of-fit p", format="%.3f", help="Small values reject uniformity."),
+        "p_value": TextColumn("Goodness-of-fit p", help="Small values reject uniformity."),
     }
-    st.dataframe(studies.uniformity_table(results)[list(config)], column_config=config, hide_index=True)
-    csv_button("frequencies", studies.frequency_table(results))
+    table = studies.uniformity_table(results)[list(config)]
+    st.dataframe(table.assign(p_value=table["p_value"].map(p_text)), column_config=config, hide_index=True)
+    finding.download("frequencies", studies.frequency_table(results))
 
 
 def how_uniform() -> Study:
-    methods, (left, right) = choose_methods(), st.columns(2)
-    n = left.selectbox(
-        "Units (n)", (10, 12, 14, 16, 18), help="Few enough to list every assignment.", **Setting("uniform-n", 16).tie()
+    methods = choose_methods()
+    n, arms = st.selectbox(
+        "Units (n)",
+        _SMALL,
+        format_func="{0[0]} in {0[1]} arms".format,
+        help="Few enough to list every assignment.",
+        **Setting("uniform-n", (16, 2)).tie(),
     )
-    d = right.number_input("Covariates (d)", 1, 8, help="Independent and normal.", **Setting("uniform-d", 4).tie())
-    acceptance = left.selectbox(
+    left, right = st.columns(2)
+    d = left.number_input("Covariates (d)", 1, 8, help="Independent and normal.", **Setting("uniform-d", 4).tie())
+    acceptance = right.selectbox(
         "Acceptance", (0.2, 0.1, 0.05, 0.02), help="The acceptance probability.", **Setting("uniform-p", 0.1).tie()
     )
-    draws = right.number_input(
-        "Draws", 1_000, 2_000_000, step=50_000, help=DRAWS_HELP, **Setting("uniform-draws", 100_000).tie()
-    )
-    st.caption("This study simulates its own data.")
+    setting = Setting("uniform-draws", 100_000)
+    draws = left.number_input("Draws", 1_000, 2_000_000, step=50_000, help=DRAWS_HELP, **setting.tie())
+    with right:
+        seed = choose_seed("The same seed gives the same draws.")
 
-    def work(progress: Progress) -> Any:
-        return studies.uniformity(studies.small_design(n, d, acceptance), methods, draws=draws, progress=progress)
+    def work(progress: Progress) -> Iterator[Finding]:
+        design = studies.small_design(n, d, acceptance, arms)
+        citation = cite_design(design, SIMULATED)._replace(runs=f"{draws:,} draws each", seed=seed)
+        return map(
+            partial(Finding, citation), studies.uniformity(design, methods, draws=draws, seed=seed, progress=progress)
+        )
 
-    return Study((methods, n, d, acceptance, draws), work, _show_uniformity)
+    return Study((methods, n, arms, d, acceptance, draws, seed), work, _show_uniformity)

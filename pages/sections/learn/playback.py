@@ -1,7 +1,7 @@
 """Step through a lesson's frames, or play them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -47,7 +47,7 @@ def counter_input(counter: Counter) -> int:
     if (position := _playing(counter)) is not None:
         st.number_input(counter.label, value=None, placeholder="playing", width=130, disabled=True, help=counter.help)
         return position
-    options = linked(counter.key, counter.help) | {"value": None if counter.opens_at_end else "min"}
+    options: dict[str, Any] = linked(counter.key, counter.help) | {"value": None if counter.opens_at_end else "min"}
     chosen = st.number_input(counter.label, counter.first, counter.most, placeholder="last", width=130, **options)
     return counter.most if chosen is None else chosen
 

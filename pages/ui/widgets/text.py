@@ -10,7 +10,7 @@ _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _REWRITTEN = re.compile(r"(:(?=[\w+/-]+:|//)|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==))", re.IGNORECASE)
 _OPTION = re.compile(
     r" \((column_types|missing_codes|day_first|header_row|encoding|decimal|separator|sheet|max_iterations|n_treated"
-    r"|proposals_per_unit)\)(?=[.,])"
+    r"|proposals_per_unit|keep_rows|skip_rows|hidden_rows|last_year|swapped_dates)\)(?=[.,])"
 )
 
 

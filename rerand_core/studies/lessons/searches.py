@@ -3,15 +3,25 @@
 import math
 from functools import cache, lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ...analysis import acceptance_for_reduction
 from ...arrays import Floats, Ints
 from ...design import Design, Step
-from ...samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling, relax
-from ..comparison import OUT_OF_BUDGET, head_to_head
+from ...samplers import (
+    Brain,
+    CompleteRandomization,
+    LangevinGradient,
+    Method,
+    PairSwitching,
+    Problem,
+    RejectionSampling,
+    relax,
+)
+from ..comparison import head_to_head
+from ..measurement import OUT_OF_BUDGET
 from ..simulation import paper_setting
 from .balance import ellipse_of, mean_differences
 
@@ -38,7 +48,8 @@ def search_paths(reduction: float, seed: int) -> Paths:
     design = Design(x, acceptance=acceptance)
     shuffles = design.with_method(CompleteRandomization()).sample(200, seed=seed)
     start = shuffles.assignments[np.argmax(shuffles.distances > _BAD_START)]
-    differences, arrivals = {}, {}
+    differences: dict[Method, Floats] = {}
+    arrivals: dict[Method, int | None] = {}
     for method in (RejectionSampling(), PairSwitching(), LangevinGradient()):
         # A seed fixes which rows a chain treats first, so the people of `start` are seated in those rows.
         first = next(design.with_method(method).watch(seed=seed)).assignment
@@ -115,11 +126,12 @@ def lesson_design(method: LangevinGradient, acceptance: float) -> Design:
 @lru_cache(maxsize=32)
 def inside_langevin(method: LangevinGradient, acceptance: float) -> LangevinChain:
     design = lesson_design(method, acceptance)
+    problem = cast(Problem, design.model.problem)  # two arms
     chain = list(islice(design.watch(seed=1), LGR_STEPS + 1))
 
     def opened(here: Step, after: Step | None) -> LangevinStep:
         scores = np.asarray(here.scores)
-        soft, _, gradient = relax(design.model.problem, scores, here.assignment.astype(np.int8), method.temperature)
+        soft, _, gradient = relax(problem, scores, here.assignment.astype(np.int8), method.temperature)
         drift = -method.learning_rate * gradient
         noise = None if after is None else np.asarray(after.scores) - scores - drift
         return LangevinStep(here.iteration, here.distance, here.accepted, scores, here.assignment, soft, drift, noise)

@@ -1,0 +1,82 @@
+"""Studies of one method at several tunings."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+import rerand_core as rc
+from pages.ui.session.plan import choose_method
+from pages.ui.session.state import Setting
+from rerand_core import figures, studies
+from rerand_core.design import Progress
+from rerand_core.reports import outcome_sentence
+from rerand_core.samplers import METHODS, Method
+
+from .findings import LEGEND, Finding, Study, effort_text, is_running, on_subject
+from .setup import choose_effort, choose_methods, choose_subject
+
+_SETTINGS = {
+    f"{method.short_label}: {spec.label}": (method(), name)
+    for method in METHODS.values()
+    for name, spec in method.tunings().items()
+    if spec.stops
+}
+
+
+def _choose_tunings() -> list[Method]:
+    help = "This method runs at each of the values below, and the others at their defaults."
+    label = st.selectbox("Tune", _SETTINGS, help=help, **Setting("tradeoff-setting", next(iter(_SETTINGS))).tie())
+    method, name = _SETTINGS[label]
+    stops = method.tunings()[name].stops
+    usual = stops.index(getattr(method, name))
+    nearby = Setting(f"tradeoff-{label}", [stop for place, stop in enumerate(stops) if place - usual in (-4, -2, 0, 2)])
+    values = st.multiselect("Values", stops, format_func="{:g}".format, help="One point for each.", **nearby.tie())
+    return [replace(method, **{name: value}) for value in sorted(values)]
+
+
+def _show_tradeoff(finding: Finding) -> None:
+    st.markdown(f"Lower left is faster and better balanced. {outcome_sentence(finding.result)}")
+    finding.chart(figures.tradeoff_figure(finding.result), "tradeoff", "Mean distance against time per draw")
+    st.caption(f"{LEGEND} A lower distance also leaves less to chance: see **How uniform?**")
+    finding.download("time-and-balance", finding.result)
+
+
+def trade_off() -> Study:
+    subject, untuned, tuned = choose_subject(), choose_methods(), _choose_tunings()
+    methods = [*tuned, *(method for method in untuned if not tuned or method.key != tuned[0].key)]
+    effort = choose_effort("tradeoff", 1_000, 0.5)
+
+    def run(design: rc.Design, progress: Progress) -> Iterator[pd.DataFrame]:
+        return map(studies.summary_table, studies.head_to_head(design, methods, progress=progress, **effort))
+
+    return Study((subject, methods, effort), on_subject(subject, *effort_text(effort), run), _show_tradeoff)
+
+
+def _show_grid(finding: Finding) -> None:
+    table = finding.result
+    st.markdown("LGR's time for one draw, with its 95% margin, and its median number of checks. Yellow is fastest.")
+    finding.chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
+    if is_running():
+        return
+    ranked = table.sort_values("ms_per_draw")
+    cells = {
+        f"δ = {delta:g}, η = {eta:g}": (delta, eta)
+        for delta, eta in zip(ranked["temperature"], ranked["learning_rate"], strict=True)
+    }
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        delta, eta = cells[st.selectbox("Cell", cells, help="Fastest first.", width=200)]
+        if st.button("Send to the Design page", help="Choose LGR with these settings."):
+            choose_method(rc.LangevinGradient(temperature=delta, learning_rate=eta))
+            st.switch_page("pages/design.py")
+        finding.download("tuning", table)
+
+
+def tune() -> Study:
+    subject, effort = choose_subject(), choose_effort("tuning", 200, 0.3)
+
+    def run(design: rc.Design, progress: Progress) -> Iterator[pd.DataFrame]:
+        return studies.tuning_grid(design, progress=progress, **effort)
+
+    return Study((subject, effort), on_subject(subject, *effort_text(effort), run), _show_grid)
