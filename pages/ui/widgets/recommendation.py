@@ -7,7 +7,7 @@ import streamlit as st
 import rerand_core as rc
 from rerand_core.design import WeakStrata, weak_strata
 from rerand_core.samplers import Method
-from rerand_core.studies import Obstacle, Outlook
+from rerand_core.studies import Outlook
 
 from ..session.datasets import active_dataset, role_settings
 from ..session.plan import Plan, choose_acceptance, choose_method
@@ -32,12 +32,11 @@ def _warn(notes: list[str], label: str, help: str, fix: Callable[[], None]) -> N
         st.button(label, on_click=fix, help=help, icon=":material/build:")
 
 
-def show_obstacle(view: Outlook | Obstacle | None) -> None:
+def show_obstacle(view: Outlook | None) -> None:
     """Too few assignments pass, or none does."""
-    obstacle = view.obstacle if isinstance(view, Outlook) else view
-    if obstacle is None:
+    if view is None or view.obstacle is None:
         return
-    note, remedy = obstacle
+    note, remedy = view.obstacle
     if remedy is None:
         show_warnings([note])
     elif isinstance(remedy, Method):
