@@ -1,6 +1,9 @@
 """Array types, and the compiler settings that all kernels share."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,8 +27,19 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+@cache
+def _sources_digest(package: str) -> str:
+    """Of all that a kernel of this package can call: the package, the samplers and this file."""
+    here = Path(__file__)
+    files = {here, *(file for name in (package, "samplers") for file in (here.parent / name).rglob("*.py"))}
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:12]
+
+
 def kernel(function: Function) -> Function:
     """Compile with Numba, cached on disk and free of the GIL."""
+    # Numba checks only a kernel's own file, not those of the kernels that it calls. It names the cache after this.
+    root, _, inner = function.__module__.partition(".")
+    function.__qualname__ += "_" + _sources_digest(inner.partition(".")[0] if root == __package__ else "samplers")
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable cache folder: compile once a process
