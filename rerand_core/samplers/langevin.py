@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, kernel
+from ..arrays import Arms, Floats, Ints, kernel, subroutine
 from .arms.gradients import advance_langevin, new_slope, soft_gradient
 from .arms.problem import ArmsProblem
 from .arms.scores import new_scores, shown_scores
@@ -38,7 +38,7 @@ class _Batch(NamedTuple):
     accepted: Ints  # one element
 
 
-@kernel
+@subroutine
 def _logistic(scores: Floats, cut: float, temperature: float, soft: Floats) -> None:
     rate = 1 / (64 * temperature)
     for i in range(len(scores)):
@@ -75,7 +75,7 @@ def differentiate(n_treated: int, soft: Floats, imbalance: Floats, temperature: 
     return scale * length
 
 
-@kernel
+@subroutine
 def _move(
     problem: Problem,
     chains: Chains,
@@ -105,7 +105,7 @@ def _move(
             theta[i] += grid * np.rint(GRID_PER_NOISE * kicks[i] - drift * gradient[i])
 
 
-@kernel
+@subroutine
 def _check(problem: Problem, chains: Chains, batch: _Batch, width: int) -> None:
     scores, counts, hard, imbalances = (batch.scores, batch.counts, batch.work[:width], batch.imbalances[:width])
     for row in range(width):

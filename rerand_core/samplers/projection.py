@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, kernel
+from ..arrays import Arms, Floats, Ints, kernel, subroutine
 
 GRID_PER_NOISE = 256.0
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14, -1, -1))
 
 
-@kernel
+@subroutine
 def quick_exp(x: float) -> float:
     """exp(64x) by its series, held within e^±40: right to 14 digits, and it vectorizes where `math.exp` does not."""
     x, power = min(max(x, -0.625), 0.625), 0.0
@@ -21,7 +21,7 @@ def quick_exp(x: float) -> float:
     return power
 
 
-@kernel
+@subroutine
 def cut_below(scores: Floats, treated: int) -> float:
     """A value below the `treated` highest scores and above the rest. Bisection counts, which vectorizes."""
     low, high = -4.0, 4.0
@@ -62,7 +62,7 @@ def project(scores: Floats, bounds: Ints, counts: Ints, z: Arms | Floats) -> Non
                 arms[i] = ahead < treated
 
 
-@kernel
+@subroutine
 def boundary(scores: Floats, z: Arms) -> float:
     """Halfway between the lowest treated and the highest control score; ±inf if an arm is empty."""
     lowest, highest = np.inf, -np.inf
