@@ -5,7 +5,6 @@ beside it, and a unit would hardly have those numbers by chance.
 """
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -63,7 +62,7 @@ def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer:
         suspect[_first_of_last_statistics(values, slack, suspect) :] = True
     positions = np.flatnonzero(suspect & ~np.isnan(values).all(axis=1)).tolist()
     positions = positions[-min(_MOST_CANDIDATES, max(_MOST_WORK // len(rows), _LAST_ROWS)) :]
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         units = values[~suspect]
         candidates = [_candidate(grid, rows, at, bool(odd[at]), survey, values, slack, units) for at in positions]
         chances = _judged(candidates, values, above_footer)
@@ -163,7 +162,7 @@ def _candidate(
     claimed, counts = values[at], np.count_nonzero(~np.isnan(units), axis=0)
     shared = np.count_nonzero(np.abs(units - claimed) <= slack[at], axis=0) / np.maximum(counts, 1)
     # The density of a bell curve at its peak is 1 / (2.5 SD).
-    spread = np.nanstd(units, axis=0)
+    spread = np.sqrt(np.nansum((units - np.nansum(units, axis=0) / counts) ** 2, axis=0) / counts)
     chances = np.fmin(np.maximum(shared, 2 * slack[at] / (2.5 * spread)), 1)
     outside = ~((units + spread >= claimed).any(axis=0) & (units - spread <= claimed).any(axis=0)) & ~np.isnan(claimed)
     chances = np.maximum(chances, 1e-3) * np.where(outside & (counts > 3), 0.01, 1)
