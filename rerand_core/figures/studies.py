@@ -86,7 +86,8 @@ def tradeoff_figure(table: pd.DataFrame) -> go.Figure:
             mode="lines+markers+text",
             marker=status_markers(rows, 9),
             text=labels,
-            textposition=[("top right", "bottom left")[place % 2] for place in range(len(rows))],
+            textposition="bottom right",
+            textfont={"color": method_colour(str(key))},
             cliponaxis=False,
             error_x=error_bars(rows, "ms_per_draw"),
             error_y=error_bars(rows, "mean_distance"),
@@ -111,28 +112,23 @@ def _cell_label(row: dict[str, Any]) -> str:
         return str(row["status"])
     detail = OUT_OF_TIME if row["status"] == OUT_OF_TIME else f"checks: {row['median_iterations']:,.0f}"
     margin = (row["ms_high"] - row["ms_low"]) / 2 / row["ms_per_draw"]
-    return f"{row['ms_per_draw']:.2g} ms{f' ±{margin:.0%}' if margin >= 0 else ''}<br>{detail}"
+    return f"{row['ms_per_draw']:.2g} ms{f'<br>± {margin:.0%}' if margin >= 0 else ''}<br>{detail}"
 
 
 def tuning_figure(table: pd.DataFrame) -> go.Figure:
     figure = canvas(("Learning rate (η)", "Temperature (δ)"), height=400)
     labels = [_cell_label(row) for row in table.to_dict("records")]
     logs = np.log10(table["ms_per_draw"])
-    ticks = log_axis(table["ms_per_draw"]).get("tickvals") or 10.0 ** np.arange(-4, 6)
     figure.add_heatmap(
         x=[f"{value:g}" for value in table["learning_rate"]],
         y=[f"{value:g}" for value in table["temperature"]],
         z=logs.fillna(logs.max() if logs.notna().any() else 0),
         text=labels,
         texttemplate="%{text}",
+        textfont={"size": 12},
         hoverinfo="x+y+text",
         colorscale="Cividis_r",
-        colorbar={
-            "title": "ms a draw",
-            "tickvals": np.log10(ticks),
-            "ticktext": [f"{tick:g}" for tick in ticks],
-            "thickness": 12,
-        },
+        showscale=False,
         xgap=2,
         ygap=2,
     )

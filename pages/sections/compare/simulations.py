@@ -33,7 +33,10 @@ def _show_paper(preset: str, finding: Finding) -> None:
         table = studies.with_published(preset, table)
         credit = f"published values from {studies.CREDIT}"
         finding = finding._replace(citation=finding.citation._replace(data=f"{finding.citation.data} ({credit})"))
-        note += f" Diamonds are the {credit}: 1,000 runs on another sample of covariates, so expect some gap."
+        note += (
+            f" The paper prints no numbers. Diamonds are the {credit}: "
+            "1,000 runs on another sample of covariates, so expect some gap."
+        )
     st.markdown(paper_sentence(preset, table))
     finding.chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
     st.caption(note)

@@ -9,6 +9,7 @@ import streamlit as st
 import rerand_core as rc
 from pages.ui.session.plan import choose_method
 from pages.ui.session.state import Setting
+from pages.ui.session.trial import trial_address
 from rerand_core import figures, studies
 from rerand_core.design import Progress
 from rerand_core.reports import outcome_sentence
@@ -32,7 +33,9 @@ def _choose_tunings() -> list[Method]:
     stops = method.tunings()[name].stops
     usual = stops.index(getattr(method, name))
     nearby = Setting(f"tradeoff-{label}", [stop for place, stop in enumerate(stops) if place - usual in (-4, -2, 0, 2)])
-    values = st.multiselect("Values", stops, format_func="{:g}".format, help="One point for each.", **nearby.tie())
+    values = st.multiselect(
+        "Values", stops, format_func="{:g}".format, help="One point for each.", wrap=True, **nearby.tie()
+    )
     return [replace(method, **{name: value}) for value in sorted(values)]
 
 
@@ -69,7 +72,7 @@ def _show_grid(finding: Finding) -> None:
         delta, eta = cells[st.selectbox("Cell", cells, help="Fastest first.", width=200)]
         if st.button("Send to the Design page", help="Choose LGR with these settings."):
             choose_method(rc.LangevinGradient(temperature=delta, learning_rate=eta))
-            st.switch_page("pages/design.py")
+            st.switch_page("pages/design.py", query_params=trial_address())
         finding.download("tuning", table)
 
 
