@@ -63,7 +63,7 @@ def test_names_stay_text_on_every_page_and_in_every_export(visitor, tmp_path):
         assert visitor.main.locator(NO_MARKUP).count() == 0
     ticks = visitor.chart("love").locator(".ytick").all_text_contents()
     assert ticks[:3] == NAMES[:3] and f"{NAMES[3]} = =1+1" in ticks
-    assert "'=1+1" in visitor.download("Download table").decode()
+    assert "'=1+1" in visitor.download("Balance table (preview)").decode()
 
     visitor.go("allocation").type("Name of the control arm", "=1+1").type("Name of the treatment arm", "<b>x</b>")
     visitor.press("Lock and draw").sees("=1+1, <b>x</b>, [a](b)")
