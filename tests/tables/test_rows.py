@@ -111,6 +111,41 @@ def test_a_first_unit_is_not_taken_for_more_header(text):
     assert len(read(text).frame) == 3
 
 
+@pytest.mark.parametrize(
+    ("header", "first"),
+    [
+        (",age,weight", "Zoe,,"),
+        (",age,weight", "Zoe,NA,NA"),
+        ("name,score,score", "Zoe,absent,absent"),
+        ("name,score,score", "Zoe,1,5"),
+        ("name,score,", "Zoe,0,3"),
+    ],
+)
+def test_a_named_first_unit_does_not_complete_a_header_that_lacks_names(header, first):
+    lines = table_with({0: [first]}, NAMES, sex=False).splitlines()[1:]
+    assert read("\n".join([header, *lines])).frame.iloc[:, 0].tolist() == ["Zoe", *NAMES]
+
+
+@pytest.mark.parametrize("first", ["Pilot,unknown,refused", "P00b,unknown,refused", "units,years,kg"])
+def test_a_first_row_that_may_be_a_unit_or_a_description_is_asked_about(first):
+    text = table_with({0: [first]}, LABELS["codes"], sex=True)
+    with pytest.raises(InputError, match="1 if it is a unit"):
+        read(text)
+    assert len(read(text, header_row=1).frame) == 9
+    assert values(fixed(text, "Leave out line 2", header_row=1))["age"] == AGES
+
+
+@pytest.mark.parametrize(("labels", "last"), [("names", "Suma,40,66.5,F\n"), ("numbers", "Late1,,,F\n")])
+def test_a_late_entry_under_an_empty_row_is_a_unit(labels, last):
+    table = read(table_with({}, LABELS[labels], sex=True) + "\n" + last)
+    assert len(table.frame) == 9 and values(table)["sex"][-1] == "F"
+
+
+def test_ranges_under_the_table_can_be_left_out_with_a_click():
+    text = table_with({8: ["Range,29-62,58.3-91.8"]}, LABELS["codes"], sex=True)
+    assert values(fixed(text, "Leave out line 10"))["age"] == AGES
+
+
 @pytest.mark.parametrize("options", [{}, {"header_row": 1}])
 @pytest.mark.parametrize("answers", [["R_1,34", "R_2,51"], ["R_1,34"]])
 def test_a_survey_export_with_questions_and_a_row_for_machines(answers, options):

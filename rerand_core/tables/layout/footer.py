@@ -15,6 +15,7 @@ _TOTAL = re.compile(TOTAL + _AFTER_LABEL)
 MEAN = re.compile(r"(?i)(?:mean|average|avg|mittelwert|moyenne|promedio)" + _AFTER_LABEL)
 # Too like names to be left out on their own: only under a total or a mean.
 STATISTIC = re.compile(r"(?i)(?:median|sd|std\.? ?(?:dev)?\.?|min(?:imum)?|max(?:imum)?|n|count)" + _AFTER_LABEL)
+_GIVEN_NAMES = ("sum", "suma", "mean")
 _NOTE = re.compile(r"(?i)(?:#|\*+|†|//) ?[^\W\d]{2}.* |(?:notes?|sources?|legend|key|quelle|fuente|nb) ?:")
 
 
@@ -50,6 +51,9 @@ def _is_note(row: list[str], survey: Survey, width: int, apart: bool) -> bool:
     cells = [cell for cell in row if cell]
     if not re.search(r"[^\W\d]{3}", text) or shape_of(text) in map(shape_of, column[:-1] or column):
         return False
+    levels = (at for at in range(place + 1, len(row)) if at not in survey.quantities)
+    if any(row[at] in survey.columns.get(at, ()) for at in levels):
+        return False  # it shares a level with the units
     if _NOTE.match(text) and (len(cells) < width or not any(is_value(cells))):
         return width > 1 or apart or place in survey.quantities
     # A sentence may have been split at its commas.
@@ -73,6 +77,8 @@ def _is_summary(grid: Grid, above: Positions, row: list[str], survey: Survey, ap
         return False
     if (grid.text(place, above).str.strip().str.lower() == label.lower()).any():
         return False  # a level, as in "total" knee replacement
+    if label.lower() in _GIVEN_NAMES and not re.search("[0-9]", "".join(survey.columns.get(place, ["0"]))):
+        return False  # among names, only its numbers can tell
     if place in survey.quantities or apart:
         return True
     has_blanks = any(not cell and grid.filled(at, above).all() for at, cell in enumerate(row))

@@ -88,7 +88,8 @@ def find_header(grid: Grid, rows: Positions, missing_codes: list[str]) -> Header
             raise InputError(
                 f"The header seems to go on in {grid.places([top[at]])}, which has {_sample(labels)} "
                 "above numbers. Keep one row of names in the file, or give the number of the header "
-                f"(header_row): {grid.numbers[top[at]]} to use that row, {grid.numbers[top[at - 1]]} if it is a unit."
+                f"(header_row): {grid.numbers[top[at]]} to use that row, {grid.numbers[top[at - 1]]} if it is a unit "
+                "or is to be left out (skip_rows)."
             )
         else:
             break

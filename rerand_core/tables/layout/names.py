@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from ..cells import MISSING_MARKS
-from ..naming import is_id_name
+from ..naming import is_id_name, words_of
 from .survey import Survey, is_value, shape_of
 
 
@@ -21,6 +21,13 @@ def completes(upper: list[str], lower: list[str], below: Survey) -> bool:
     upper, lower = ([row[place] if place < len(row) else "" for place in places] for row in (upper, lower))
     if not places or not any(lower) or any(is_value(upper)) or _could_be_unit(places, lower, below):
         return False
+    labelled = lower[0] in ("", upper[0]) or is_id_name(lower[0])
+    numbered = is_value(lower)
+    if not labelled and not any(numbered) and len(set(lower[1:]) - MISSING_MARKS) < 2:
+        # Too few words to be names: a unit with missing values, unless numbered IDs show that it is none.
+        unmeasured = upper[0] and MISSING_MARKS.issuperset(lower[1:])
+        if unmeasured or not _are_numbered(below.columns[places[0]]):
+            return False
     if not upper[0] and lower[0] and not any(lower[1:]):
         return True  # pandas puts the name of its index in a row of its own
     if sum(map(bool, upper)) < 2 and not is_id_name(upper[0]) and upper[0]:
@@ -28,9 +35,8 @@ def completes(upper: list[str], lower: list[str], below: Survey) -> bool:
     groups = _groups(upper)
     if all(upper) and len(set(groups)) == len(groups):
         return False
-    numbered = is_value(lower)
     if any(numbered):
-        return _are_occasions(groups, places, lower, numbered, below)
+        return _are_occasions(groups, places, lower, below, labelled=labelled or not upper[0])
     lacking = any(above and name in ("", above) for above, name in zip(upper, lower, strict=True))
     named = [name for name in lower if name]
     return lacking or len(set(named)) < len(named)
@@ -39,12 +45,16 @@ def completes(upper: list[str], lower: list[str], below: Survey) -> bool:
 def describes(names: list[str], row: list[str], below: Survey) -> bool:
     """Whether a row with no numbers certainly says more about the columns, such as their units, and is no unit."""
     first = min(below.columns, default=0)
-    if first >= len(row) or _could_be_unit([first], [row[first]], below):
+    if first >= len(row) or _could_be_unit(list(range(first, len(row))), row[first:], below):
         return False
     ids = below.columns.get(first, [])
     if not row[first]:
         return len(ids) == below.rows
-    return all("#" in shape_of(cell) for cell in ids) or any(a and a == b for a, b in zip(names, row, strict=False))
+    if any(a and a == b for a, b in zip(names, row, strict=False)):
+        return True
+    # "Pilot, unknown, refused" is a unit with an odd ID. A description speaks of an ID, or repeats its column's name.
+    echoes = any(set(words_of(a)) & set(words_of(b)) for a, b in zip(names, row, strict=False))
+    return _are_numbered(ids) and (echoes or is_id_name(row[first]))
 
 
 def numbers_columns(row: list[str], below: Survey) -> bool:
@@ -78,6 +88,10 @@ def _groups(upper: list[str]) -> list[str]:
     return [last := name or last for name in upper]
 
 
+def _are_numbered(ids: list[str]) -> bool:
+    return all("#" in shape_of(cell) for cell in ids)
+
+
 def _could_be_unit(places: list[int], row: list[str], below: Survey) -> bool:
     """Whether the first cell is like the IDs under it, or a word is among the levels under it."""
     shape = shape_of(row[0])
@@ -89,8 +103,12 @@ def _could_be_unit(places: list[int], row: list[str], below: Survey) -> bool:
     )
 
 
-def _are_occasions(groups: list[str], places: list[int], row: list[str], numbered: list[bool], below: Survey) -> bool:
-    """Whether the numbers in a row count years, weeks or doses within each group of columns."""
+def _are_occasions(groups: list[str], places: list[int], row: list[str], below: Survey, *, labelled: bool) -> bool:
+    """Whether the numbers in a row count years, weeks or doses within each group of columns.
+
+    A unit too can have rising numbers, so 0, 6, 12 counts only where the first cell is `labelled` as a header.
+    """
+    numbered = is_value(row)
     series: dict[str, list[str]] = {}
     for group, cell in itertools.compress(zip(groups, row, strict=True), numbered):
         series.setdefault(group, []).append(cell)
@@ -105,4 +123,5 @@ def _are_occasions(groups: list[str], places: list[int], row: list[str], numbere
     if not all(len(run) > 1 and all(a < b for a, b in itertools.pairwise(run)) for run in runs):
         return False
     alike = len(runs) > 1 and all(run == runs[0] for run in runs)
-    return alike or all(run[0] in (0, 1) or 1900 < run[0] < 2100 for run in runs) or (not row[0] and len(runs[0]) > 2)
+    counted = all((labelled and run[0] in (0, 1)) or 1900 < run[0] < 2100 for run in runs)
+    return alike or counted or (not row[0] and len(runs[0]) > 2)

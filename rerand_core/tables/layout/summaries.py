@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..cells import Mask, filled_cells
+from ..cells import MISSING_MARKS, Mask, filled_cells
 from ..grid import Grid, Positions
 from ..values.numerals import read_numbers
 from .footer import MEAN, STATISTIC, TOTAL
@@ -68,6 +68,10 @@ def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer:
         chances = _judged(candidates, values, above_footer)
     certain = chances < _CERTAIN
     doubtful = called_total | ((chances < _DOUBTFUL) & odd)
+    for at in (0, -1):
+        # Units of measure under the header, or ranges under the table: text wherever the units have numbers.
+        cells = [cell for place, cell in enumerate(grid.row(rows[at])) if place in places and cell not in MISSING_MARKS]
+        doubtful[at] |= odd[at] and len(cells) > 1 and not any(is_value(cells))
     # Odd rows under a summary at the end of the table, such as a range or an interval.
     at_end = np.logical_and.accumulate((odd | certain)[::-1])[::-1]
     doubtful |= np.logical_or.accumulate(certain & at_end)
