@@ -70,6 +70,14 @@ def test_clean_columns_with_outliers_or_skew_raise_no_caution(n):
 
 
 @pytest.mark.parametrize(
+    "changes", [range(-3, 4), range(-9, 10), [-3, -2, -1, 1, 2, 3], [-1, 0, 1], [-6, -4, -2, 1, 1, 2, 5, 8]]
+)
+def test_small_negative_numbers_beside_positive_ones_are_no_codes(changes):
+    assert read(csv_of(change=[*changes] * 3, age=40)).notes == ()
+    assert values(fixed(csv_of(change=[*changes, *changes, -99], age=40), "Make -99 missing"))["change"][-1] is None
+
+
+@pytest.mark.parametrize(
     ("cells", "expected"),
     [
         (["70 kg", "75 kg", "70 kg"], [70, 75, 70]),
@@ -124,6 +132,18 @@ def test_numbers_mixed_with_text_stay_as_typed_until_a_fix_is_chosen(cells, labe
 def test_several_answers_are_known_without_a_column_of_decimals():
     assert noted(column_of(["1,2", "1", "2,3", "3", "2"]), "several answers")
     assert noted(read_table(workbook(Units=[["id", "x"], ["a", 1], ["b", "1,2"]])), "several answers")
+
+
+def test_a_comma_separated_file_does_not_show_that_its_answers_are_decimals():
+    answers = ["1,3", "2", "4", "1"]
+    table = read(csv_of(age=AGES[:4], conditions=answers))
+    assert values(table)["conditions"] == answers and noted(table, "several answers")
+    assert values(read(csv_of(weight="70,5", dose=answers)))["dose"] == [1.3, 2, 4, 1]
+
+
+def test_codes_like_exponents_stay_as_typed_although_one_repeats():
+    codes = ["1E5", "2E3", "3E1", "4E7", "1E5"]
+    assert values(read(csv_of(sample=codes, age=AGES[:5])))["sample"] == codes
 
 
 def test_a_frame_of_numbers_with_units_is_encoded_as_before_but_not_unannounced():

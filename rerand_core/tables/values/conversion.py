@@ -106,7 +106,10 @@ class _Converter:
         column, cells, marks = waiting.column, waiting.cells, self.proven_marks
         if waiting.may_be_choices:
             # A spreadsheet that stored 1 as a number and 1,2 as text does not use decimal commas.
-            if "." in marks or (column.stored is not None and column.stored.any()) or are_surely_choices(cells):
+            stored = column.stored is not None and column.stored.any()
+            # Nor, as a rule, does a file that has commas between its cells.
+            unproven = separator == "," and "," not in marks and self.options.decimal != ","
+            if "." in marks or stored or unproven or are_surely_choices(cells):
                 return self._unsettled(column, cells, choices_doubt(column.name, cells))
             marks.add(mark := ",")
         else:

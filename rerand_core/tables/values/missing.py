@@ -86,6 +86,10 @@ def _beyond(rest: NDArray[np.float64], counts: dict[float, int], sign: int) -> l
         if sign < 0 and end <= 0:
             # Everything else is positive.
             far = usual or (end <= -1 and (counts[code] > 1 or gap > spread / 4))
+            # A change or a bipolar scale runs on through zero, or has many values on both sides of it.
+            small = [counts[other] for other in outer if other >= -9]
+            both_sides = len(small) > 1 and sum(small) >= len(rest) / 2
+            far = far and not (gap <= 6 if both_sides else end == 0 and gap <= 2)
         else:
             far = gap > spread * (0.5 if usual else 1.5 if repeated else 4) and (repeated or gap > 5 * tail)
             # Percentages and oxygen saturations crowd under 100.

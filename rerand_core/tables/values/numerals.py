@@ -78,7 +78,7 @@ def looks_like_code(cells: pd.Series) -> bool:
     if not marked.any():
         return False
     # A program that writes an exponent gives it a sign, and measurements that are typed with one repeat.
-    return not cells[marked].str.contains("[eE]").all() or (cells.is_unique and is_digits(cells))
+    return not cells[marked].str.contains("[eE]").all() or (is_digits(cells) and cells.nunique() > 0.75 * len(cells))
 
 
 def is_digits(cells: pd.Series) -> bool:
