@@ -10,7 +10,7 @@ import pytest
 
 from rerand_core import limits
 from rerand_core.errors import InputError, cautions
-from rerand_core.tables import read_table
+from rerand_core.tables import fixes_of, read_table
 from rerand_core.tables.formats.isolation import ask_worker
 from tests.tables.helpers import FILES, fixed, noted, stata, values
 
@@ -82,6 +82,23 @@ def test_a_damaged_file_gets_a_message(written):
         for broken in (data[: len(data) - 90], data[:40] + rng.randbytes(len(data) - 40)):
             with pytest.raises(InputError, match="damaged, cut off"):
                 read_table(broken)
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_a_transport_file_neither_loses_rows_nor_invents_them(written, version):
+    frame = pd.DataFrame({"id": range(1, 41), "age": range(30, 70), "weight": 70.5})
+    data = written("xport", frame, file_format_version=version)
+    assert values(read_table(data)) == frame.to_dict("list")
+    with pytest.raises(InputError, match="cut off"):
+        read_table(data[:-80])
+    with pytest.raises(InputError, match="several data sets"):
+        read_table(data + data[240:])
+
+
+def test_a_scale_with_labels_at_its_ends_is_first_offered_its_codes(written):
+    data = written("sav", pd.DataFrame({"pain": range(1, 6)}), variable_value_labels={"pain": {1: "none", 5: "worst"}})
+    (caution,) = cautions(read_table(data).notes)
+    assert values(read_table(data, **fixes_of(caution)[0].options))["pain"] == [1, 2, 3, 4, 5]
 
 
 def test_a_reader_that_crashes_or_hangs_cannot_stop_the_app(tmp_path):

@@ -33,6 +33,8 @@ def _send_table(request: dict[str, Any], data: bytes, catalog: bytes, encoding: 
     if rows > most or width > request["columns"]:
         print(json.dumps([rows, width]))
         return
+    if request["kind"] == "xport" and _ends_within_a_row(data, sum(about.variable_storage_width.values())):
+        raise EOFError
     if request["kind"] == "sav":
         options["user_missing"] = True
     columns, about = read(io.BytesIO(data), row_limit=0 if rows > 0 else most + 1, **options)
@@ -49,6 +51,12 @@ def _send_table(request: dict[str, Any], data: bytes, catalog: bytes, encoding: 
             "missing": [[span["lo"], span["hi"]] for span in about.missing_ranges.get(name, [])],
         }
         print(json.dumps(variable, default=str))  # dates and times, in ISO form
+
+
+def _ends_within_a_row(xport: bytes, row_bytes: int) -> bool:
+    """ReadStat drops half a row without a word. In a whole file, only blanks follow the last row."""
+    rows = xport[xport.index(b"HEADER RECORD*******OBS") + 80 :]
+    return bool(rows[len(rows) - len(rows) % row_bytes :].strip(b" \0"))
 
 
 if __name__ == "__main__":

@@ -57,6 +57,9 @@ def read_spss_or_sas(kind: str, data: bytes, options: Options, notes: list[str])
         kind, (data, catalog) = "sas7bdat", _unzipped(data)
     if kind == "xport" and len(data) % _XPORT_RECORD_BYTES:
         raise damaged(program)  # it does not state its number of rows
+    if kind == "xport" and data.count(b"HEADER RECORD*******MEMB") > 1:
+        # ReadStat would read the next one's bytes as further rows.
+        raise InputError("The SAS file holds several data sets. Export the one with the units to a file of its own.")
     request = {"kind": kind, "size": len(data), "encoding": options.encoding}
     request |= {"rows": limits.MAX_ROWS, "columns": limits.MAX_COLUMNS, "cells": limits.MAX_CELLS}
     # Compressed, a cell can take a small part of a byte.

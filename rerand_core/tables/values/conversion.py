@@ -265,7 +265,7 @@ class _Converter:
         if column.name in self.options.column_types:
             raise InputError(doubt.message)
         if column.labelled:
-            doubt = replace(doubt, fixes=(*doubt.fixes, as_type(column.name, "number", "Use the codes")))
+            doubt = replace(doubt, fixes=(as_type(column.name, "number", "Use the codes"), *doubt.fixes))
         self.warnings.append(FixableCaution(f"{doubt.message} Until then it cannot be a covariate.", *doubt.fixes))
         return cells.reindex(self.index)
 
