@@ -11,6 +11,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
+from tests.browser.arms import set_arms
 from tests.browser.driver import Visitor
 from tests.helpers import ROOT, frame_of, normal
 
@@ -65,16 +66,18 @@ def test_names_stay_text_on_every_page_and_in_every_export(visitor, tmp_path):
     assert ticks[:3] == NAMES[:3] and f"{NAMES[3]} = =1+1" in ticks
     assert "'=1+1" in visitor.download("Balance table (preview)").decode()
 
-    visitor.go("allocation").type("Name of the control arm", "=1+1").type("Name of the treatment arm", "<b>x</b>")
-    visitor.press("Lock and draw").sees("=1+1, <b>x</b>, [a](b)")
+    set_arms(visitor.go("design"), {"=1+1": 1, "<b>x</b>": 1})
+    assert visitor.main.locator(NO_MARKUP).count() == 0
+    visitor.go("allocation").type("Trial name", "Names").press("Lock and draw").sees("Locked: Names")
+    visitor.sees("=1+1, <b>x</b>, [a](b)")
     assert visitor.main.locator(NO_MARKUP).count() == 0
     zipfile.ZipFile(io.BytesIO(visitor.download("Download all files (zip)"))).extractall(tmp_path)
-    exported = pd.read_csv(tmp_path / "allocation.csv")
+    exported = pd.read_csv(tmp_path / "Names-allocation.csv")
     assert not exported[["id", "arm"]].stack().str.startswith("=").any()
-    assert b"<f>" not in zipfile.ZipFile(tmp_path / "allocation.xlsx").read("xl/worksheets/sheet1.xml")
-    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert b"<f>" not in zipfile.ZipFile(tmp_path / "Names-allocation.xlsx").read("xl/worksheets/sheet1.xml")
+    report = (tmp_path / "Names-report.html").read_text(encoding="utf-8")
     assert "<b>" not in report and "&lt;b&gt;x&lt;/b&gt;" in report
-    subprocess.run([sys.executable, tmp_path / "reproduce.py"], check=True, cwd=ROOT)
+    subprocess.run([sys.executable, tmp_path / "Names-reproduce.py"], check=True, cwd=ROOT)
 
     outcomes = exported[["id"]].assign(**{"<b>x</b>": np.arange(48) % 5})
     visitor.go("analysis").upload("Outcome file", "[a](b).csv", outcomes.to_csv(index=False).encode())
