@@ -71,14 +71,15 @@ def _joined_covariate(recorded: pd.Series, given: pd.Series, ids: list[str]) -> 
     return joined.astype("category") if kind == "text" else joined
 
 
-def _plain(text: str) -> str:
+def loose_id(text: str) -> str:
+    """What is left of an ID once a spreadsheet has changed its case or dropped its leading zeros."""
     return text.casefold().lstrip("0")
 
 
 def _refuse_lookalikes(known: list[str], listed: list[str], new: list[str]) -> None:
     """A spreadsheet that drops leading zeros would otherwise enrol everyone again."""
-    unlisted = {_plain(key): key for key in set(known) - set(listed)}
-    if pairs := [f'"{key}" and "{unlisted[_plain(key)]}"' for key in new if _plain(key) in unlisted]:
+    unlisted = {loose_id(key): key for key in set(known) - set(listed)}
+    if pairs := [f'"{key}" and "{unlisted[loose_id(key)]}"' for key in new if loose_id(key) in unlisted]:
         raise InputError(
             f"Some new IDs differ from known ones only in leading zeros or case: {listing(pairs, most=3)}. "
             "If they are the same people, correct the IDs. If not, list the known ones in the file too."

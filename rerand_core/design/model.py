@@ -56,7 +56,7 @@ class Model:
 
     def aligned(self, values: Any, label: str) -> Any:
         """A Series or DataFrame in the order of the rows. `label` names it in a refusal."""
-        return align(values, self.index, self.structure.ids, label)
+        return align(values, self.index, self.declared.id_column, self.structure.ids, label)
 
     def unit_assignment(self, assignment: ArrayLike) -> Arms:
         return self.structure.unit_assignment(self.aligned(assignment, "The assignment"))

@@ -49,3 +49,27 @@ def test_a_later_file_in_another_order_is_not_taken_for_the_designs(rows):
     with pytest.raises(rc.InputError, match="index in another order"):
         later.distance(pd.Series(ARMS))
     assert later.distance(later.data.assign(arm=ARMS)["arm"]) == later.distance(ARMS)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("sort", [True, False])
+def test_an_index_named_as_the_id_column_holds_ids_though_they_look_like_row_labels(first, sort):
+    data = FRAME.assign(id=ORDER + first).set_axis(range(first, first + 12))
+    outcome = data.assign(y=10.0 * ARMS).groupby("id", sort=sort)["y"].mean()
+    design = rc.Design(data, id_column="id", covariates=[], method=rc.CompleteRandomization())
+    assert rc.analyse(design, ARMS, outcome).effects["estimate"].item() == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("ids", "index", "message"),
+    [
+        (ORDER + 101, pd.Index([*range(101, 112), 999], name="id"), 'lacks "112" and has "999"'),
+        (ORDER + 101, pd.Index([*range(101, 112), 111], name="id"), 'lacks "112" and repeats "111"'),
+        (ORDER, pd.Index(range(12), name="patient"), "another order"),
+        ([f"{k + 1:03}" for k in ORDER], pd.Index(range(1, 13)), "another order"),
+        ([f"P{k}" for k in ORDER], pd.Index([f"p{k}" for k in range(12)]), "another order"),
+    ],
+)
+def test_ids_that_nearly_match_are_not_read_by_position(ids, index, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.Design(FRAME.assign(id=ids), id_column="id").distance(pd.Series(ARMS, index))
