@@ -16,10 +16,12 @@ from ..errors import Caution, InputError
 from ..limits import MAX_CELLS, MAX_DRAWS
 from .comparison import Comparison, Replayed, lost_notes
 from .contrasts import CONTRASTS, named_contrasts
-from .findings import Estimator, Finding
+from .findings import Effect, Estimator, Finding
 from .inversion import step_down
 from .outcomes import Outcome, Outcomes, named_outcomes
 from .refits import Refit, Summary, summarize_all
+
+_MOST_MISPLACED = 0.03
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +88,19 @@ def _own_ratios(model: Model, z: Arms) -> bool:
     return bool(((counts < least) | (counts > most)).any())
 
 
+def _misplaced_weight(model: Model) -> float:
+    """Roughly, the share of the people's weight that goes to the wrong clusters when arms are compared in strata.
+
+    A cluster counts against the others of its arm and stratum. Alone there, it counts the same whatever its size.
+    """
+    structure = model.structure
+    sizes, strata = structure.rows_per_unit, structure.stratum_of_unit
+    count, people = structure.sizes[strata], np.bincount(strata, sizes)[strata]
+    companions = np.maximum(count * structure.shares.min() - 1, 0)
+    pull = sizes / (sizes + companions * (people - sizes) / np.maximum(count - 1, 1))
+    return float(np.abs(people * pull / np.bincount(strata, pull)[strata] - sizes).sum() / (2 * sizes.sum()))
+
+
 def _design_notes(model: Model, own_ratios: bool, by_people: bool) -> Iterator[str]:
     if own_ratios:
         yield Caution(
@@ -94,6 +109,12 @@ def _design_notes(model: Model, own_ratios: bool, by_people: bool) -> Iterator[s
         )
     if by_people:
         yield "The effect is the average over people: each cluster counts by its people with outcomes."
+        if len(model.structure.sizes) > 1 and _misplaced_weight(model) > _MOST_MISPLACED:
+            yield Caution(
+                "The strata hold few clusters, of unequal sizes, so large clusters count for less than their people. "
+                "If the effect varies with a cluster's size, the estimate and its interval can miss the average over "
+                "people. The average over clusters has no such bias."
+            )
     elif model.structure.cluster_names is not None:
         yield "The effect is the average over clusters: each counts once. The arms' own figures are over people."
 
@@ -102,14 +123,20 @@ def _part(summary: Summary, place: int) -> Summary:
     return Summary(summary.sums[:, place], summary.overall[:, place : place + 1])
 
 
-def _adjusted_p_values(tests: Sequence[tuple[Comparison, Floats]], replayed: Replayed) -> Floats:
+def _adjusted_p_values(
+    tests: Sequence[tuple[Comparison, Floats]], effects: Sequence[Effect], replayed: Replayed
+) -> Floats:
     """Over the draws in which every statistic is defined."""
     usable = ~np.any([np.isnan(sums).any(axis=1) for _, sums in tests], axis=0)
     sizes, observed = np.empty((int(usable.sum()), len(tests))), []
-    for place, (comparison, sums) in enumerate(tests):
+    for place, ((comparison, sums), effect) in enumerate(zip(tests, effects, strict=True)):
         reference = comparison.reference(sums[usable], replayed)
         sizes[:, place] = np.abs(reference.statistics(comparison.estimate))
-        observed.append(reference.least_as_extreme(comparison.estimate))
+        size = reference.least_as_extreme(comparison.estimate)
+        # A p-value that was raised for few events says how extreme the result counts.
+        if effect.few_events and effect.test.p_value > effect.test.p_value_at(0) and len(sizes):
+            size = min(size, float(np.quantile(sizes[:, place], 1 - effect.test.p_value, method="lower")))
+        observed.append(size)
     return step_down(sizes, observed, replayed.exact)
 
 
@@ -158,11 +185,10 @@ def analyse_with(
             "Use fewer draws, outcomes or contrasts."
         )
     own_ratios, by_people = _own_ratios(model, z), choices.cluster_weights == "size" and design.clusters is not None
-    by_size = own_ratios or (by_people and len(model.structure.sizes) > 1)
     prepared = [Outcome(model, z, column, name, choices.missing) for name, column in columns.items()]
     groups: dict[object, list[Estimator]] = {}
     for outcome in prepared:
-        estimator = Estimator(model, z, outcome, choices.adjust, by_people, by_size)
+        estimator = Estimator(model, z, outcome, choices.adjust, by_people, own_ratios)
         groups.setdefault(estimator.regression_key, []).append(estimator)
     refits = [
         Refit(group[0].regression(), z, np.array([each.outcome.y for each in group]), contrasts)
@@ -192,9 +218,11 @@ def analyse_with(
             found[name] = estimator.conclude(results, contrasts, _part(real, place), own, replayed)
     findings = {name: found[name] for name in columns}
     lost = 0 if exact else choices.draws - draws
+    effects = [effect for finding in findings.values() for effect in finding.effects.values()]
+    adjusted = _adjusted_p_values([test for name in columns for test in tests[name]], effects, replayed)
     return Analysis(
         arms=_arms_frame(prepared, arm_names),
-        effects=_effects_frame(findings, _adjusted_p_values([t for name in columns for t in tests[name]], replayed)),
+        effects=_effects_frame(findings, adjusted),
         overall=pd.DataFrame({"outcome": list(findings), "p_value": [each.overall for each in findings.values()]}),
         notes=(*_design_notes(model, own_ratios, by_people), *_outcome_notes(findings), *lost_notes(lost)),
         alpha=choices.alpha,

@@ -1,12 +1,12 @@
 """One outcome in `analyse`: how it is estimated, and what is found."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats
+from ..arrays import Arms, Floats, Mask
 from ..design import Model
 from ..errors import Caution, InputError, quoted
 from .comparison import Comparison, Inference, Replayed, set_aside_notes
@@ -57,8 +57,9 @@ def _balanced_columns(model: Model, outcome: Outcome) -> list[str]:
 class Estimator:
     """The choices that fit one outcome: whether to adjust, and how units and strata are weighed."""
 
-    def __init__(self, model: Model, z: Arms, outcome: Outcome, adjust: bool | str, by_people: bool, by_size: bool):
-        self.model, self.z, self.outcome, self.strata_by_size = model, z, outcome, by_size
+    def __init__(self, model: Model, z: Arms, outcome: Outcome, adjust: bool | str, by_people: bool, own_ratios: bool):
+        self.model, self.z, self.outcome, self.own_ratios = model, z, outcome, own_ratios
+        self.strata_by_size = own_ratios or (by_people and len(model.structure.sizes) > 1)
         self.sizes = outcome.people if by_people else np.ones(len(z))  # by unit
         self.balanced = _balanced_columns(model, outcome)
         self._obstacle = self._obstacle_to_adjustment(adjust) if adjust and model.criterion.rank else None
@@ -131,17 +132,32 @@ class Estimator:
         notes = tuple(dict.fromkeys(self._notes(effects)))
         return Finding(self.outcome.levels == (0, 1), self.adjusted, effects, overall, notes)
 
+    def _has_few_events(self, contrast: Floats) -> bool:
+        return bool(self.outcome.rarer_counts()[contrast != 0].min() < FEW_EVENTS)
+
+    def _side_by_side(self, contrast: Floats) -> Mask:
+        """The units whose risks can be compared. Where an arm was not on offer, a stratum would confound them."""
+        units, strata = self.outcome.compared, self.model.structure.stratum_of_unit
+        if not self.own_ratios:
+            return units
+        held = np.zeros((len(self.model.structure.sizes), len(contrast)), bool)
+        held[strata[units], self.z[units]] = True
+        return units & held[:, contrast != 0].all(axis=1)[strata]
+
     def _effect(self, test: Inference, contrast: Floats) -> Effect:
-        outcome = self.outcome
-        if outcome.levels is None or outcome.rarer_counts()[contrast != 0].min() >= FEW_EVENTS:
+        outcome, units = self.outcome, self._side_by_side(contrast)
+        if outcome.levels is None or not self._has_few_events(contrast) or not units.any():
             return Effect(test.estimate, test.standard_error or 0.0, *test.interval, contrast, test, False)
-        (no, yes), units = outcome.levels, outcome.compared
+        no, yes = outcome.levels
         z, weights, strata = self.z[units], self.sizes[units], self.model.structure.stratum_of_unit[units]
         if self.strata_by_size:
             cells = strata * len(contrast) + z
             weights = weights * np.bincount(strata, weights)[strata] / np.bincount(cells, weights)[cells]
         risks = risk_difference((outcome.by_unit[units] - no) / (yes - no), weights, z, contrast, test.alpha)
-        estimate, std_error, low, high = (value * (yes - no) for value in risks)
+        estimate, std_error, low, high = (value * (yes - no) for value in risks[:4])
+        # With more arms the test spreads the events over all of them, and 3 against 0 would look like evidence.
+        if len(contrast) > 2 and risks.p_value > test.p_value:
+            test = replace(test, p_value=risks.p_value)
         return Effect(estimate, std_error, low, high, contrast, test, True)
 
     def _notes(self, effects: dict[str, Effect]) -> Iterator[str]:
@@ -159,10 +175,19 @@ class Estimator:
         if few := [name for name, effect in effects.items() if effect.few_events]:
             which = "" if len(few) == len(effects) else f" of {quoted(few)}"
             clusters = " Each cluster counts as one observation, which is cautious." if structure.cluster_names else ""
+            kind, p_value = "plain difference in risk", "is still the randomization test's"
+            if self.strata_by_size:
+                kind = "difference in risk over strata" + " that hold the arms compared" * self.own_ratios
+            if structure.n_arms > 2:
+                p_value = "is the larger of the randomization test's and the one that this interval implies"
             yield (
-                f"An arm has fewer than {FEW_EVENTS} events, or non-events, so the estimate{which} is the plain "
-                f"difference in risk, with Newcombe's score interval. The p-value is still the randomization test's."
-                f"{clusters}"
+                f"An arm has fewer than {FEW_EVENTS} events, or non-events, so the estimate{which} is the {kind}, "
+                f"with Newcombe's score interval. The p-value {p_value}.{clusters}"
+            )
+        if apart := [name for name, each in effects.items() if self._has_few_events(each.weights) and name not in few]:
+            yield Caution(
+                f"No stratum holds all the arms of {quoted(apart)}, and an arm has fewer than {FEW_EVENTS} events, or "
+                "non-events. The interval can be far too narrow, and the p-value too small."
             )
         for effect in effects.values():
             yield from set_aside_notes(effect.test, Studentized.undefined_when)
