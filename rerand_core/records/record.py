@@ -48,6 +48,17 @@ class Verification:
     sha256: str
 
 
+def _renamed(allocation: Allocation, arm_names: Sequence[str]) -> Allocation:
+    names, before = named_arms(arm_names, len(allocation.arm_names)), [name.casefold() for name in allocation.arm_names]
+    moved = [name for name, old in zip(names, before, strict=True) if name.casefold() in set(before) - {old}]
+    if moved and allocation.design.arms is not None:
+        raise InputError(
+            f"arm_names gives {quoted(moved)} to another arm than the design does, which would change people's arms. "
+            f"Keep the design's order: {quoted(allocation.arm_names, most=len(names))}."
+        )
+    return replace(allocation, arm_names=names)
+
+
 def save_record(
     allocation: Allocation, path: str | os.PathLike[str], *, arm_names: Sequence[str] | None = None
 ) -> None:
@@ -56,7 +67,7 @@ def save_record(
     It holds participants' data and the allocation, so keep it from those who recruit.
     """
     if arm_names is not None:
-        allocation = replace(allocation, arm_names=named_arms(arm_names, len(allocation.arm_names)))
+        allocation = _renamed(allocation, arm_names)
     target, data = Path(path), to_bytes(to_document(allocation, Provenance(history=draws_of(allocation))))
     partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
     try:

@@ -170,3 +170,11 @@ def test_paths_that_do_not_work_are_named(tmp_path):
         rc.load_record(tmp_path / "absent.json")
     with pytest.raises(rc.InputError, match="cannot be written"):
         rc.save_record(nsw_design().draw(), tmp_path / "absent" / "record.json")
+
+
+def test_saving_cannot_exchange_the_names_that_the_design_gave_its_arms(tmp_path):
+    allocation = rc.Design(np.arange(12.0)[:, None], arms=["Placebo", "Drug"], acceptance=1).draw(seed=1)
+    with pytest.raises(rc.InputError, match="would change people's arms"):
+        rc.save_record(allocation, tmp_path / "record.json", arm_names=["drug", "Placebo"])
+    rc.save_record(allocation, tmp_path / "record.json", arm_names=["Placebo", "Aspirin"])
+    assert rc.load_record(tmp_path / "record.json").arm_names == ("Placebo", "Aspirin")
