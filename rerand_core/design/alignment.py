@@ -18,13 +18,13 @@ def _keys(labels: Iterable[object]) -> pd.Index:
     return pd.Index([id_key(cell_text(label)) for label in labels])
 
 
-def _by_id(values: Any, ids: list[str], label: str) -> Any:
-    keys, wanted = _keys(values.index), _keys(ids)
+def _by_id(values: Any, given: pd.Index, ids: list[str], label: str) -> Any:
+    keys, wanted = _keys(given), _keys(ids)
     if len(absent := wanted.difference(keys, sort=False)):
         unknown = keys.difference(wanted, sort=False)
         instead = f"has {quoted(unknown)}" if len(unknown) else f"repeats {quoted(keys[keys.duplicated()].unique())}"
         raise InputError(
-            f'{label} is indexed by "{values.index.name}", but lacks {quoted(absent)} and {instead}. Correct those IDs.'
+            f'{label} is indexed by "{given.name}", but lacks {quoted(absent)} and {instead}. Correct those IDs.'
         )
     return values.iloc[keys.get_indexer(wanted)]
 
@@ -41,20 +41,20 @@ def align(values: Any, index: pd.Index, id_column: str | None, ids: list[str] | 
     if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(index):
         return values
     own, numbered = values.index, pd.RangeIndex(len(index))
-    if ids and own.name is not None:
-        # IDs can look just like row labels. Only the index's name tells which they are.
-        if str(own.name) == id_column:
-            return _by_id(values, ids, label)
-        if own.name != index.name and _reordering(own, index):
-            labels, wanted = _keys(index), _keys(ids)
-            if _reordering(labels, wanted) and not labels.equals(wanted):
-                raise _doubtful(label)
+    # IDs can look just like row labels. Only the index's name tells which they are.
+    if ids and own.names.count(id_column) == 1:
+        return _by_id(values, own.get_level_values(id_column), ids, label)
+    own, index = own.to_flat_index(), index.to_flat_index()
+    if ids and own.name not in (None, index.name) and _reordering(own, index):
+        labels, wanted = _keys(index), _keys(ids)
+        if _reordering(labels, wanted) and not labels.equals(wanted):
+            raise _doubtful(label)
     if own.equals(index):
         return values
     # Row numbers in another order say that something was sorted, but not which of the two orders is the design's.
     if _reordering(own, index):
         if not _reordering(own, numbered):
-            return values.loc[index]
+            return values.iloc[own.get_indexer(index)]
     elif own.equals(numbered):
         return values
     else:

@@ -1,5 +1,6 @@
 """Join a later file to a trial's table, so that no earlier row, and nothing computed from one, changes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -8,8 +9,11 @@ import pandas as pd
 
 from ..arrays import Mask
 from ..errors import Caution, InputError, listing, quoted
-from ..tables import as_text, counted, id_key, is_quantity, labels_of, unboxed, unit_ids
+from ..tables import as_text, cell_text, counted, id_key, is_quantity, labels_of, unboxed, unit_ids
 from .inputs import Declaration
+
+_NO_FRACTION = re.compile(r"^([0-9]+)\.0+$")
+_SPREADSHEET_DIGITS = 15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,18 +76,33 @@ def _joined_covariate(recorded: pd.Series, given: pd.Series, ids: list[str]) -> 
 
 
 def loose_id(text: str) -> str:
-    """What is left of an ID once a spreadsheet has changed its case or dropped its leading zeros."""
-    return text.casefold().lstrip("0")
+    """What is left of an ID once a spreadsheet has changed its case, or read it as a number."""
+    return _NO_FRACTION.sub(r"\1", text).casefold().lstrip("0")
 
 
-def _refuse_lookalikes(known: list[str], listed: list[str], new: list[str]) -> None:
+def _without_last_digits(key: str, as_float: bool) -> str:
+    """A long number as a spreadsheet keeps it, or a column of floats."""
+    digits = loose_id(key)
+    if not (digits.isascii() and digits.isdigit() and len(digits) > _SPREADSHEET_DIGITS):
+        return digits
+    return cell_text(float(digits)) if as_float else digits[:_SPREADSHEET_DIGITS].ljust(len(digits), "0")
+
+
+def _refuse_lookalikes(known: list[str], listed: list[str], new: list[str], floats: bool) -> None:
     """A spreadsheet that drops leading zeros would otherwise enrol everyone again."""
-    unlisted = {loose_id(key): key for key in set(known) - set(listed)}
-    if pairs := [f'"{key}" and "{unlisted[loose_id(key)]}"' for key in new if loose_id(key) in unlisted]:
-        raise InputError(
-            f"Some new IDs differ from known ones only in leading zeros or case: {listing(pairs, most=3)}. "
-            "If they are the same people, correct the IDs. If not, list the known ones in the file too."
-        )
+    absent = sorted(set(known) - set(listed))
+    spellings = {
+        "leading zeros or case, or a decimal point": {loose_id(key): key for key in absent},
+        "their last digits, which long numbers lose unless they are kept as text": {
+            _without_last_digits(key, as_float): key for key in absent for as_float in (False, floats)
+        },
+    }
+    for how, unlisted in spellings.items():
+        if pairs := [f'"{key}" and "{unlisted[loose_id(key)]}"' for key in new if loose_id(key) in unlisted]:
+            raise InputError(
+                f"Some new IDs differ from known ones only in {how}: {listing(pairs, most=3)}. "
+                "If they are the same people, correct the IDs. If not, list the known ones in the file too."
+            )
 
 
 def _comparable(column: pd.Series) -> pd.Series:
@@ -104,10 +123,24 @@ def _changes(recorded: pd.DataFrame, given: pd.DataFrame, ids: list[str]) -> pd.
 def _new_values(joined: pd.DataFrame, earlier: int, declared: Declaration) -> Iterator[str]:
     for name in dict.fromkeys([*declared.strata, *declared.covariates]):
         if name in declared.strata or not is_quantity(joined[name]):
-            text = as_text(joined[name]).str.strip()
+            text = as_text(joined[name])
+            if name not in declared.covariates:  # among a covariate's levels, padding counts
+                text = text.str.strip()
             seen = set(text[:earlier]) | {""}
             if new := [value for value in text[earlier:].unique() if value not in seen]:
                 yield f'New in "{name}": {quoted(new)}.'
+
+
+def _respelt_clusters(joined: pd.DataFrame, earlier: int, name: str | None) -> Iterator[str]:
+    labels = as_text(joined[name]).str.strip().tolist() if name is not None else []
+    seen = set(labels[:earlier])
+    known = {loose_id(label): label for label in sorted(seen)}
+    new = (label for label in dict.fromkeys(labels[earlier:]) if label not in seen)
+    if pairs := [f'"{label}" and "{known[loose_id(label)]}"' for label in new if loose_id(label) in known]:
+        yield Caution(
+            f'Some new clusters in "{name}" resemble known ones, but get arms of their own: {listing(pairs, most=3)}. '
+            "If they are the same, correct the labels before drawing."
+        )
 
 
 def _require_labels(given: pd.DataFrame, new: Mask, declared: Declaration) -> None:
@@ -136,7 +169,8 @@ def enrol(recorded: pd.DataFrame, given: pd.DataFrame, declared: Declaration) ->
     if not new.any():
         whom = "everyone in them is in the trial already" if ids else "they have no rows"
         raise InputError(f"There is nobody new in these data: {whom}. Check that this is the right file.")
-    _refuse_lookalikes(known, keys, [key for key, fresh in zip(keys, new, strict=True) if fresh])
+    floats = given[declared.id_column].dtype.kind == "f"
+    _refuse_lookalikes(known, keys, [key for key, fresh in zip(keys, new, strict=True) if fresh], floats)
     _require_labels(given, new, declared)
 
     new_ids, old_ids = ([text for text, chosen in zip(ids, mask, strict=True) if chosen] for mask in (new, ~new))
@@ -148,7 +182,10 @@ def enrol(recorded: pd.DataFrame, given: pd.DataFrame, declared: Declaration) ->
             columns[name] = pd.concat([as_text(column), as_text(newcomers[name])], ignore_index=True)
     joined = pd.DataFrame(columns)
     changes = _changes(recorded.drop(columns=declared.id_column).iloc[places[~new]], given[~new], old_ids)
-    notes = list(_new_values(joined, len(recorded), declared))
+    notes = [
+        *_new_values(joined, len(recorded), declared),
+        *_respelt_clusters(joined, len(recorded), declared.clusters),
+    ]
     if len(changes):
         some = listing((f'"{row.column}" of ID {row.id}' for row in changes.itertuples()), most=3)
         count = counted(len(changes), "value")

@@ -73,3 +73,10 @@ def test_an_index_named_as_the_id_column_holds_ids_though_they_look_like_row_lab
 def test_ids_that_nearly_match_are_not_read_by_position(ids, index, message):
     with pytest.raises(rc.InputError, match=message):
         rc.Design(FRAME.assign(id=ids), id_column="id").distance(pd.Series(ARMS, index))
+
+
+def test_an_index_of_several_levels_is_matched_by_its_ids_or_its_labels():
+    levels = pd.MultiIndex.from_arrays([ARMS, FRAME["id"]], names=["site", "id"])
+    by_id, by_label = rc.Design(FRAME, id_column="id"), rc.Design(FRAME.drop(columns="id").set_axis(levels))
+    for design in (by_id, by_label):
+        assert design.distance(pd.Series(ARMS, levels).iloc[ORDER]) == design.distance(ARMS)

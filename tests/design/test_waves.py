@@ -245,3 +245,26 @@ def test_one_seed_for_every_wave_repeats_no_draw():
 
 def test_a_fixed_threshold_outlives_a_small_first_wave():
     assert rc.Design(people(4), id_column="id", more_to_come=True, threshold=0.5).threshold == 0.5
+
+
+@pytest.mark.parametrize(
+    ("first", "respell", "message"),
+    [
+        (1, lambda ids: ids.astype(float).astype(str), "a decimal point"),
+        (12_345_678_901_234_567, lambda ids: ids.astype(float), "their last digits"),
+        (12_345_678_901_234_567, lambda ids: ids // 100 * 100, "their last digits"),
+    ],
+)
+def test_ids_that_were_read_as_numbers_are_not_allocated_twice(first, respell, message):
+    frame = pd.DataFrame({"id": first + 1_000 * np.arange(12), "x": np.arange(12.0) ** 2})
+    allocation = rc.Design(frame[:8], id_column="id", acceptance=1).draw(seed=1)
+    assert len(allocation.next_wave(frame[8:]).enrolment.new_ids) == 4
+    with pytest.raises(rc.InputError, match=message):
+        allocation.next_wave(frame.assign(id=respell(frame["id"])))
+
+
+def test_a_respelt_cluster_or_level_is_noted():
+    frame = pd.DataFrame({"id": range(8), "ward": [f"0{k}" for k in range(8)], "sex": list("FM") * 4})
+    allocation = rc.Design(frame, id_column="id", clusters="ward", acceptance=1).draw(seed=1)
+    level, cluster = allocation.next_wave(pd.DataFrame({"id": [8], "ward": [7], "sex": ["F "]})).enrolment.notes
+    assert level.startswith('New in "sex"') and 'arms of their own: "7" and "07"' in cluster
