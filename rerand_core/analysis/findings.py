@@ -142,7 +142,7 @@ class Estimator:
             return units
         held = np.zeros((len(self.model.structure.sizes), len(contrast)), bool)
         held[strata[units], self.z[units]] = True
-        return units & held[:, contrast != 0].all(axis=1)[strata]
+        return units & held[np.ix_(strata, contrast != 0)].all(axis=1)
 
     def _effect(self, test: Inference, contrast: Floats) -> Effect:
         outcome, units = self.outcome, self._side_by_side(contrast)
@@ -169,6 +169,12 @@ class Estimator:
             )
         if self.outcome.constant and self.outcome.levels is None:
             yield Caution("This outcome is the same for everyone, so its interval says nothing. Check the column.")
+        elif self.outcome.levels is None and self.outcome.fewest_exceptions() < FEW_EVENTS:
+            yield Caution(
+                f"Most people have the same value, and an arm has fewer than {FEW_EVENTS} with another. The interval "
+                f"can be far too narrow{', and the p-value too small' * (structure.n_arms > 2)}. Consider a yes/no "
+                "outcome, whose interval allows for few events."
+            )
         yield from self.outcome.omissions(structure.unit_word)
         if self._obstacle:
             yield f"Not adjusted for the covariates: {self._obstacle}."

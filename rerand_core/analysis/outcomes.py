@@ -125,6 +125,12 @@ class Outcome:
         holders = (self._arm_of_row[self.analysed_rows & (self.by_row == level)] for level in self.levels)
         return np.min([np.bincount(each, minlength=arms) for each in holders], axis=0).astype(float)
 
+    def fewest_exceptions(self) -> float:
+        """If over three quarters share one value, the fewest people of an arm who do not. Otherwise infinite."""
+        values, arms = self.by_row[self.analysed_rows], self._arm_of_row[self.analysed_rows]
+        others = values != np.median(values)
+        return float(np.bincount(arms, others).min()) if others.mean() < 0.25 else np.inf
+
     def arm_summary(self, arm: int) -> tuple[int, int, float, float]:
         """People analysed, people without an outcome, and the mean and SD of those analysed."""
         rows = self._arm_of_row == arm

@@ -182,6 +182,14 @@ def test_a_third_arm_does_not_turn_three_events_against_none_into_evidence(third
     assert at_that_level.effects["low"][0] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize(("cases", "cautioned"), [(4, True), (20, False), (60, False)])
+def test_a_count_that_is_nearly_always_zero_gets_a_caution(cases, cautioned):
+    design, z = rc.Design(normal(100, 1), method=COMPLETE), np.arange(100) % 2
+    counts = np.where(np.arange(100) < cases, 1 + np.arange(100) % 3, 0)
+    notes = rc.analyse(design, z, counts, draws=99).notes
+    assert any("Most people have the same value" in note for note in notes) == cautioned
+
+
 def test_few_events_are_compared_only_in_strata_that_offered_both_arms():
     # Risks are 30% in the first period and 4% in the second, in every arm. The third arm opened in the second.
     period, z = np.repeat([0, 1], [200, 150]), np.append(np.tile([0, 1], 100), np.tile([0, 1, 2], 50))
