@@ -5,7 +5,7 @@ from .baseline import baseline_table, smd_text
 from .comparison import Inference
 from .contrasts import CONTRASTS
 from .effects import Analysis, Choices, analyse, analyse_with
-from .findings import UNITS_A_TERM, Finding
+from .findings import UNITS_A_TERM, Effect, Finding
 from .inference import randomization_test, randomization_tests
 from .joining import ROW_NUMBER, Joined, arm_levels, join_outcomes, row_ids, stated_arms
 from .outcomes import EXCLUSION_ASSUMPTION, outcome_values
@@ -26,6 +26,7 @@ __all__ = [
     "Analysis",
     "BaselineFit",
     "Choices",
+    "Effect",
     "EstimateLaw",
     "Finding",
     "Inference",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -101,7 +101,12 @@ def _misplaced_weight(model: Model) -> float:
     return float(np.abs(people * pull / np.bincount(strata, pull)[strata] - sizes).sum() / (2 * sizes.sum()))
 
 
-def _design_notes(model: Model, own_ratios: bool, by_people: bool) -> Iterator[str]:
+def _in_one_stratum(model: Model) -> Model:
+    structure = model.structure
+    return replace(model, structure=replace(structure, bounds=structure.bounds[[0, -1]], stratum_names=[""]))
+
+
+def _design_notes(model: Model, own_ratios: bool, by_people: bool, uneven: bool) -> Iterator[str]:
     if own_ratios:
         yield Caution(
             "The strata were split in ratios of their own, which Rerand's own allocations never are. If that was "
@@ -109,7 +114,13 @@ def _design_notes(model: Model, own_ratios: bool, by_people: bool) -> Iterator[s
         )
     if by_people:
         yield "The effect is the average over people: each cluster counts by its people with outcomes."
-        if len(model.structure.sizes) > 1 and _misplaced_weight(model) > _MOST_MISPLACED:
+        if uneven and not own_ratios:
+            yield (
+                "The strata hold few clusters, of unequal sizes, so the arms are compared over all strata together, "
+                "without adjustment. Otherwise large clusters would count for less than their people. The test "
+                "still replays the strata."
+            )
+        elif uneven:
             yield Caution(
                 "The strata hold few clusters, of unequal sizes, so large clusters count for less than their people. "
                 "If the effect varies with a cluster's size, the estimate and its interval can miss the average over "
@@ -134,7 +145,7 @@ def _adjusted_p_values(
         sizes[:, place] = np.abs(reference.statistics(comparison.estimate))
         size = reference.least_as_extreme(comparison.estimate)
         # A p-value that was raised for few events says how extreme the result counts.
-        if effect.few_events and effect.test.p_value > effect.test.p_value_at(0) and len(sizes):
+        if effect.p_raised and len(sizes):
             size = min(size, float(np.quantile(sizes[:, place], 1 - effect.test.p_value, method="lower")))
         observed.append(size)
     return step_down(sizes, observed, replayed.exact)
@@ -185,10 +196,14 @@ def analyse_with(
             "Use fewer draws, outcomes or contrasts."
         )
     own_ratios, by_people = _own_ratios(model, z), choices.cluster_weights == "size" and design.clusters is not None
-    prepared = [Outcome(model, z, column, name, choices.missing) for name, column in columns.items()]
+    uneven = by_people and len(model.structure.sizes) > 1 and _misplaced_weight(model) > _MOST_MISPLACED
+    # Strata with ratios of their own would confound the arms if they were pooled.
+    pooled = uneven and not own_ratios
+    fitted, adjust = (_in_one_stratum(model), False) if pooled else (model, choices.adjust)
+    prepared = [Outcome(fitted, z, column, name, choices.missing) for name, column in columns.items()]
     groups: dict[object, list[Estimator]] = {}
     for outcome in prepared:
-        estimator = Estimator(model, z, outcome, choices.adjust, by_people, own_ratios)
+        estimator = Estimator(fitted, z, outcome, adjust, by_people, own_ratios)
         groups.setdefault(estimator.regression_key, []).append(estimator)
     refits = [
         Refit(group[0].regression(), z, np.array([each.outcome.y for each in group]), contrasts)
@@ -224,7 +239,7 @@ def analyse_with(
         arms=_arms_frame(prepared, arm_names),
         effects=_effects_frame(findings, adjusted),
         overall=pd.DataFrame({"outcome": list(findings), "p_value": [each.overall for each in findings.values()]}),
-        notes=(*_design_notes(model, own_ratios, by_people), *_outcome_notes(findings), *lost_notes(lost)),
+        notes=(*_design_notes(model, own_ratios, by_people, uneven), *_outcome_notes(findings), *lost_notes(lost)),
         alpha=choices.alpha,
         seed=seed,
         draws=draws,

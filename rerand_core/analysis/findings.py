@@ -28,12 +28,14 @@ class Effect(NamedTuple):
     weights: Floats  # of the arms
     test: Inference
     few_events: bool  # so the estimate and interval are Newcombe's, not the test's
+    p_raised: bool = False  # to the one that Newcombe's interval implies
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
     yes_no: bool  # coded 0 and 1, so that its means are risks
     adjusted: bool
+    within_strata: bool
     effects: dict[str, Effect] = field(repr=False)  # by contrast
     overall: float
     notes: tuple[str, ...]
@@ -130,7 +132,8 @@ class Estimator:
             as_large = sizes >= observed.overall.item() * (1 - 1e-6) - 1e-6
             overall = (extra + int(as_large.sum())) / (extra + len(sizes))
         notes = tuple(dict.fromkeys(self._notes(effects)))
-        return Finding(self.outcome.levels == (0, 1), self.adjusted, effects, overall, notes)
+        within_strata = len(self.model.structure.sizes) > 1
+        return Finding(self.outcome.levels == (0, 1), self.adjusted, within_strata, effects, overall, notes)
 
     def _has_few_events(self, contrast: Floats) -> bool:
         return bool(self.outcome.rarer_counts()[contrast != 0].min() < FEW_EVENTS)
@@ -156,9 +159,9 @@ class Estimator:
         risks = risk_difference((outcome.by_unit[units] - no) / (yes - no), weights, z, contrast, test.alpha)
         estimate, std_error, low, high = (value * (yes - no) for value in risks[:4])
         # With more arms the test spreads the events over all of them, and 3 against 0 would look like evidence.
-        if len(contrast) > 2 and risks.p_value > test.p_value:
+        if raised := len(contrast) > 2 and risks.p_value > test.p_value:
             test = replace(test, p_value=risks.p_value)
-        return Effect(estimate, std_error, low, high, contrast, test, True)
+        return Effect(estimate, std_error, low, high, contrast, test, True, raised)
 
     def _notes(self, effects: dict[str, Effect]) -> Iterator[str]:
         structure = self.model.structure

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..analysis import STATISTICS, Analysis, Finding, Inference
+from ..analysis import STATISTICS, Analysis, Effect, Finding, Inference
 from ..errors import quoted
 from .numbers import number, p_statement, p_text
 
@@ -124,8 +124,9 @@ def conclusion(result: Analysis, outcome: str, contrast: str) -> str:
     chance = f"{100 * p_value:.0f}%" if p_value >= 0.0995 else f"{number(100 * p_value, 2)}%"
     allowing = f". Allowing for all {len(result.effects):,} comparisons, {p_statement(p_adjusted)}" * several
     verdict = "evidence of an effect" if p_adjusted <= result.alpha else "chance cannot be ruled out"
+    cause = "chance" if result.findings[outcome].effects[contrast].p_raised else "this design"
     return (
-        f"If there were no effect, this design would give a result this far from zero {chance} of the time{allowing}: "
+        f"If there were no effect, {cause} would give a result this far from zero {chance} of the time{allowing}: "
         f"{verdict} at the {100 * result.alpha:g}% level."
     )
 
@@ -139,10 +140,13 @@ def overall_text(result: Analysis) -> str:
     return f"The overall test that no arm differs: {'; '.join(parts)}."
 
 
-def p_value_detail(result: Inference) -> str:
-    if result.exact:
-        return f"exact, over all {result.draws:,} assignments"
-    return f"± {number(result.monte_carlo_error, 2)} Monte Carlo error, {result.draws:,} draws"
+def p_value_detail(effect: Effect) -> str:
+    test = effect.test
+    if effect.p_raised:
+        return "from Newcombe's score interval, because events are few"
+    if test.exact:
+        return f"exact, over all {test.draws:,} assignments"
+    return f"± {number(test.monte_carlo_error, 2)} Monte Carlo error, {test.draws:,} draws"
 
 
 def single_test_text(outcome: str, test: Inference) -> str:

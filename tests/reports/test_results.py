@@ -16,6 +16,7 @@ from rerand_core.reports import (
     effect_texts,
     effects_csv,
     headline,
+    p_value_detail,
     reference_draws_zip,
 )
 from tests.helpers import frame_of, normal
@@ -72,3 +73,10 @@ def test_a_practice_result_says_so_in_its_report_and_its_numbers():
     trial = AnalysedTrial(design=design, assignment=z, result=rc.analyse(design, z, range(6)), mark="Practice result")
     assert "Practice result" in analysis_report(trial)
     assert pd.read_csv(io.BytesIO(effects_csv(trial)))["note"].tolist() == ["Practice result"]
+
+
+def test_a_p_value_that_was_raised_for_few_events_is_not_called_a_share_of_the_draws():
+    design, z = rc.Design(normal(150, 1), arms=3, method=COMPLETE), np.arange(150) % 3
+    result = rc.analyse(design, z, np.arange(150) // 3 < np.array([0, 3, 0])[z], draws=999)
+    raised, plain = result.findings["outcome"].effects.values()
+    assert "Newcombe" in p_value_detail(raised) and "999 draws" in p_value_detail(plain)

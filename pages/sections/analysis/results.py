@@ -29,7 +29,7 @@ def _show_effect(result: Analysis, outcome: str, contrast: str) -> None:
         st.metric("Estimate", estimate, help=help, width="content")
         help = "The average effects that fit the data."
         st.metric(reports.interval_name(result.alpha), interval, help=help, width="content")
-        help = f"For the hypothesis of no effect: {reports.p_value_detail(effect.test)}."
+        help = f"For the hypothesis of no effect: {reports.p_value_detail(effect)}."
         st.metric("p-value", reports.p_text(effect.test.p_value), help=help, width="content")
     st.markdown(literal(reports.conclusion(result, outcome, contrast)))
 

@@ -90,7 +90,7 @@ def practice() -> Case | None:
         design=design,
         assignment=preview.assignment,
         allocation=preview,
-        outcomes=pd.DataFrame({"simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)}),
+        outcomes=pd.DataFrame({"Simulated outcome": practice_outcome(preview, effect, r_squared, dataset.untreated)}),
         name="practice",
         file_name="practice-{}".format,
         mark=f"Practice result, on a simulated outcome. {truth}",
