@@ -37,7 +37,7 @@ class Caution(str):
 
 
 def cautions(notes: Iterable[str]) -> list[str]:
-    return [note for note in notes if isinstance(note, Caution)]
+    return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
 
 
 def listing(items: Iterable[object], *, most: int = 5) -> str:

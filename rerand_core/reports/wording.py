@@ -137,17 +137,19 @@ def _enrolment(allocation: Allocation) -> str:
     if design.clusters:
         who = f"{count_of(design.n_units, 'cluster')} ({design.clusters}; {who})"
     arms = [f"{size:,} to {name}" for name, size in zip(allocation.arm_names, _unit_counts(allocation), strict=True)]
-    split = listing(arms[::-1] if len(arms) == 2 else arms, most=99)
+    at_once = len(waves) == 1 and not design.more_to_come
+    split = listing(arms[::-1] if at_once and len(arms) == 2 else arms, most=99)  # in waves, in the ratio's order
     if isinstance(design.arms, Factorial):
         split = f"in a factorial design of {_factors_text(design.arms)}: {'; '.join(arms)}"
-    if len(waves) == 1 and not design.more_to_come:
+    if at_once:
         return f"All {who} were allocated at one time, {split}."
     sizes = [wave.rows for wave in waves]
     spread = listing(map("{:,}".format, sizes), most=8) if len(sizes) <= 8 else f"{min(sizes):,} to {max(sizes):,}"
     when = f"{len(waves):,} waves (of {spread} participants)" if len(waves) > 1 else "a first wave"
+    whose = "its arm sizes" if design.more_to_come else "after the first its arm sizes"
     return (
         f"Allocation followed enrolment, aiming at the ratio {_ratio(design)}: {who} in {when}, {split}. "
-        "Each wave had a seed of its own, and its arm sizes were drawn at random, leaning towards the arms that were "
+        f"Each wave had a seed of its own, and {whose} were drawn at random, leaning towards the arms that were "
         "short." + " A newcomer to a known cluster took that cluster's arm." * bool(design.clusters)
     )
 

@@ -67,3 +67,12 @@ def test_a_further_column_cannot_pass_for_the_arm():
 def test_a_first_wave_of_one_has_every_file(arms):
     package = Bundle(locked(frame=people(1), more_to_come=True, arms=arms)).package()
     assert len(package.files) == 5 and b"more participants were to follow" in package.files["report.html"]
+
+
+@pytest.mark.parametrize("more_to_come", [False, True])
+def test_the_methods_paragraph_gives_a_ratio_and_its_arms_in_one_order(more_to_come):
+    options = {"id_column": "id", "covariates": ["age"], "arms": {"Usual": 2, "New": 1}, "more_to_come": more_to_come}
+    allocation = rc.Design(people(), **options).draw(seed=1).next_wave(people(12, 60)).draw(seed=2)
+    text, new = methods_paragraph(allocation), allocation.assignment.sum()
+    assert "ratio 2:1" in text and f"{72 - new} to Usual and {new} to New" in text
+    assert ("after the first its arm sizes" in text) != more_to_come
