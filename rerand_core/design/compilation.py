@@ -21,6 +21,7 @@ class _Compilations(event.Listener):
         self.under_way -= 1
 
 
+_WARMING: dict[tuple[type[Method], bool], threading.Lock] = {}
 _COMPILATIONS = _Compilations()
 event.register("numba:compile", _COMPILATIONS)
 
@@ -34,7 +35,9 @@ def compiling() -> bool:
 def warm_up(method: type[Method], *, arms: bool = False) -> None:
     """`arms` asks for the kernels that serve more than two arms, and waves."""
     design = Design(np.arange(20.0)[:, None], method=method(), acceptance=0.5, more_to_come=arms)
-    Chain(design.model, seed=0).finish().step()
+    # A second caller waits here. At Numba's own lock it would also wait for other kernels that got there first.
+    with _WARMING.setdefault((method, arms), threading.Lock()):
+        Chain(design.model, seed=0).finish().step()
 
 
 @cache

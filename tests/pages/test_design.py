@@ -112,7 +112,7 @@ def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
         (bar,) = press(app, "Run").get("progress")
     finally:
         compiled.set()
-    assert "Compiling the samplers" in bar.proto.text
+    assert "Compiling, on first use only" in bar.proto.text
 
 
 def test_a_locked_trial_comes_first(monkeypatch):
