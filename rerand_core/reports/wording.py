@@ -13,8 +13,8 @@ from .numbers import count_of, number
 SAMPLE_MARK = "Sample data, not a real trial"
 WAVE_CAUTIONS = (
     "Someone who knows the earlier arms can often guess a lone newcomer's. Keep the lists from those who recruit.",
-    "With unequal arms, small waves can move a person's chance of an arm away from the ratio: by over 10 percentage "
-    "points in simulations at 1:2. With equal arms everyone's chance stays equal.",
+    "With unequal arms, small waves can move a person's chance of an arm away from the ratio: by 7 percentage "
+    "points in a simulation at 1:2, and it can be more. With equal arms everyone's chance stays equal.",
 )
 _SEQUENTIAL = "Zhou and others, 2018"
 REFERENCES = {
