@@ -7,6 +7,7 @@ run: .venv/app-installed
 	$(BIN)/rerand
 
 test: .venv/dev-installed
+	$(BIN)/python -m tests.kernels
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/dev-installed

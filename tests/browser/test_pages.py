@@ -22,14 +22,18 @@ def test_deep_links_work_on_a_fresh_server(browser):
             assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
-def test_every_page_with_every_sample(visitor, sample):
-    visitor.open("data").select("Sample data set", sample)
-    for page in PAGES:
-        visitor.go(page)
-        assert visitor.main.get_by_test_id("stAlertContentError").count() == 0
-        if page not in ("start", "learn"):
-            visitor.sees(f"Data: {sample}")
+def test_every_page_with_every_sample(visitor):
+    # The defaults run once, on the first visit. Fewer draws serve for the rest.
+    visitor.open("compare").type("Draws", 50).go("analysis").click_text("More settings").type("Reference draws", 199)
+    results = {"compare": ("Run comparison", "is fastest here"), "analysis": ("Run test", "Practice result")}
+    for sample in SAMPLES:
+        visitor.go("data").select("Sample data set", sample)
+        for page in (page for page in PAGES if page not in ("start", "learn")):
+            visitor.go(page).sees(f"Data: {sample}")
+            if page in results:
+                button, result = results[page]
+                visitor.press(button).sees(result)
+            assert visitor.main.get_by_test_id("stAlertContentError").count() == 0, (sample, page)
 
 
 def test_a_lesson_plays_on_a_projector_and_is_restored_from_its_link(browser, server):
