@@ -4,7 +4,6 @@ import re
 import sys
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from pages.ui.session.datasets import SAMPLES
