@@ -1,0 +1,69 @@
+"""`analyse` where an arm has few events."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rerand_core as rc
+from tests.analysis.test_effects import two_arms
+from tests.helpers import normal
+
+COMPLETE = rc.CompleteRandomization()
+
+
+@pytest.mark.parametrize(
+    ("treated", "control", "expected"),
+    [(0, 0, (0, -0.071, 0.071)), (1, 0, (0.02, -0.053, 0.105)), (50, 49, (0.02, -0.053, 0.105))],
+)
+def test_few_events_get_newcombes_interval(treated, control, expected):
+    design, z = two_arms()
+    result = rc.analyse(design, z, np.arange(100) // 2 < np.where(z, treated, control), draws=199)
+    assert result.effects.loc[0, ["estimate", "low", "high"]].tolist() == pytest.approx(expected, abs=5e-4)
+    assert result.effects["p_value"][0] == 1 and "Newcombe" in result.notes[-1]
+
+
+def test_few_events_matter_only_in_the_arms_compared_and_under_any_two_codes():
+    design, z = rc.Design(normal(120, 1), arms=3, method=COMPLETE), np.arange(120) % 3
+    events = np.arange(120) // 3 < np.array([15, 20, 2])[z]
+    result, coded = (rc.analyse(design, z, y, draws=99) for y in (events, 1 + 3 * events))
+    assert [effect.few_events for effect in result.findings["outcome"].effects.values()] == [False, True]
+    assert coded.effects["low"].to_numpy() == pytest.approx(3 * result.effects["low"].to_numpy())
+
+
+@pytest.mark.parametrize("third", [0, 25])
+def test_a_third_arm_does_not_turn_three_events_against_none_into_evidence(third):
+    design, z = rc.Design(normal(150, 1), arms=3, method=COMPLETE), np.arange(150) % 3
+    events = np.arange(150) // 3 < np.array([0, 3, third])[z]
+    effect = rc.analyse(design, z, events, draws=999).effects.iloc[0]
+    # Newcombe's lower end is 0 where 0.06 − √((0.06 − Wilson's lower end)² + (s² / (50 + s²))²) is: at s = 1.598.
+    assert effect["p_value"] == pytest.approx(0.110, abs=1e-3) and effect["p_adjusted"] >= effect["p_value"]
+    assert third or effect["p_adjusted"] > 1.3 * effect["p_value"]
+    at_that_level = rc.analyse(design, z, events, draws=99, alpha=effect["p_value"])
+    assert at_that_level.effects["low"][0] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(("cases", "cautioned"), [(4, True), (20, False), (60, False)])
+def test_a_count_that_is_nearly_always_zero_gets_a_caution(cases, cautioned):
+    design, z = rc.Design(normal(100, 1), method=COMPLETE), np.arange(100) % 2
+    counts = np.where(np.arange(100) < cases, 1 + np.arange(100) % 3, 0)
+    notes = rc.analyse(design, z, counts, draws=99).notes
+    assert any("Most people have the same value" in note for note in notes) == cautioned
+
+
+def test_few_events_are_compared_only_in_strata_that_offered_both_arms():
+    # Risks are 30% in the first period and 4% in the second, in every arm. The third arm opened in the second.
+    period, z = np.repeat([0, 1], [200, 150]), np.append(np.tile([0, 1], 100), np.tile([0, 1, 2], 50))
+    events = np.append(np.arange(200) < 60, np.arange(150) < 6)
+    arms = {"Usual": 150, "Old": 150, "New": 50}
+    design = rc.Design(pd.DataFrame({"period": period}), strata="period", arms=arms, method=COMPLETE)
+    effect = rc.analyse(design, z, events, draws=99).effects.iloc[1]
+    assert effect[["estimate", "low", "high"]].tolist() == pytest.approx([0, -0.099, 0.099], abs=1e-3)
+
+
+def test_few_events_in_arms_that_never_met_get_a_caution():
+    period, z = np.repeat([0, 1], 40), np.append(np.tile([0, 1], 20), np.tile([0, 2], 20))
+    arms = {"Usual": 2, "Old": 1, "New": 1}
+    design = rc.Design(pd.DataFrame({"period": period}), strata="period", arms=arms, method=COMPLETE)
+    result = rc.analyse(design, z, np.arange(80) < 8, contrasts="pairs", draws=99)
+    assert result.effects["estimate"].tolist() == pytest.approx([0, 0, 0], abs=1e-9)
+    assert any('No stratum holds all the arms of "New vs Old"' in note for note in result.notes)
