@@ -8,7 +8,7 @@ run: .venv/app-installed
 
 test: .venv/dev-installed
 	$(BIN)/python -m tests.kernels
-	$(BIN)/python -m pytest -n 3 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
