@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench study screenshots
+.PHONY: run test quick lint bench study screenshots
 
 run: .venv/app-installed
 	$(BIN)/rerand
@@ -9,6 +9,9 @@ run: .venv/app-installed
 test: .venv/dev-installed
 	$(BIN)/python -m tests.kernels
 	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+quick: .venv/dev-installed
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" --ignore tests/browser
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

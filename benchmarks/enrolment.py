@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import rerand_core as rc
-from rerand_core.records import Provenance, Store, intake, new_trial
+from rerand_core.records import Provenance, Store, new_trial, pending_wave
 
 ENROLLED, COVARIATES, REPEATS = 2_000, 10, 5
 
@@ -26,7 +26,7 @@ def _measure(sizes: Sequence[int], store: Store) -> tuple[float, int]:
     key, seconds = store.add(new_trial(allocation, Provenance(name=f"{len(sizes)} waves"))), []
     for row in range(ENROLLED, len(people)):
         began = time.perf_counter()
-        store.advance(key, trial := intake(store.open(key), people[row : row + 1]).draw())
+        store.advance(key, trial := pending_wave(store.open(key), people[row : row + 1]).draw())
         seconds.append(time.perf_counter() - began)
     return statistics.median(seconds[1:]), len(trial.record)  # the first may compile
 

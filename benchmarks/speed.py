@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import rerand_core as rc
-from rerand_core.design import core_count, single_threaded_blas
+from rerand_core.runtime import core_count, single_threaded_blas
 from rerand_core.studies import paper_setting
 
 from .plain import Baseline

@@ -12,8 +12,8 @@ from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.layout import halves, open_page
 from pages.ui.widgets.text import literal, show_error
 from rerand_core.analysis import analyse_with, randomization_tests
-from rerand_core.design import Progress
-from rerand_core.reports import AnalysedTrial
+from rerand_core.reports.results import AnalysedTrial
+from rerand_core.runtime import Progress
 
 KINDS = {"Practice": trials.practice, "Locked trial": trials.recorded, "Allocated elsewhere": trials.elsewhere}
 

@@ -6,7 +6,7 @@ from pages.sections.balance.subject import chosen_subject, compared_runs
 from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.layout import next_step, open_data_page
 from pages.ui.widgets.text import literal, show_warnings
-from rerand_core.analysis import worst_imbalance
+from rerand_core.analysis.diagnostics import worst_imbalance
 from rerand_core.reports import number, settings_text
 
 open_data_page("Balance", "How alike are the arms?")

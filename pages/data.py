@@ -10,7 +10,7 @@ from pages.ui.session.trial import locked_trial, trial_address
 from pages.ui.widgets.layout import halves, open_data_page
 from pages.ui.widgets.reading import show_file_cautions
 from pages.ui.widgets.recommendation import show_weak_strata
-from rerand_core.analysis import strata_table
+from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.design import weak_strata
 from rerand_core.errors import cautions
 

@@ -3,10 +3,10 @@ import streamlit as st
 from pages.sections.start.trials import show_import, show_trials
 from pages.ui.charts.chart import chart
 from pages.ui.session.datasets import SOURCE
-from pages.ui.session.trial import desk, trial_address
+from pages.ui.session.trial import this_tab, trial_address
 from pages.ui.widgets.layout import halves, open_page
-from rerand_core.figures import idea_figure
-from rerand_core.studies import acceptance_region
+from rerand_core.figures.lessons import idea_figure
+from rerand_core.studies.lessons import acceptance_region
 
 DOORS = (
     ("Learn", "Six short lessons on why rerandomization works, and how.", "learn", "Start the lessons"),
@@ -42,7 +42,7 @@ for column, (title, about, page, action) in zip(st.columns(3, border=True), DOOR
     ):
         if page == "data":
             SOURCE.set("Upload")
-            if desk().key:
-                desk().hold()
+            if this_tab().key:
+                this_tab().hold()
         st.switch_page(f"pages/{page}.py", query_params=trial_address(page))
 show_import()

@@ -1,17 +1,8 @@
 """Rerand: design, check and analyse rerandomized experiments. The names here are the public API."""
 
-from .analysis import (
-    Analysis,
-    Inference,
-    Power,
-    RandomnessCheck,
-    analyse,
-    balance_table,
-    baseline_table,
-    power,
-    randomization_test,
-    randomness_check,
-)
+from .analysis import Analysis, Inference, analyse, randomization_test
+from .analysis.diagnostics import RandomnessCheck, balance_table, baseline_table, randomness_check
+from .analysis.planning import Power, power
 from .design import (
     Allocation,
     Design,

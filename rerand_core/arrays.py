@@ -1,51 +1,9 @@
-"""Array types, and the compiler settings that all kernels share."""
+"""Array types."""
 
-import hashlib
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Arms = NDArray[np.int8]
 Mask = NDArray[np.bool_]
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Sums may be reordered, so that they vectorize; infinities keep their meaning.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "forceinline": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "nsz"},
-}
-
-
-@cache
-def _sources_digest(package: str) -> str:
-    """Of all that a kernel of this package can call: the package, the samplers and this file."""
-    here = Path(__file__)
-    files = {here, *(file for name in (package, "samplers") for file in (here.parent / name).rglob("*.py"))}
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:12]
-
-
-def kernel(function: Function) -> Function:
-    """Compile with Numba, cached on disk and free of the GIL."""
-    # Numba checks only a kernel's own file, not those of the kernels that it calls. It names the cache after this.
-    root, _, inner = function.__module__.partition(".")
-    function.__qualname__ += "_" + _sources_digest(inner.partition(".")[0] if root == __package__ else "samplers")
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable cache folder: compile once a process
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-def subroutine(function: Function) -> Function:
-    """A part of kernels that Python need not call. It compiles sooner, having no arguments to unpack."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))

@@ -1,7 +1,8 @@
-"""The pages use only what each core package offers."""
+"""The pages use only what each core package offers, and no package grows into a corridor."""
 
 import ast
-import importlib
+import importlib.util
+from collections import Counter
 
 from tests.helpers import ROOT
 
@@ -16,5 +17,10 @@ def test_pages_import_only_what_a_package_offers():
     ]
     assert imports
     for page, module, name in imports:
-        assert module.count(".") == 1, (page, module)
-        assert name in getattr(importlib.import_module(module), "__all__", [name]), (page, module, name)
+        offered = getattr(importlib.import_module(module), "__all__", [name] if module.count(".") == 1 else [])
+        assert name in offered or importlib.util.find_spec(f"{module}.{name}").parent.endswith(name), (page, name)
+
+
+def test_no_folder_of_the_core_has_over_fifteen_files():
+    counts = Counter(path.parent for path in (ROOT / "rerand_core").rglob("*.py"))
+    assert len(counts) > 15 and {folder.name: count for folder, count in counts.items() if count > 15} == {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .inversion import LEAST_VARIANCE, Reference
-from .outcomes import Outcome
+from .outcomes.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import Design, Model, Progress, replay, resolve_seed, single_threaded_blas
+from ..design import Design, Model, replay, resolve_seed
 from ..errors import Caution, InputError
 from ..limits import MAX_CELLS, MAX_DRAWS
+from ..runtime import Progress, single_threaded_blas
 from .comparison import Comparison, Replayed, lost_notes
 from .contrasts import CONTRASTS, named_contrasts
-from .findings import Effect, Estimator, Finding
+from .findings import Effect, Estimator, OutcomeResult
 from .inversion import step_down
-from .outcomes import Outcome, Outcomes, named_outcomes
+from .outcomes.outcome import Outcome, Outcomes, named_outcomes
 from .refits import Refit, Summary, summarize_all
 
 _MOST_MISPLACED = 0.03
@@ -40,7 +41,7 @@ class Analysis:
     notes : tuple of str
     alpha, seed, draws, exact
         `draws` counts the reference draws; if `exact`, they are all the assignments that the design allows.
-    findings
+    by_outcome
         Serves the app and the report, and is not public.
     """
 
@@ -52,7 +53,7 @@ class Analysis:
     seed: int
     draws: int
     exact: bool
-    findings: Mapping[str, Finding] = field(repr=False)
+    by_outcome: Mapping[str, OutcomeResult] = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +152,7 @@ def _adjusted_p_values(
     return step_down(sizes, observed, replayed.exact)
 
 
-def _outcome_notes(findings: Mapping[str, Finding]) -> Iterator[str]:
+def _outcome_notes(findings: Mapping[str, OutcomeResult]) -> Iterator[str]:
     """A note that holds for every outcome is given once, and any other names its outcome."""
     shared = [note for note in next(iter(findings.values())).notes if all(note in f.notes for f in findings.values())]
     yield from shared
@@ -164,7 +165,7 @@ def _arms_frame(outcomes: Sequence[Outcome], arm_names: Sequence[str]) -> pd.Dat
     return pd.DataFrame(rows, columns=["outcome", "arm", "n", "missing", "mean", "sd"])
 
 
-def _effects_frame(findings: Mapping[str, Finding], adjusted: Floats) -> pd.DataFrame:
+def _effects_frame(findings: Mapping[str, OutcomeResult], adjusted: Floats) -> pd.DataFrame:
     rows = [
         (name, label, effect.estimate, effect.std_error, effect.low, effect.high, effect.test.p_value)
         for name, finding in findings.items()
@@ -244,7 +245,7 @@ def analyse_with(
         seed=seed,
         draws=draws,
         exact=exact,
-        findings=findings,
+        by_outcome=findings,
     )
 
 

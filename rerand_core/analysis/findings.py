@@ -11,7 +11,7 @@ from ..design import Model
 from ..errors import Caution, InputError, quoted
 from .comparison import Comparison, Inference, Replayed, set_aside_notes
 from .least_squares import Q0
-from .outcomes import Outcome, outcome_label
+from .outcomes.outcome import Outcome, outcome_label
 from .refits import Summary
 from .regression import Regression
 from .risks import FEW_EVENTS, risk_difference
@@ -32,7 +32,7 @@ class Effect(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class OutcomeResult:
     yes_no: bool  # coded 0 and 1, so that its means are risks
     adjusted: bool
     within_strata: bool
@@ -123,7 +123,7 @@ class Estimator:
 
     def conclude(
         self, tests: dict[str, Inference], contrasts: Floats, observed: Summary, drawn: Summary, replayed: Replayed
-    ) -> Finding:
+    ) -> OutcomeResult:
         """`observed` and `drawn` hold this outcome alone."""
         effects = {name: self._effect(test, c) for (name, test), c in zip(tests.items(), contrasts, strict=True)}
         overall = next(iter(tests.values())).p_value
@@ -133,7 +133,7 @@ class Estimator:
             overall = (extra + int(as_large.sum())) / (extra + len(sizes))
         notes = tuple(dict.fromkeys(self._notes(effects)))
         within_strata = len(self.model.structure.sizes) > 1
-        return Finding(self.outcome.levels == (0, 1), self.adjusted, within_strata, effects, overall, notes)
+        return OutcomeResult(self.outcome.levels == (0, 1), self.adjusted, within_strata, effects, overall, notes)
 
     def _has_few_events(self, contrast: Floats) -> bool:
         return bool(self.outcome.rarer_counts()[contrast != 0].min() < FEW_EVENTS)

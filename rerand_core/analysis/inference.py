@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Arms, Floats
 from ..checks import one_of, real_number, whole_number
-from ..design import Design, Model, Progress, replay, resolve_seed, single_threaded_blas
+from ..design import Design, Model, replay, resolve_seed
 from ..errors import InputError
 from ..limits import MAX_DRAWS
+from ..runtime import Progress, single_threaded_blas
 from .comparison import Comparison, Inference, Replayed, lost_notes, set_aside_notes
 from .least_squares import A
-from .outcomes import Outcome, outcome_label
+from .outcomes.outcome import Outcome, outcome_label
 from .regression import Regression
 from .risks import FEW_EVENTS
 from .statistics import SHARED_SLOPE, STATISTICS, Adjusted, Statistic, Studentized, two_arm_variances

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, kernel
+from ..arrays import Floats, Mask
+from ..runtime import kernel
 from .least_squares import Q0, Q1, Q2, A, C
 
 # An arm with no spread would divide by zero. With this floor its statistic is huge, and ties stay ties.

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, Mask, kernel
-from .blas import add_gram, add_transposed, invert_root, set_product, times_upper
+from ..arrays import Arms, Floats, Ints, Mask
+from ..runtime import kernel
+from ..runtime.blas import add_gram, add_transposed, invert_root, set_product, times_upper
 
 A, C, Q0, Q1, Q2 = range(5)
 

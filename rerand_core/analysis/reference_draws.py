@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Arms
-from ..design import Design, Progress, replay
+from ..design import Design, replay
 from ..errors import InputError
+from ..runtime import Progress
 
 _MOST_CELLS = 200_000_000
 

@@ -1,22 +1,21 @@
 """From a table to a criterion, and from a criterion to allocations."""
 
-from .arms import MOST_ARMS, Factorial, default_names, distinct_labels
-from .census import take_census
-from .chain import Chain
+from .acceptance.criterion import centre_within, unit_spreads
+from .acceptance.enumeration import all_assignments, enumerable, log_assignments, log_roundings
+from .acceptance.metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
+from .acceptance.threshold import Share, quick_chance_distances, real_share
+from .batches import Draws, block_size, heartbeat_stride
 from .compilation import compiling, warm_up, warm_up_in_background
-from .criterion import centre_within, unit_spreads
 from .design import Allocation, Design, allocate, allocation_of, resume
-from .drawing import Draws, block_size, heartbeat_stride
-from .enrolment import Enrolment
-from .enumeration import all_assignments, enumerable, log_assignments, log_roundings
-from .metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
+from .draws.acceptable import count_acceptable
+from .draws.chain import Chain
+from .draws.replay import replay
 from .model import Model, weak_strata
-from .parallel import Heartbeat, Progress, core_count, run_in_order, single_threaded_blas
-from .reference import replay
 from .results import Pool, Step, Wave
-from .strata_advice import WeakStrata
 from .streams import Purpose, parse_seed, resolve_seed, stream
-from .threshold import Share, quick_chance_distances, real_share
+from .units.arms import MOST_ARMS, Factorial, default_names, distinct_labels
+from .units.weak_strata import WeakStrata
+from .waves.joining.enrolment import Enrolment
 
 __all__ = [
     "METRICS",
@@ -27,13 +26,11 @@ __all__ = [
     "Draws",
     "Enrolment",
     "Factorial",
-    "Heartbeat",
     "Mahalanobis",
     "Metric",
     "Model",
     "Pool",
     "PrincipalComponents",
-    "Progress",
     "Purpose",
     "Ridge",
     "Share",
@@ -47,7 +44,7 @@ __all__ = [
     "block_size",
     "centre_within",
     "compiling",
-    "core_count",
+    "count_acceptable",
     "default_names",
     "distinct_labels",
     "enumerable",
@@ -60,10 +57,7 @@ __all__ = [
     "replay",
     "resolve_seed",
     "resume",
-    "run_in_order",
-    "single_threaded_blas",
     "stream",
-    "take_census",
     "unit_spreads",
     "warm_up",
     "warm_up_in_background",

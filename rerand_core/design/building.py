@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 
 from ..checks import real_number
 from ..errors import InputError
+from ..runtime import Progress
 from ..samplers import Method, acceptance_limit
-from .arms import ArmsOption
-from .enumeration import log_assignments
+from .acceptance.enumeration import log_assignments
+from .acceptance.threshold import calibrated_threshold
 from .inputs import Declaration, build_parts, problem_at_once
 from .model import Model
-from .parallel import Progress
 from .results import Wave
-from .stages import Opening, Stage, build_stage
-from .strata_advice import find_weak_strata
-from .threshold import calibrated_threshold
-from .waves import Waves
+from .units.arms import ArmsOption
+from .units.weak_strata import find_weak_strata
+from .waves.stages import Opening, Stage, build_stage
+from .waves.waves import Waves
 
 
 def first_model(

@@ -7,8 +7,8 @@ import numpy as np
 from numba.core import event
 
 from ..samplers import METHODS, Method
-from .chain import Chain
 from .design import Design
+from .draws.chain import Chain
 
 
 class _Compilations(event.Listener):

@@ -15,23 +15,23 @@ from numpy.typing import ArrayLike
 from ..arrays import Ints
 from ..checks import one_of, positive_number
 from ..errors import InputError
+from ..runtime import Progress
 from ..samplers import LangevinGradient, Method
-from .alignment import index_after
-from .arms import ArmsOption
+from .acceptance.metrics import Mahalanobis, Metric
+from .acceptance.threshold import CALIBRATIONS
 from .building import first_model, later_model, with_threshold
-from .chain import Chain
-from .enrolment import Enrolment, enrol
+from .draws.chain import Chain
+from .draws.pool import draw_pool
 from .inputs import (
     Columns,
     as_frame,
     declare,
 )
-from .metrics import Mahalanobis, Metric
 from .model import Model
-from .parallel import Progress
-from .pool import draw_pool
 from .results import Pool, Step, Wave
-from .threshold import CALIBRATIONS
+from .units.alignment import index_after
+from .units.arms import ArmsOption
+from .waves.joining.enrolment import Enrolment, enrol
 
 DEFAULT_ACCEPTANCE = 0.01
 
@@ -134,6 +134,7 @@ class Design:
         self.arms = None if arms is None else plan.factorial or dict(zip(plan.names, plan.ratio, strict=True))
         self.enrolment: Enrolment | None = None
         self._first: Design | None = None
+        self.provenance: Any = None
         self.model = with_threshold(model, self.acceptance, threshold, self.calibration, progress)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -242,6 +243,10 @@ class Design:
         if self.model.waves is None:
             return self
         return _changed(self, model=replace(self.model, waves=None, threshold=self.model.problem.limit))
+
+    def with_provenance(self, provenance: object) -> "Design":
+        """Carries what a loaded record said beside its allocation, through later waves, until it is saved again."""
+        return _changed(self, provenance=provenance)
 
     def with_wave(self, model: Model, enrolment: Enrolment | None = None) -> "Design":
         return _changed(self, model=model, enrolment=enrolment, _first=self.first)

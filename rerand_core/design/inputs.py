@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from ..covariates import Covariates, encode_covariates
 from ..errors import InputError, quoted
 from ..limits import MAX_ROWS
+from ..runtime import single_threaded_blas
 from ..samplers import AnyProblem, ArmsProblem, Problem
-from .arms import ArmPlan, ArmsOption
-from .criterion import Criterion, build_criterion
-from .metrics import Metric
-from .parallel import single_threaded_blas
-from .structure import Structure, build_structure
+from .acceptance.criterion import Criterion, build_criterion
+from .acceptance.metrics import Metric
+from .units.arms import ArmPlan, ArmsOption
+from .units.structure import Structure, build_structure
 
 Columns = str | Iterable[str] | None
 

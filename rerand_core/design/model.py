@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..arrays import Arms, Floats
+from ..arrays import Arms, Floats, Mask
 from ..covariates import Covariates
 from ..errors import ThresholdNotReached
 from ..samplers import AnyProblem, CompleteRandomization, Method
-from .alignment import align
-from .criterion import Criterion
-from .floor import Floor, highest_floor
+from .acceptance.criterion import Criterion
+from .acceptance.floor import Floor, highest_floor
 from .inputs import Declaration
-from .strata_advice import WeakStrata
-from .structure import Structure
-from .waves import Waves
+from .units.alignment import align
+from .units.structure import Structure
+from .units.weak_strata import WeakStrata
+from .waves.waves import Waves
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,21 @@ class Model:
     @property
     def n_waves(self) -> int:
         return self.waves.count if self.waves else 1
+
+    @property
+    def enrolled_ids(self) -> list[str] | None:
+        """Each row's ID as it stood when its arm was drawn."""
+        return self.structure.ids
+
+    @property
+    def in_error(self) -> Mask:
+        """The rows that were allocated in error. They leave every statistic, but not the replay."""
+        return np.zeros(len(self.frame), bool)
+
+    @property
+    def withdrawn(self) -> Mask:
+        """The rows of those who withdrew. They still count, as allocated."""
+        return np.zeros(len(self.frame), bool)
 
     @property
     def degrees(self) -> int:

@@ -2,12 +2,9 @@
 
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
 from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_figure
-from .inference import forest_figure, forest_of, null_figure, p_curve_figure
-from .lessons import analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
 from .palette import TREATED, method_colour
 from .paper import paper_figure
 from .power import power_figure, strictness_figure
-from .search_lessons import langevin_figure, search_figure
 from .series import AXIS_TITLES
 from .studies import (
     distances_figure,
@@ -25,30 +22,19 @@ __all__ = [
     "Look",
     "Run",
     "Shown",
-    "analyses_figure",
-    "chance_figure",
     "chances_figure",
     "covariate_figure",
     "distance_figure",
     "distances_figure",
-    "forest_figure",
-    "forest_of",
     "free_look",
-    "idea_figure",
-    "langevin_figure",
     "love_plot",
     "method_colour",
-    "null_figure",
-    "p_curve_figure",
     "paper_figure",
     "power_figure",
-    "precision_figure",
     "race_figure",
     "reductions_figure",
-    "region_figure",
     "scaling_figure",
     "scores_figure",
-    "search_figure",
     "strictness_figure",
     "time_figure",
     "trace_figure",

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.stats import chi2
 
-from ..analysis import RandomnessCheck
+from ..analysis.diagnostics import RandomnessCheck
 from ..arrays import Floats
 from ..design import Design, Wave
 from ..samplers import Method

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from ..analysis import Power, PowerCurve, variance_reduction
+from ..analysis.planning import Power, PowerCurve, variance_reduction
 from .canvas import canvas, curve, dots, rule
 from .palette import ACCENT, NEUTRAL
 

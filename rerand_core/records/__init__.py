@@ -1,8 +1,8 @@
 """What is stored: the design record, and its verification."""
 
+from .allocation import stated_threshold, stated_treated
 from .database import StoreError
-from .document import stated_threshold, stated_treated
-from .newcomers import Intake, intake
+from .newcomers import PendingWave, pending_wave
 from .provenance import Provenance, Verdict
 from .record import RECORD_NAME, Verification, load_record, save_record, unzipped, verify_record
 from .store import Entry, Store
@@ -12,7 +12,7 @@ __all__ = [
     "LONGEST_NAME",
     "RECORD_NAME",
     "Entry",
-    "Intake",
+    "PendingWave",
     "Provenance",
     "Store",
     "StoreError",
@@ -20,10 +20,10 @@ __all__ = [
     "Verdict",
     "Verification",
     "import_trial",
-    "intake",
     "load_record",
     "new_trial",
     "open_trial",
+    "pending_wave",
     "save_record",
     "stated_threshold",
     "stated_treated",

@@ -2,22 +2,19 @@
 
 import hashlib
 import json
-import math
 import platform
 from dataclasses import asdict
 from importlib.metadata import version
 from itertools import accumulate
 from typing import Any
 
-from ..design import Allocation, Design, Factorial
+from ..design import Allocation
 from ..errors import InputError
 from ..version import __version__
-from .columns import column_to_json
+from .allocation import Document, allocation_to_json
 from .provenance import Draw, Provenance
 
 FORMAT, FORMAT_VERSION = "rerand-design-record", 2
-
-Document = dict[str, Any]
 
 
 def _canonical(value: Any) -> Any:
@@ -41,7 +38,7 @@ def record_digest(document: Document) -> str:
 
 def draws_of(allocation: Allocation) -> tuple[Draw, ...]:
     """A history entry for each wave. Its checksum takes in the seed, or a newcomer's arm could be read from it."""
-    ids = allocation.design.model.structure.ids or range(1, len(allocation.assignment) + 1)
+    ids = allocation.design.model.enrolled_ids or range(1, len(allocation.assignment) + 1)
     arms = [allocation.arm_names[arm] for arm in allocation.assignment.tolist()]
     waves, ends = allocation.waves, accumulate(wave.rows for wave in allocation.waves)
     return tuple(
@@ -55,45 +52,8 @@ def draws_of(allocation: Allocation) -> tuple[Draw, ...]:
     )
 
 
-def stated_treated(first: Design) -> int | None:
-    """`n_treated` as it can be passed back. A first wave may be too small for a number to state equal arms."""
-    equal = first.more_to_come and len(set(first.model.structure.arms.ratio)) == 1
-    return None if first.arms is not None or equal else first.n_treated
-
-
-def stated_threshold(first: Design) -> float:
-    """The threshold that the settings give, though a small first wave may have been drawn without one."""
-    return first.model.waves.threshold if first.model.waves else first.threshold
-
-
-def _design_to_json(design: Design) -> Document:
-    """Arms and factors are lists, because their order matters and a JSON object has none."""
-    arms, threshold = design.arms, stated_threshold(design)
-    factors = arms.factors if isinstance(arms, Factorial) else {}
-    ratio = arms if isinstance(arms, dict) else {}
-    return {
-        "covariates": list(design.covariates),
-        "id_column": design.id_column,
-        "strata": list(design.strata),
-        "clusters": design.clusters,
-        "n_treated": stated_treated(design),
-        "arms": [{"name": name, "ratio": share} for name, share in ratio.items()] or None,
-        "factors": [{"name": name, "levels": list(levels)} for name, levels in factors.items()] or None,
-        "more_to_come": design.more_to_come,
-        "method": {"name": design.method.key, "settings": asdict(design.method)},
-        "metric": {"name": design.metric.key, "settings": asdict(design.metric)},
-        "acceptance": design.acceptance,
-        "calibration": design.calibration,
-        "threshold": None if threshold == math.inf else threshold,
-        "rank": design.rank,
-    }
-
-
 def to_document(allocation: Allocation, provenance: Provenance) -> Document:
-    design = allocation.design
-    data = [
-        column_to_json(column, as_labels=name not in design.covariates) for name, column in design.model.frame.items()
-    ]
+    fields, data = allocation_to_json(allocation)
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
     document = {
         "format": FORMAT,
@@ -102,18 +62,7 @@ def to_document(allocation: Allocation, provenance: Provenance) -> Document:
         "created": allocation.created,
         "software": {"rerand": __version__, "python": platform.python_version(), **libraries},
         "source": {"file": provenance.file, "options": dict(provenance.options), "sample": provenance.sample},
-        "design": _design_to_json(design.first),
-        "encoding": {"columns": list(design.model.covariates.names), "notes": list(design.notes)},
-        "allocation": {
-            "seed": allocation.seed,
-            "seed_given": allocation.seed_given,
-            "arm_names": list(allocation.arm_names),
-            "distance": allocation.distance,
-            "iterations": allocation.iterations,
-            "kept_share": allocation.kept_share,
-            "assignment": allocation.assignment.tolist(),
-            "earlier_waves": [asdict(wave) for wave in allocation.waves[:-1]],
-        },
+        **fields,
         "randomness_check": provenance.verdict and asdict(provenance.verdict),
         "history": [asdict(draw) for draw in provenance.history],
         "data_sha256": digest(data),

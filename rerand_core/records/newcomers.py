@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..design import Design, Enrolment, Progress, allocate
+from ..design import Design, Enrolment, allocate
 from ..errors import Caution, listing
+from ..runtime import Progress
 from ..tables import as_text, cell_text, counted, is_quantity, unit_ids
 from .trial import Trial, with_wave
 
@@ -14,7 +15,7 @@ _ENOUGH_TO_JUDGE = 10  # earlier values, before one is called far from them
 
 
 @dataclass(frozen=True, eq=False)
-class Intake:
+class PendingWave:
     trial: Trial
     design: Design  # of the next wave
     enrolment: Enrolment
@@ -55,7 +56,7 @@ def _far_values(column: pd.Series, known: int, ids: pd.Series) -> Iterator[str]:
         yield f'"{column.name}" has so far run from {low:g} to {high:g}. Far outside that: {cases}.'
 
 
-def intake(trial: Trial, frame: pd.DataFrame, file: str = "") -> Intake:
+def pending_wave(trial: Trial, frame: pd.DataFrame, file: str = "") -> PendingWave:
     """`frame` holds the newcomers, or everyone so far."""
     design = trial.allocation.next_wave(frame)
     assert design.enrolment is not None and design.id_column is not None
@@ -71,4 +72,4 @@ def intake(trial: Trial, frame: pd.DataFrame, file: str = "") -> Intake:
             doubts += _lookalikes(column, known)
     given = frame.set_axis(unit_ids(frame[design.id_column]))
     newcomers = given.loc[list(design.enrolment.new_ids)].reset_index(drop=True)
-    return Intake(trial, design, design.enrolment, newcomers, file, tuple(doubts), tuple(news))
+    return PendingWave(trial, design, design.enrolment, newcomers, file, tuple(doubts), tuple(news))

@@ -5,18 +5,17 @@ import os
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
-from ..design import Allocation, Progress, allocate
-from ..errors import InputError, ThresholdNotReached, listing, quoted
-from ..tables import counted
+from ..design import Allocation
+from ..errors import InputError
+from ..runtime import Progress
+from .allocation import renamed, replay_differences
 from .document import draws_of, from_bytes, to_bytes, to_document
 from .provenance import Provenance
-from .rebuilding import design_of_wave, named_arms, rebuild
+from .rebuilding import rebuild
 
 Source = str | os.PathLike[str] | bytes
 
@@ -48,17 +47,6 @@ class Verification:
     sha256: str
 
 
-def _renamed(allocation: Allocation, arm_names: Sequence[str]) -> Allocation:
-    names, before = named_arms(arm_names, len(allocation.arm_names)), [name.casefold() for name in allocation.arm_names]
-    moved = [name for name, old in zip(names, before, strict=True) if name.casefold() in set(before) - {old}]
-    if moved and allocation.design.arms is not None:
-        raise InputError(
-            f"arm_names gives {quoted(moved)} to another arm than the design does, which would change people's arms. "
-            f"Keep the design's order: {quoted(allocation.arm_names, most=len(names))}."
-        )
-    return replace(allocation, arm_names=names)
-
-
 def save_record(
     allocation: Allocation, path: str | os.PathLike[str], *, arm_names: Sequence[str] | None = None
 ) -> None:
@@ -67,7 +55,7 @@ def save_record(
     It holds participants' data and the allocation, so keep it from those who recruit.
     """
     if arm_names is not None:
-        allocation = _renamed(allocation, arm_names)
+        allocation = renamed(allocation, arm_names)
     target, data = Path(path), to_bytes(to_document(allocation, Provenance(history=draws_of(allocation))))
     partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
     try:
@@ -106,26 +94,6 @@ def unzipped(content: bytes) -> bytes:
         f"This file is not a Rerand design record, nor a zip with one {RECORD_NAME} in it. "
         "Choose the .json or .zip file that was saved with the allocation."
     )
-
-
-def replay_differences(allocation: Allocation, progress: Progress | None) -> Iterator[str]:
-    """Each wave is drawn again after the earlier ones as recorded, so that a difference is found where it lies."""
-    design, waves, end = allocation.design, allocation.waves, 0
-    ids, differing = design.model.structure.ids, []
-    for done, wave in enumerate(waves):
-        start, end = end, end + wave.rows
-        if progress and len(waves) > 1:
-            progress(done, len(waves))
-        try:
-            then = design_of_wave(design.first, design.model.frame[:end], allocation.assignment, waves[:done])
-            again = allocate(then, wave.seed, progress if len(waves) == 1 else None).assignment
-        except (ThresholdNotReached, InputError) as error:
-            yield f"The replay{f' of wave {done + 1}' * (len(waves) > 1)} found no assignment. {error}"
-        else:
-            differing += (start + np.flatnonzero(again[start:] != allocation.assignment[start:end])).tolist()
-    if differing:
-        who = f"IDs {quoted(ids[row] for row in differing)}" if ids else f"rows {listing(row + 1 for row in differing)}"
-        yield f"The replay gives another arm than the recorded assignment in {counted(len(differing), 'row')}: {who}."
 
 
 def verify_record(source: Source, *, progress: Progress | None = None) -> Verification:

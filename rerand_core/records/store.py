@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from platformdirs import user_data_path
 
-from ..design import Progress
 from ..errors import Caution, InputError
+from ..runtime import Progress
 from ..tables import Table, as_text
 from .columns import column_to_json, frame_from_json
 from .database import damaged, transaction

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from ..design import Allocation, Progress
+from ..design import Allocation
 from ..errors import InputError
+from ..runtime import Progress
 from ..tables import Table, as_text
+from .allocation import replay_differences
 from .document import digest, draws_of, from_bytes, to_bytes, to_document
 from .provenance import Draw, Provenance
 from .rebuilding import Rebuilt, rebuild
-from .record import replay_differences, unzipped
+from .record import unzipped
 
 LONGEST_NAME = 80
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..analysis import RandomnessCheck, arm_suffixes, smd_text
+from ..analysis.diagnostics import RandomnessCheck, arm_suffixes, smd_text
 from ..design import Design
 from .numbers import count_of, number, rough
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, kernel
+from ..arrays import Arms, Floats
+from ..runtime import kernel
 from .arms.gradients import FIRST_GAIN, GROW, NOISE, SHRINK, adaptive_unit_step, advance_adaptive, new_slope
 from .arms.problem import ArmsProblem
 from .arms.scores import new_scores, shown_scores

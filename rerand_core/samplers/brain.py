@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, kernel
+from ..arrays import Ints
+from ..runtime import kernel
 from .arms.problem import ArmsProblem
 from .arms.swapping import advance_brain, new_arms_round
 from .arms.walk import new_arms_walk

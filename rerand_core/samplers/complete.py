@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import kernel
+from ..runtime import kernel
 from .arms.problem import ArmsProblem
 from .arms.shuffles import advance_shuffles
 from .arms.walk import new_arms_walk

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, kernel, subroutine
+from ..arrays import Arms, Floats, Ints
+from ..runtime import kernel, subroutine
 from .arms.gradients import advance_langevin, new_slope, soft_gradient
 from .arms.problem import ArmsProblem
 from .arms.scores import new_scores, shown_scores

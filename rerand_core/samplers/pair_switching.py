@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import kernel
+from ..runtime import kernel
 from .arms.problem import ArmsProblem
 from .arms.swapping import advance_switching
 from .arms.walk import new_arms_walk

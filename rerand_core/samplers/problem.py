@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, kernel
+from ..arrays import Arms, Floats, Ints
+from ..runtime import kernel
 
 RUNNING, ACCEPTED, SPENT = 0, 1, 2
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, kernel, subroutine
+from ..arrays import Arms, Floats, Ints
+from ..runtime import kernel, subroutine
 
 GRID_PER_NOISE = 256.0
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14, -1, -1))

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, kernel
+from ..arrays import Floats, Ints
+from ..runtime import kernel
 from .arms.problem import ArmsProblem
 from .arms.shuffles import advance_shuffles
 from .arms.walk import new_arms_walk

@@ -4,7 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Ints, kernel
+from ..arrays import Floats, Ints
+from ..runtime import kernel
 from .problem import TIE, Chains, Problem, below, judge, randomize, squared_length, write_assignment
 
 AGE, MIXED = 0, 1  # places in Walk.tallies

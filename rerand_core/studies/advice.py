@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..analysis import variance_kept
-from ..design import Design, Progress, Share, real_share
+from ..analysis.planning import variance_kept
+from ..design import Design, Share, real_share
 from ..errors import listing
+from ..runtime import Progress
 from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
 from .obstacles import PERSISTENT, Obstacle, out_of_reach, too_few_pass
 from .pilots import WORK_PER_DRAW, is_quick, pilots

@@ -16,9 +16,10 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..checks import positive_number, whole_number
-from ..design import Design, Progress, block_size, run_in_order
+from ..design import Design, block_size
 from ..errors import InputError, ThresholdNotReached
 from ..limits import MAX_DRAWS
+from ..runtime import Progress, run_in_order
 from ..samplers import Method, RejectionSampling
 from .measurement import DONE, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Gauge, Measurement, timed_block
 from .obstacles import out_of_reach

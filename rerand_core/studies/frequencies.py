@@ -10,8 +10,9 @@ import pandas as pd
 from scipy.stats import binom, chisquare
 
 from ..arrays import Floats, Ints
-from ..design import Design, Draws, Progress, Purpose, all_assignments, enumerable
+from ..design import Design, Draws, Purpose, all_assignments, enumerable
 from ..errors import InputError
+from ..runtime import Progress
 from ..samplers import Chains, Method
 from .simulation import paper_setting
 

@@ -9,17 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..design import (
-    Design,
-    Heartbeat,
-    Purpose,
-    centre_within,
-    heartbeat_stride,
-    single_threaded_blas,
-    stream,
-    unit_spreads,
-    warm_up,
-)
+from ..design import Design, Purpose, centre_within, heartbeat_stride, stream, unit_spreads, warm_up
+from ..runtime import Heartbeat, single_threaded_blas
 from ..samplers import ACCEPTED, SPENT, AnyProblem, Method, new_chains
 from .margins import NORMAL_95, margin_of_mean, margin_of_sd, median_interval
 

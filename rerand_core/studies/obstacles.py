@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..analysis import randomness_check
-from ..design import Design, Progress, Share, enumerable, log_assignments, log_roundings, real_share, take_census
+from ..analysis.diagnostics import randomness_check
+from ..design import Design, Share, count_acceptable, enumerable, log_assignments, log_roundings, real_share
 from ..errors import InputError, ThresholdNotReached
+from ..runtime import Progress
 from ..samplers import AdaptiveLangevin, Brain, CompleteRandomization, Method
 from .pilots import WORK_PER_DRAW, is_quick, pilots
 
@@ -50,7 +51,7 @@ def _smallest_p(design: Design) -> float:
     problem = design.model.problem
     if design.more_to_come or log_assignments(problem) - log_roundings(problem) > _LOG_PLENTY:
         return 0.0
-    return take_census(design.model, draws=2, repeats=0).smallest_p
+    return count_acceptable(design.model, draws=2, repeats=0).smallest_p
 
 
 def _looser(design: Design, progress: Progress | None) -> Iterator[Design]:

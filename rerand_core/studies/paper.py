@@ -13,7 +13,8 @@ import pandas as pd
 from ..analysis import randomization_test
 from ..arrays import Floats
 from ..checks import one_of
-from ..design import Design, Heartbeat, Progress, run_in_order
+from ..design import Design
+from ..runtime import Heartbeat, Progress, run_in_order
 from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
 from .comparison import sweep
 from .margins import share_interval

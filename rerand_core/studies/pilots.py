@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..design import Design, Progress, allocate
+from ..design import Design, allocate
 from ..errors import ThresholdNotReached
+from ..runtime import Progress
 from ..samplers import Method
 
 # Work that one draw may take, so that a test of 9,999 draws stays within seconds.

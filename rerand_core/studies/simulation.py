@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import untreated_outcomes
+from ..analysis.planning import untreated_outcomes
 from ..arrays import Floats
 from ..checks import real_number, whole_number
 from ..design import Allocation, Design, Purpose, stream

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..design import Allocation, Chain, Design, Progress, Step, allocation_of, heartbeat_stride, warm_up
+from ..design import Allocation, Chain, Design, Step, allocation_of, heartbeat_stride, warm_up
 from ..errors import InputError, ThresholdNotReached
+from ..runtime import Progress
 from ..samplers import TIE, CompleteRandomization, Method, Problem, acceptance_limit
 from .comparison import head_to_head
 

@@ -9,7 +9,7 @@ from .places import pointing_at, rows_at
 from .reader import Table, read_later, read_table
 from .values.doubts import doubt_about, is_free_text
 from .values.kinds import column_kind, is_quantity, unboxed
-from .values.labels import id_key, labels_of, unit_ids
+from .values.labels import id_key, labels_of, loose_id, unit_ids
 from .values.mixtures import mixed_levels
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "is_id_name",
     "is_quantity",
     "labels_of",
+    "loose_id",
     "merged_options",
     "mixed_levels",
     "pointing_at",

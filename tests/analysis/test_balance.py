@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.balance import covariate_by_arm, strata_table
+from rerand_core.analysis.diagnostics.balance import covariate_by_arm, strata_table
 from tests.helpers import clustered, frame_of, normal, nsw, nsw_design, stratified
 
 COMPLETE = rc.CompleteRandomization()

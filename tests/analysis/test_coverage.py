@@ -37,7 +37,7 @@ def test_the_interval_covers_the_average_effect_where_one_for_a_constant_effect_
         untreated, with_treatment = outcomes(x, normal(2, n, seed))
         y = np.where(z, with_treatment, untreated)
         truth = 0.02 if outcomes is rare_events else np.mean(with_treatment - untreated)
-        effect = rc.analyse(design, z, y, draws=39, seed=seed).findings["outcome"].effects["Treatment vs Control"]
+        effect = rc.analyse(design, z, y, draws=39, seed=seed).by_outcome["outcome"].effects["Treatment vs Control"]
         constant = rc.randomization_test(design, z, y, draws=39, seed=seed)
         covered.append([low <= truth <= high for low, high in ((effect.low, effect.high), constant.interval)])
     assert np.mean(covered, axis=0)[0] >= 0.93 > np.mean(covered, axis=0)[1]

@@ -69,7 +69,7 @@ def test_pairs_and_a_rare_category_can_be_adjusted_for():
     z = paired.draw(seed=1).assignment
     assert_matches(rc.analyse(paired, z, y, draws=19), by_least_squares(z, y, x[:, :1], np.arange(60) // 2))
     result = rc.analyse(rc.Design(x, method=COMPLETE), z, y, draws=199)
-    assert result.findings["outcome"].adjusted and not result.notes
+    assert result.by_outcome["outcome"].adjusted and not result.notes
     assert np.isfinite(result.effects[["std_error", "low", "high"]].to_numpy()).all()
 
 

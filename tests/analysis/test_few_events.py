@@ -26,7 +26,7 @@ def test_few_events_matter_only_in_the_arms_compared_and_under_any_two_codes():
     design, z = rc.Design(normal(120, 1), arms=3, method=COMPLETE), np.arange(120) % 3
     events = np.arange(120) // 3 < np.array([15, 20, 2])[z]
     result, coded = (rc.analyse(design, z, y, draws=99) for y in (events, 1 + 3 * events))
-    assert [effect.few_events for effect in result.findings["outcome"].effects.values()] == [False, True]
+    assert [effect.few_events for effect in result.by_outcome["outcome"].effects.values()] == [False, True]
     assert coded.effects["low"].to_numpy() == pytest.approx(3 * result.effects["low"].to_numpy())
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.joining import arm_levels, join_outcomes, stated_arms
-from rerand_core.analysis.recoding import event_candidates, filling_note
+from rerand_core.analysis.outcomes.joining import arm_levels, join_outcomes, stated_arms
+from rerand_core.analysis.outcomes.recoding import event_candidates, filling_note
 from rerand_core.errors import Caution
 from tests.helpers import frame_of, normal
 

@@ -8,10 +8,10 @@ import pytest
 from scipy.stats import chi2, nct, norm, t
 
 import rerand_core as rc
-from rerand_core.analysis.planning import PowerCurve
-from rerand_core.analysis.rehearsal import baseline_fit, people_per_unit, simulate_power, stand_in_design
-from rerand_core.analysis.theory import EstimateLaw, variance_kept
-from rerand_core.design import take_census
+from rerand_core.analysis.planning.formula import PowerCurve
+from rerand_core.analysis.planning.simulation import baseline_fit, people_per_unit, simulate_power, stand_in_design
+from rerand_core.analysis.planning.theory import EstimateLaw, variance_kept
+from rerand_core.design import count_acceptable
 from tests.helpers import frame_of, normal
 
 TRIAL = {"n_treated": 80, "n_control": 120, "effect": 0.3, "sd": 1, "rank": 4, "r_squared": 0.6}
@@ -104,7 +104,7 @@ def test_any_recommended_size_can_be_built_and_tested():
             rc.power(n_treated=5, n_control=5 * ratio, effect=9, sd=1, r_squared=0.5, **settings).sample_size
         )
         design = rc.Design(rng.normal(size=(size, rank)), n_treated=round(size / (1 + ratio)), acceptance=acceptance)
-        assert take_census(design.model, 0, 0).smallest_p <= alpha, (settings, ratio)
+        assert count_acceptable(design.model, 0, 0).smallest_p <= alpha, (settings, ratio)
 
 
 def test_power_rises_with_the_size_and_meets_its_target_at_the_size_needed():

@@ -8,7 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from rerand_core.reports import effects_table
+from rerand_core.reports.results import effects_table
 from tests.browser.arms import set_factors
 from tests.helpers import frame_of, normal
 

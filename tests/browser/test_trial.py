@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import rerand_core as rc
 from rerand_core.records import Store
-from rerand_core.reports import effect_texts
+from rerand_core.reports.results import effect_texts
 from tests.browser.driver import Visitor, running_app
 from tests.records.trials import people
 

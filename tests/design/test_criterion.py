@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import chi2
 
 import rerand_core as rc
-from rerand_core.design.threshold import real_share
+from rerand_core.design.acceptance.threshold import real_share
 from tests.helpers import (
     clustered,
     every_assignment,

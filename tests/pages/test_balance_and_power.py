@@ -5,7 +5,7 @@ import time
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui.session.trial import Desk
+from pages.ui.session.trial import OpenTrial
 from tests.helpers import ROOT
 from tests.records.trials import grown, locked, people
 
@@ -19,7 +19,7 @@ def settled(app):
 
 def opened(page, trial=None):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).switch_page(f"pages/{page}.py")
-    app.session_state["desk"] = Desk(trial=trial)
+    app.session_state["open-trial"] = OpenTrial(trial=trial)
     return settled(app)
 
 

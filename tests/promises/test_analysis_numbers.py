@@ -47,7 +47,8 @@ def analysed(case):
 def assert_same_tables(result, pinned):
     for table, columns in pinned.items():
         for name, values in columns.items():
-            assert getattr(result, table)[name].tolist() == pytest.approx(values, rel=1e-6, nan_ok=True), (table, name)
+            expected = values if isinstance(values[0], str) else pytest.approx(values, rel=1e-6, nan_ok=True)
+            assert getattr(result, table)[name].tolist() == expected, (table, name)
 
 
 @pytest.mark.parametrize("case", PINNED)

@@ -12,7 +12,7 @@ import rerand_core as rc
 from rerand_core.cli import main
 from rerand_core.records import new_trial
 from rerand_core.records.document import digest, record_digest
-from rerand_core.reports.bundle import Bundle
+from rerand_core.reports.trial.bundle import Bundle
 from tests.helpers import ROOT, clustered, every_method, normal, nsw_design
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")

@@ -14,8 +14,8 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.errors import Caution
-from rerand_core.records import Store, StoreError, import_trial, record
-from rerand_core.reports import Bundle
+from rerand_core.records import Store, StoreError, import_trial
+from rerand_core.reports.trial import Bundle
 from tests.helpers import ROOT
 from tests.records.trials import grown, locked, people
 
@@ -44,7 +44,7 @@ def test_a_trial_comes_back_whole_without_a_replay(store, trial, monkeypatch):
     noted = replace(trial, table=replace(trial.table, notes=("Repaired.", Caution("Check this."))))
     key = store.add(noted)
     store.advance(key, later := grown(noted, 5))
-    monkeypatch.setattr(record, "allocate", None)
+    monkeypatch.setattr("rerand_core.records.allocation.allocate", None)
     opened = store.open(key)
     assert (opened.record, opened.history, opened.differences) == (later.record, later.history, ())
     assert opened.allocation.waves == later.allocation.waves

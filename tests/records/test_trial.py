@@ -12,9 +12,9 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.cli import main
-from rerand_core.records import import_trial, intake, open_trial
+from rerand_core.records import import_trial, open_trial, pending_wave
 from rerand_core.records.document import digest, record_digest
-from rerand_core.reports import Bundle
+from rerand_core.reports.trial import Bundle
 from tests.helpers import ROOT
 from tests.records.trials import FACTORS, grown, locked, people
 
@@ -69,7 +69,7 @@ def test_waves_that_change_a_columns_type_leave_the_earlier_ones_replayable():
     trial = locked(frame=wave(60, 0), covariates=["age", "sex", "flag", "day", "ward", "site"])
     gaps = wave(30, 60).assign(age=np.nan, flag=None, day=pd.NaT, ward="a", sex="X", site=3)
     for frame in (gaps, wave(30, 90).assign(age=50.5).drop(columns="nurse"), wave(1, 120)):
-        trial = open_trial(intake(trial, frame).draw(seed=3).record)
+        trial = open_trial(pending_wave(trial, frame).draw(seed=3).record)
     assert rc.verify_record(trial.record).differences == ()
 
 
@@ -101,7 +101,7 @@ def test_a_record_of_format_1_is_imported_as_it_is_and_takes_a_wave():
     trial = import_trial(record, "old trial.json")
     assert (trial.name, trial.record, trial.differences) == ("old trial", record, ())
     frame = trial.table.frame
-    later = intake(trial, frame[:7].assign(id=list("abcdefg"))).draw(seed=1)
+    later = pending_wave(trial, frame[:7].assign(id=list("abcdefg"))).draw(seed=1)
     result = rc.verify_record(later.record)
     assert result.ok and result.allocation.arm_names == ("Usual care", "Training")
     assert (result.allocation.assignment[:40] == trial.allocation.assignment).all()
@@ -118,7 +118,7 @@ def test_the_record_grows_in_proportion_to_the_participants():
 def test_a_file_of_everyone_adds_only_the_newcomers_and_their_further_columns():
     trial = locked()
     everyone = pd.concat([people(), people(3, 60)], ignore_index=True)[::-1]
-    found = intake(trial, everyone.assign(age=everyone["age"].mask(everyone["id"] == "P0002", 81)), "all.csv")
+    found = pending_wave(trial, everyone.assign(age=everyone["age"].mask(everyone["id"] == "P0002", 81)), "all.csv")
     later = found.draw(seed=1)
     assert found.doubts == () and "1 earlier participant" in later.history[-1].notes[0]
     assert later.table.frame["age"][2] == people()["age"][2]
@@ -128,13 +128,13 @@ def test_a_file_of_everyone_adds_only_the_newcomers_and_their_further_columns():
 
 def test_further_columns_survive_gaps_and_other_types():
     trial = locked(frame=people().assign(number=range(10**17, 10**17 + 60), room=4, seen=True))
-    trial = intake(trial, people(1, 60).assign(room="Annex")).draw(seed=1)
+    trial = pending_wave(trial, people(1, 60).assign(room="Annex")).draw(seed=1)
     lines = Bundle(trial, ("number", "room", "seen")).files()["allocation.csv"]().decode().splitlines()
     assert lines[2].endswith(f",{10**17 + 1},4,True") and lines[-1].endswith(",,Annex,")
 
 
 def test_likely_slips_are_raised_before_the_draw_and_recorded_after():
-    found = intake(locked(), people(1, 60).assign(sex="f", weight=-99, age=np.nan, site=3))
+    found = pending_wave(locked(), people(1, 60).assign(sex="f", weight=-99, age=np.nan, site=3))
     assert [doubt.split(",")[0].split(" has")[0] for doubt in found.doubts] == ['"weight"', 'In "sex"']
     assert '"age" is missing for 1 newcomer.' in found.news and 'New in "site": "3".' in found.news
     assert "-99 (ID P0060)" in found.draw().history[-1].notes[0]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import rerand_core as rc
-from rerand_core.records import Provenance, intake, new_trial
+from rerand_core.records import Provenance, new_trial, pending_wave
 
 FACTORS = {"Drug": ["No", "Yes"], "Diet": ["Usual", "Low salt"]}
 
@@ -34,4 +34,4 @@ def locked(name="Knee pilot", frame=None, seed=1, replacing=None, reason="", **o
 
 
 def grown(trial, n=1, seed=2):
-    return intake(trial, people(n, len(trial.allocation.assignment)), "more.csv").draw(seed=seed)
+    return pending_wave(trial, people(n, len(trial.allocation.assignment)), "more.csv").draw(seed=seed)

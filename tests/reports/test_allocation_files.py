@@ -6,7 +6,8 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.records import Provenance, new_trial, open_trial
-from rerand_core.reports import WAVE_CAUTIONS, Bundle, methods_paragraph, verdict_of
+from rerand_core.reports import WAVE_CAUTIONS, methods_paragraph
+from rerand_core.reports.trial import Bundle, verdict_of
 from tests.records.trials import FACTORS, grown, locked, people
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.joining import join_outcomes
+from rerand_core.analysis.outcomes.joining import join_outcomes
 from rerand_core.records import Provenance, new_trial
-from rerand_core.reports import AnalysedTrial, analysis_report, methods_paragraph, p_text
-from rerand_core.reports.bundle import Bundle
+from rerand_core.reports import methods_paragraph, p_text
+from rerand_core.reports.results import AnalysedTrial, analysis_report
+from rerand_core.reports.trial.bundle import Bundle
 from tests.helpers import clustered, frame_of, normal
 
 IDS = ["007", "7", "1e5", "1234567890123456789", "=1+1", "<b>x</b>", "NA", "1.10", "1.1", "é"]

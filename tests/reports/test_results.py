@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.figures import forest_figure, forest_of
-from rerand_core.reports import (
+from rerand_core.figures.results import forest_figure, forest_of
+from rerand_core.reports.results import (
     AnalysedTrial,
     analysis_report,
     arms_table,
@@ -78,5 +78,5 @@ def test_a_practice_result_says_so_in_its_report_and_its_numbers():
 def test_a_p_value_that_was_raised_for_few_events_is_not_called_a_share_of_the_draws():
     design, z = rc.Design(normal(150, 1), arms=3, method=COMPLETE), np.arange(150) % 3
     result = rc.analyse(design, z, np.arange(150) // 3 < np.array([0, 3, 0])[z], draws=999)
-    raised, plain = result.findings["outcome"].effects.values()
+    raised, plain = result.by_outcome["outcome"].effects.values()
     assert "Newcombe" in p_value_detail(raised) and "999 draws" in p_value_detail(plain)

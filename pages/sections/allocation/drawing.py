@@ -6,16 +6,16 @@ import streamlit as st
 
 from pages.ui.session import jobs
 from pages.ui.session.plan import Plan
-from pages.ui.session.trial import DRAWING, desk
+from pages.ui.session.trial import DRAWING, this_tab
 from pages.ui.widgets.text import show_error
-from rerand_core.design import Progress
 from rerand_core.records import Store, Trial
+from rerand_core.runtime import Progress
 
 
 def start_drawing(
     signature: object, draw: Callable[[Progress], Trial], store: Store | None, plan: Plan | None = None
 ) -> None:
-    held = desk()
+    held = this_tab()
     jobs.start(DRAWING, signature, lambda progress: held.commit(store, draw(progress), plan))
     st.rerun()
 

@@ -9,12 +9,12 @@ import streamlit as st
 from pages.ui.session import jobs
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
-from pages.ui.session.trial import desk
+from pages.ui.session.trial import this_tab
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions, uploaded
 from pages.ui.widgets.text import bullets, literal, show_cautions
 from rerand_core.errors import cautions
-from rerand_core.records import Intake, Trial, intake
+from rerand_core.records import PendingWave, Trial, pending_wave
 from rerand_core.reports import WAVE_CAUTIONS, count_of
 from rerand_core.tables import as_text, pointing_at, read_later
 
@@ -22,7 +22,7 @@ from .drawing import show_failure, start_drawing
 from .lists import task_setting
 
 _FILE, _TYPED = "From a file", "Type in one person"
-_Found = tuple[Intake, tuple[str, ...]]  # with the reader's notes
+_Found = tuple[PendingWave, tuple[str, ...]]  # with the reader's notes
 
 
 class _Asked(NamedTuple):
@@ -43,7 +43,7 @@ def _from_file(trial: Trial) -> _Asked | None:
     def read(_: object) -> _Found:
         table = read_later(upload.content, upload.name, trial.provenance.options, like=trial.table.frame, own=own)
         with pointing_at(table.rows):
-            return intake(trial, table.frame, upload.name), table.notes
+            return pending_wave(trial, table.frame, upload.name), table.notes
 
     return _Asked((upload.token, repr(own)), read, upload)
 
@@ -77,10 +77,10 @@ def _typed_in(trial: Trial) -> _Asked | None:
                 values[name] = _ask_value(trial, column)
     if values[trial.allocation.design.id_column] is None:
         return None
-    return _Asked(repr(values), lambda _: (intake(trial, pd.DataFrame([values])), ()))
+    return _Asked(repr(values), lambda _: (pending_wave(trial, pd.DataFrame([values])), ()))
 
 
-def _review(found: Intake, notes: tuple[str, ...]) -> None:
+def _review(found: PendingWave, notes: tuple[str, ...]) -> None:
     design, count = found.design, len(found.newcomers)
     known, changes = found.enrolment.known, found.enrolment.changes
     already = f" Already in the trial, and not allocated again: {known:,}." * bool(known)
@@ -99,7 +99,7 @@ def _review(found: Intake, notes: tuple[str, ...]) -> None:
         st.expander(f"Notes on the file ({len(repairs)})").markdown(bullets(repairs))
 
 
-def _accepted(found: Intake) -> bool:
+def _accepted(found: PendingWave) -> bool:
     """False while there are doubts that nobody has checked."""
     show_failure(found)
     show_cautions(found.doubts, "Check before you allocate")
@@ -131,7 +131,7 @@ def show_enrolment(trial: Trial) -> None:
     with right:
         if asked is None:
             st.info("Those who are new will be listed here, before anyone is allocated.")
-        elif result := jobs.result_of("intake", (trial, asked.signature), asked.find, "Looking for newcomers"):
+        elif result := jobs.result_of("pending_wave", (trial, asked.signature), asked.find, "Looking for newcomers"):
             found, notes = result
             _review(found, notes)
     with left:
@@ -142,5 +142,5 @@ def show_enrolment(trial: Trial) -> None:
         help = "Draw the newcomers' arms, for good." if ready else "First give the newcomers, and check any doubts."
         pressed = st.button("Lock and allocate", type="primary", icon=":material/lock:", disabled=not ready, help=help)
         if pressed and found and ready:
-            start_drawing(found, found.draw, visitors_store() if desk().key else None)
+            start_drawing(found, found.draw, visitors_store() if this_tab().key else None)
         st.caption(f"No earlier arm changes, and there is no preview.\n{bullets(WAVE_CAUTIONS)}")

@@ -6,13 +6,14 @@ from pages.ui.session import jobs
 from pages.ui.session.plan import current_plan
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting, remembered
-from pages.ui.session.trial import desk, list_columns
+from pages.ui.session.trial import list_columns, this_tab
 from pages.ui.widgets.downloads import download, download_table
 from pages.ui.widgets.layout import halves, next_step
 from pages.ui.widgets.text import bullets, literal, show_error, show_facts, show_warnings
-from rerand_core.analysis import strata_table
+from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.records import RECORD_NAME, StoreError, Trial
-from rerand_core.reports import Bundle, count_of, design_facts, further_columns, history_table, moment, number
+from rerand_core.reports import count_of, design_facts, number
+from rerand_core.reports.trial import Bundle, further_columns, history_table, moment
 
 ADDING, REPLACING = "adding", "replacing"
 _FILES = {
@@ -31,14 +32,14 @@ def task_setting(trial: Trial) -> Setting[str | None]:
 
 
 def _note_download() -> None:
-    desk().downloaded = True
+    this_tab().downloaded = True
 
 
 def _show_downloads(bundle: Bundle) -> None:
     trial = bundle.trial
     if package := jobs.result_of("files", (trial, bundle.columns), bundle.package, "Writing the files"):
         # Only a file that holds the record can bring the trial back.
-        noted = {"on_click": _note_download} if desk().at_risk else {}
+        noted = {"on_click": _note_download} if this_tab().at_risk else {}
         name, help = trial.file_name("files.zip"), "Every file below, in one archive."
         download("Download all files (zip)", name, package.archive, help, type="primary", **noted)
         with st.container(horizontal=True, gap="xsmall"):
@@ -49,7 +50,7 @@ def _show_downloads(bundle: Bundle) -> None:
 
 
 def _show_state(trial: Trial) -> None:
-    held, allocation, waves = desk(), trial.allocation, trial.history[-1].wave
+    held, allocation, waves = this_tab(), trial.allocation, trial.history[-1].wave
     st.success(
         f"**Locked: {literal(trial.name)}.** {'**Sample data, not a real trial.** ' * trial.sample}"
         f"{count_of(len(allocation.assignment), 'participant')}{f' in {waves:,} waves, the last' * (waves > 1)} "
@@ -92,7 +93,7 @@ def _show_history(trial: Trial) -> None:
             )
         )
     st.caption(f"The record's SHA-256 is {literal(trial.sha256)}.")
-    key, store = desk().key, visitors_store()
+    key, store = this_tab().key, visitors_store()
     if key and store and trial.provenance.replaced:
         try:
             records = remembered("replaced", trial, lambda: store.replaced_records(key))
@@ -124,7 +125,7 @@ def _show_lists(bundle: Bundle) -> None:
 
 
 def _show_actions(trial: Trial) -> None:
-    held, task = desk(), task_setting(trial)
+    held, task = this_tab(), task_setting(trial)
     with st.container(horizontal=True, gap="xsmall"):
         help = "Allocate newcomers so as to balance the whole trial. No earlier arm changes."
         st.button("Add participants", on_click=task.set, args=[ADDING], icon=":material/person_add:", help=help)

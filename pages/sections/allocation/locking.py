@@ -10,15 +10,17 @@ from pages.ui.session import jobs
 from pages.ui.session.plan import SEED, Plan, current_plan, design_of, outlook_of, randomness_of
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
-from pages.ui.session.trial import desk
+from pages.ui.session.trial import this_tab
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
 from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
-from rerand_core.design import Progress, allocate, parse_seed, weak_strata
+from rerand_core.design import allocate, parse_seed, weak_strata
 from rerand_core.errors import cautions
 from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Trial, new_trial, trial_name
-from rerand_core.reports import design_facts, verdict_of
+from rerand_core.reports import design_facts
+from rerand_core.reports.trial import verdict_of
+from rerand_core.runtime import Progress
 
 from .drawing import show_failure, start_drawing
 from .lists import task_setting
@@ -38,7 +40,7 @@ class Request:
 
 
 def _lock(request: Request, store: Store | None) -> None:
-    design, dataset, key = request.design, request.plan.criterion.dataset, desk().key
+    design, dataset, key = request.design, request.plan.criterion.dataset, this_tab().key
     seed = None if request.seed is None else parse_seed(request.seed)
     provenance = Provenance(
         name=request.replacing.name if request.replacing else trial_name(request.name),
@@ -135,7 +137,7 @@ def _ask_seed() -> str | None:
 
 def _usable_store(plan: Plan, replacing: Trial | None) -> tuple[Store | None, Exception | None]:
     """The store that the trial will go to, or what is wrong with it. Warns of trials with the same participants."""
-    store, key, dataset = visitors_store(), desk().key, plan.criterion.dataset
+    store, key, dataset = visitors_store(), this_tab().key, plan.criterion.dataset
     failure = show_failure(plan)
     if store is None or (replacing and key is None):
         return None, None

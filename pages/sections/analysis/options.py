@@ -8,7 +8,7 @@ import rerand_core as rc
 from pages.ui.session.state import Setting
 from rerand_core.analysis import CONTRASTS, STATISTICS, UNITS_A_TERM, Choices
 from rerand_core.limits import MAX_DRAWS
-from rerand_core.reports import ALTERNATIVES
+from rerand_core.reports.results import ALTERNATIVES
 
 _ADJUST: dict[str, bool | str] = {"If the arms are large enough": "auto", "Always": True, "Never": False}
 _AVERAGES = {"Clusters": "equal", "People": "size"}

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui.session.state import Setting
 from pages.ui.widgets.text import literal, show_warnings
-from rerand_core.analysis import (
+from rerand_core.analysis.outcomes import (
     EXCLUSION_ASSUMPTION,
     as_events,
     event_candidates,

@@ -17,12 +17,12 @@ from pages.ui.session.state import Setting, remembered
 from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions, uploaded
 from pages.ui.widgets.text import bullets, literal, show_cautions, show_warnings
-from rerand_core.analysis import ROW_NUMBER, Joined, arm_levels, join_outcomes, stated_arms
+from rerand_core.analysis.outcomes import ROW_NUMBER, Joined, arm_levels, join_outcomes, stated_arms
 from rerand_core.covariates import suggest_roles
-from rerand_core.design import Progress
 from rerand_core.errors import Caution, cautions, listing
 from rerand_core.records import Trial, open_trial, unzipped
 from rerand_core.reports import number
+from rerand_core.runtime import Progress
 from rerand_core.studies import practice_effects, practice_outcome
 from rerand_core.tables import column_kind, pointing_at
 

@@ -9,7 +9,8 @@ from pages.ui.session.trial import list_columns
 from pages.ui.widgets.downloads import download, download_table
 from rerand_core.figures import Run
 from rerand_core.records import Trial
-from rerand_core.reports import Bundle, allocation_table, to_csv_bytes
+from rerand_core.reports import to_csv_bytes
+from rerand_core.reports.trial import Bundle, allocation_table
 from rerand_core.tables import distinct_names
 
 from .subject import PREVIEW_MARK, Subject

@@ -9,11 +9,11 @@ from pages.ui.session import jobs
 from pages.ui.session.datasets import active_dataset
 from pages.ui.session.history import history
 from pages.ui.session.plan import Plan, current_plan, design_of, preview_of
-from pages.ui.session.trial import desk
-from rerand_core.design import Progress
+from pages.ui.session.trial import this_tab
 from rerand_core.figures import Run
 from rerand_core.records import Trial
 from rerand_core.reports import SAMPLE_MARK
+from rerand_core.runtime import Progress
 
 PREVIEW_MARK = "preview, not for use"
 _LOCKED, _PREVIEW = "Locked allocation", "Preview"
@@ -52,7 +52,7 @@ def chosen_subject(trial: Trial | None) -> Subject:
         return Subject(trial.allocation, trial, None, trial.sample)
     help = "The trial's real arms, or a preview of the settings that are now on the Design page."
     if trial and st.radio("Show", [_LOCKED, _PREVIEW], horizontal=True, help=help) == _LOCKED:
-        return Subject(trial.allocation, trial, desk().plan, trial.sample)
+        return Subject(trial.allocation, trial, this_tab().plan, trial.sample)
     plan = current_plan()
     design = design_of(plan) or st.stop()
     return Subject(preview_of(plan, design), None, plan, active_dataset().is_sample)
@@ -60,7 +60,7 @@ def chosen_subject(trial: Trial | None) -> Subject:
 
 def compared_runs(subject: Subject) -> list[Run]:
     """The subject, one complete randomization, and whatever else measures the same distance."""
-    design, held, others = subject.design, desk(), {}
+    design, held, others = subject.design, this_tab(), {}
     if subject.trial is None and (plan := subject.plan):
         if held.trial and held.plan and held.plan.criterion == plan.criterion:
             others[_LOCKED] = held.trial.allocation

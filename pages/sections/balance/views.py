@@ -16,10 +16,11 @@ from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
 from pages.ui.widgets.text import show_facts
-from rerand_core.analysis import arm_suffixes, covariate_by_arm
-from rerand_core.design import Progress, quick_chance_distances
+from rerand_core.analysis.diagnostics import arm_suffixes, covariate_by_arm
+from rerand_core.design import quick_chance_distances
 from rerand_core.figures import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
 from rerand_core.reports import balance_note, baseline_note, count_of, number, randomness_facts
+from rerand_core.runtime import Progress
 
 from .copyable import copyable_table
 from .subject import Subject

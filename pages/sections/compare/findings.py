@@ -14,8 +14,8 @@ from pages.ui.session.plan import choose_acceptance
 from pages.ui.session.state import Setting
 from pages.ui.widgets.downloads import download_table
 from pages.ui.widgets.text import literal, show_warnings
-from rerand_core.design import Progress
 from rerand_core.reports import Citation, runs_text
+from rerand_core.runtime import Progress
 from rerand_core.studies import RUNNING, Obstacle, out_of_reach
 
 from .setup import SIMULATED_ACCEPTANCE, Subject

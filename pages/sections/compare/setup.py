@@ -9,8 +9,9 @@ import rerand_core as rc
 from pages.ui.session.plan import Plan, current_plan
 from pages.ui.session.state import Setting
 from pages.ui.widgets.acceptance import acceptance_slider
-from rerand_core.design import MOST_ARMS, Progress
+from rerand_core.design import MOST_ARMS
 from rerand_core.reports import SIMULATED, Citation, cite_design
+from rerand_core.runtime import Progress
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import paper_setting
 

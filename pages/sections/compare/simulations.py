@@ -9,8 +9,8 @@ from streamlit.column_config import NumberColumn, TextColumn
 
 from pages.ui.session.state import Setting
 from rerand_core import figures, studies
-from rerand_core.design import Progress
 from rerand_core.reports import SIMULATED, cite_design, cite_paper, p_text, paper_sentence
+from rerand_core.runtime import Progress
 
 from .findings import LEGEND, Finding, Study
 from .setup import DRAWS_HELP, choose_methods, choose_seed

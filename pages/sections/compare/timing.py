@@ -12,8 +12,8 @@ from pages.ui.session import jobs
 from pages.ui.session.state import Setting
 from pages.ui.widgets.layout import halves
 from rerand_core import figures, studies
-from rerand_core.design import Progress
 from rerand_core.reports import outcome_sentence, sweep_sentence
+from rerand_core.runtime import Progress
 
 from .findings import LEGEND, Finding, Study, effort_text, job_name, on_subject
 from .setup import choose_effort, choose_methods, choose_seed, choose_subject

@@ -11,8 +11,8 @@ from pages.ui.session.plan import choose_method
 from pages.ui.session.state import Setting
 from pages.ui.session.trial import trial_address
 from rerand_core import figures, studies
-from rerand_core.design import Progress
 from rerand_core.reports import outcome_sentence
+from rerand_core.runtime import Progress
 from rerand_core.samplers import METHODS, Method
 
 from .findings import LEGEND, Finding, Study, effort_text, is_running, on_subject

@@ -4,10 +4,10 @@ import streamlit as st
 
 from pages.ui.session.plan import current_plan
 from pages.ui.session.state import Setting
-from pages.ui.session.trial import desk
+from pages.ui.session.trial import this_tab
 from pages.ui.widgets.layout import halves, next_step
 from pages.ui.widgets.text import literal, show_cautions, show_facts
-from rerand_core.analysis import strata_table
+from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.errors import cautions, listing
 from rerand_core.records import Trial
 
@@ -35,7 +35,7 @@ def show_trial_data(trial: Trial) -> None:
             "Clusters": design.clusters,
         }
         show_facts({name: text for name, text in facts.items() if text})
-        held = desk().plan
+        held = this_tab().plan
         if held and held.criterion != current_plan().criterion:
             st.caption("The data or roles on the other pages have been changed since. The switch above shows them.")
         st.caption("Newcomers are added on the Allocation page. To start another trial, close this one there.")

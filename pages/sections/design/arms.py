@@ -6,7 +6,7 @@ import rerand_core as rc
 from pages.ui.session import arms
 from pages.ui.session.plan import treated_setting
 from pages.ui.widgets.text import literal
-from rerand_core.analysis import strata_table
+from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.design import MOST_ARMS, default_names
 from rerand_core.errors import listing
 

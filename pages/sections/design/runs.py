@@ -12,9 +12,9 @@ from pages.ui.session import jobs
 from pages.ui.session.history import CHAINS, KEEP, history
 from pages.ui.session.plan import SEED, Plan, choose_method
 from pages.ui.widgets.text import literal, show_error, show_warnings
-from rerand_core.design import Progress
 from rerand_core.figures import scores_figure, trace_figure
 from rerand_core.reports import number, told_apart
+from rerand_core.runtime import Progress
 from rerand_core.samplers import Method
 from rerand_core.studies import Outlook, Trace, after_stall, compile_for, retuning
 

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from rerand_core import Inference, LangevinGradient, figures, studies
-from rerand_core.reports import count_of, duration, interval_text, number, p_statement, rough
+from rerand_core import Inference, LangevinGradient
+from rerand_core.figures import lessons as lesson_figures
+from rerand_core.reports import count_of, duration, number, p_statement, rough
+from rerand_core.reports.results import interval_text
+from rerand_core.studies import lessons as lesson_studies
 
 
 class Frame(NamedTuple):
@@ -26,10 +29,10 @@ def _still(figure: go.Figure, reading: str) -> Film:
 
 def chance(covariates: int) -> Film:
     def frame(shuffle: int) -> Frame:
-        result = studies.chance_imbalance(covariates, shuffle)
+        result = lesson_studies.chance_imbalance(covariates, shuffle)
         upset, shown = np.count_nonzero(result.differing), len(result.differing)
         return Frame(
-            figures.chance_figure(result),
+            lesson_figures.chance_figure(result),
             f"In shuffle {shuffle:,}, the arms differ “significantly” on **{result.differing[-1]} of "
             f"{count_of(covariates, 'covariate')}**.  \nAt least one differs in **{upset} of "
             f"{'the last ' if shown < shuffle else ''}{count_of(shown, 'shuffle')}**; "
@@ -37,29 +40,29 @@ def chance(covariates: int) -> Film:
         )
 
     frame(1)  # may have to compile
-    return Film(frame, studies.SHUFFLES_SHOWN)
+    return Film(frame, lesson_studies.SHUFFLES_SHOWN)
 
 
 def region(acceptance: float, correlation: float) -> Film:
-    result = studies.acceptance_region(acceptance, correlation)
+    result = lesson_studies.acceptance_region(acceptance, correlation)
     return _still(
-        figures.region_figure(result),
+        lesson_figures.region_figure(result),
         f"The threshold is a = **{result.threshold:.3g}**, and **{result.accepted:.1%}** of these "
         f"{len(result.distances):,} assignments fall inside the ellipse.",
     )
 
 
 def precision(r_squared: float, covariates: int) -> Film:
-    result = studies.precision_gained(r_squared, covariates)
+    result = lesson_studies.precision_gained(r_squared, covariates)
     share = f"**{max(0.0, result.measured):.0%}** (± {100 * result.margin:.1f} points)" if r_squared else "**none**"
     return _still(
-        figures.precision_figure(result),
-        f"Over {len(result.balanced):,} trials of {studies.LARGE_TRIAL} people, LGR removes {share} of the "
+        lesson_figures.precision_figure(result),
+        f"Over {len(result.balanced):,} trials of {lesson_studies.LARGE_TRIAL} people, LGR removes {share} of the "
         f"estimate's variance. Theory for uniform draws gives {result.theory:.0%}.",
     )
 
 
-def _time_reading(times: studies.SearchTimes) -> str:
+def _time_reading(times: lesson_studies.SearchTimes) -> str:
     finished = {method: seconds[-1, 0] for method, seconds in times.searches.items() if np.isfinite(seconds[-1, 0])}
     others = ", ".join(f"{m.short_label} {duration(finished[m])}" for m in sorted(finished, key=finished.__getitem__))
     return (
@@ -69,7 +72,7 @@ def _time_reading(times: studies.SearchTimes) -> str:
 
 
 def search(reduction: float, seed: int) -> Film:
-    paths, times = studies.search_paths(reduction, seed), studies.search_times(reduction)
+    paths, times = lesson_studies.search_paths(reduction, seed), lesson_studies.search_times(reduction)
 
     def frame(step: int) -> Frame:
         step = min(step, paths.last_step)
@@ -77,13 +80,15 @@ def search(reduction: float, seed: int) -> Film:
             f"{method.short_label} " + (f"arrived at step **{end}**" if end and end <= step else "is still outside")
             for method, end in paths.arrivals.items()
         )
-        return Frame(figures.search_figure(paths, times, step), f"Step {step}: {states}.  \n{_time_reading(times)}")
+        return Frame(
+            lesson_figures.search_figure(paths, times, step), f"Step {step}: {states}.  \n{_time_reading(times)}"
+        )
 
     return Film(frame, paths.last_step)
 
 
 def langevin(method: LangevinGradient, acceptance: float) -> Film:
-    chain = studies.inside_langevin(method, acceptance)
+    chain = lesson_studies.inside_langevin(method, acceptance)
     last = chain.steps[-1]
     ending = "is accepted at step" if last.accepted else "has not got there by step"
 
@@ -102,22 +107,22 @@ def langevin(method: LangevinGradient, acceptance: float) -> Film:
                 f", and it must fall to {chain.threshold:.3g}.  \nThe gradient moves a score by up to {pull}. "
                 f"This chain {ending} {last.iteration}."
             )
-        return Frame(figures.langevin_figure(chain, place), reading)
+        return Frame(lesson_figures.langevin_figure(chain, place), reading)
 
     return Film(frame, len(chain.steps))
 
 
 def _test_reading(name: str, result: Inference) -> str:
     return (
-        f"{name}: {studies.in_the_tails(result).sum():,} of {count_of(result.draws, 'draw')} in the tails, so "
+        f"{name}: {lesson_studies.in_the_tails(result).sum():,} of {count_of(result.draws, 'draw')} in the tails, so "
         f"**{p_statement(result.p_value)}**; interval {interval_text(result, 2)}."
     )
 
 
 def analysis(draws: int, r_squared: float) -> Film:
-    result = studies.analyse_both_ways(draws, r_squared)
+    result = lesson_studies.analyse_both_ways(draws, r_squared)
     return _still(
-        figures.analyses_figure(result),
+        lesson_figures.analyses_figure(result),
         f"The true effect is {result.effect}. {_test_reading('As designed', result.as_designed)}  \n"
         f"{_test_reading('Ignoring the design', result.ignoring_design)}",
     )

@@ -12,7 +12,7 @@ from pages.ui.session.plan import current_plan
 from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.text import show_error
-from rerand_core.analysis import BaselineFit, PowerCurve, baseline_fit, cluster_sd, people_per_unit
+from rerand_core.analysis.planning import BaselineFit, PowerCurve, baseline_fit, cluster_sd, people_per_unit
 from rerand_core.reports import number
 
 _ICC = Setting("power-icc", 0.05)

@@ -9,8 +9,8 @@ import streamlit as st
 import rerand_core as rc
 from pages.ui.session import jobs
 from pages.ui.session.plan import current_plan
-from rerand_core.analysis import simulate_power, stand_in_design
-from rerand_core.design import Progress
+from rerand_core.analysis.planning import simulate_power, stand_in_design
+from rerand_core.runtime import Progress
 
 from .controls import Scenario, settings_of
 

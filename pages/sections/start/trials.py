@@ -8,11 +8,11 @@ from pages.ui.session import jobs
 from pages.ui.session.datasets import active_dataset
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
-from pages.ui.session.trial import desk, trial_address
+from pages.ui.session.trial import this_tab, trial_address
 from pages.ui.widgets.text import literal, show_error
-from rerand_core.design import Progress
 from rerand_core.records import Entry, Store, StoreError, Trial, import_trial
 from rerand_core.reports import count_of
+from rerand_core.runtime import Progress
 
 _DELETING: Setting[str | None] = Setting("deleting", None)
 _ROWS_IN_VIEW = 4
@@ -33,15 +33,15 @@ def _confirm_deletion(store: Store, entry: Entry) -> None:
         st.button("Keep it", on_click=_DELETING.set, args=[None], help="Delete nothing.")
     if confirmed:
         store.delete(entry.key)
-        if (held := desk()).key == entry.key:
+        if (held := this_tab()).key == entry.key:
             if held.plan and held.plan.criterion.dataset is active_dataset():
                 st.session_state.clear()  # which holds the trial's data too
-            desk().hold()
+            this_tab().hold()
         st.rerun()
 
 
 def _show_entry(store: Store, entry: Entry) -> None:
-    held = desk()
+    held = this_tab()
     facts = [
         "Sample data" * entry.sample,
         count_of(entry.participants, "participant") + f" in {entry.waves:,} waves" * (entry.waves > 1),
@@ -82,7 +82,7 @@ def _importer(content: bytes, name: str, store: Store | None) -> Callable[[Progr
 
 
 def show_import() -> None:
-    held, store = desk(), visitors_store()
+    held, store = this_tab(), visitors_store()
     with st.expander("Import a trial", icon=":material/upload:"):
         fate = "kept on this computer" if store else "opened in this tab only, since this server keeps no trials"
         help = _FIRST_DOWNLOAD if held.at_risk else f"As downloaded from Rerand. It is verified, and {fate}."

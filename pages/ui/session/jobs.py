@@ -8,7 +8,8 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from rerand_core import RerandError
-from rerand_core.design import Progress, compiling
+from rerand_core.design import compiling
+from rerand_core.runtime import Progress
 
 from ..widgets.text import show_error
 from .state import kept

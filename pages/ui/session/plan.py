@@ -8,8 +8,9 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 import rerand_core as rc
-from rerand_core.design import METRICS, Metric, Progress, allocate
+from rerand_core.design import METRICS, Metric, allocate
 from rerand_core.errors import TooFewUnits
+from rerand_core.runtime import Progress
 from rerand_core.samplers import METHODS, Method
 from rerand_core.studies import Outlook, outlook
 from rerand_core.tables import pointing_at

@@ -22,7 +22,7 @@ _ADDRESSED: Setting[str | None] = Setting("trial-addressed", None)
 
 
 @dataclass
-class Desk:
+class OpenTrial:
     """What is open in this tab. A background draw fills it, so that leaving the page cannot lose the draw."""
 
     key: str | None = None  # in the store; None for a trial that is not kept
@@ -51,12 +51,12 @@ class Desk:
         self.hold(key, trial, plan)
 
 
-def desk() -> Desk:
-    return kept("desk", lambda: Desk(st.query_params.get(_PARAMETER)))
+def this_tab() -> OpenTrial:
+    return kept("open-trial", lambda: OpenTrial(st.query_params.get(_PARAMETER)))
 
 
 def locked_trial() -> Trial | None:
-    return desk().trial
+    return this_tab().trial
 
 
 def list_columns(trial: Trial) -> Setting[list[str]]:
@@ -66,12 +66,12 @@ def list_columns(trial: Trial) -> Setting[list[str]]:
 
 def trial_address(page: str = "") -> dict[str, str]:
     """The query that brings a reload back to the trial. A lesson's address is for sharing, so it has none."""
-    return {_PARAMETER: key} if (key := desk().key) and page != "learn" else {}
+    return {_PARAMETER: key} if (key := this_tab().key) and page != "learn" else {}
 
 
 def _catch_up(store: Store, key: str) -> bool:
     """Open the trial if it is not yet open, or if another tab or program has moved it on. False until that is done."""
-    held = desk()
+    held = this_tab()
     entry = next((entry for entry in store.entries() if entry.key == key), None)
     if entry is None:
         held.key = None
@@ -107,7 +107,7 @@ def _adopt(trial: Trial) -> None:
 
 def resume_trial() -> bool:
     """Call on every page, before its widgets. False while the trial is being opened."""
-    held, store, drawing = desk(), visitors_store(), jobs.find(DRAWING)
+    held, store, drawing = this_tab(), visitors_store(), jobs.find(DRAWING)
     if store is None:
         held.key = None
     elif held.key and not (drawing and drawing.running):

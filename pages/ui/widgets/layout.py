@@ -10,7 +10,7 @@ from rerand_core.reports import count_of
 
 from ..charts.chart import load_plotly
 from ..session.datasets import active_dataset
-from ..session.trial import desk, resume_trial, trial_address
+from ..session.trial import resume_trial, this_tab, trial_address
 from .downloads import hold_downloads
 from .text import literal
 
@@ -40,7 +40,7 @@ export default function ({ data }) {
 
 
 def _show_menu() -> None:
-    trial = desk().trial
+    trial = this_tab().trial
     st.subheader("Rerand", anchor=False)
     for group, pages in _GROUPS.items():
         if group:
@@ -69,7 +69,7 @@ def _frame(title: str) -> None:
     with menu:
         _show_menu()
         guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
-        guard(key="trial-guard", data={"ask": desk().at_risk, "page": title, **trial_address(title.lower())})
+        guard(key="trial-guard", data={"ask": this_tab().at_risk, "page": title, **trial_address(title.lower())})
     if not ready:
         st.stop()
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Arms, Floats, Ints, kernel
+from ...arrays import Arms, Floats, Ints
+from ...runtime import kernel
 
 WHOLE = 2**30  # expected counts are whole multiples of one part in this many
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, kernel, subroutine
+from ...arrays import Floats
+from ...runtime import kernel, subroutine
 from ..problem import Chains, running
 from ..projection import GRID_PER_NOISE, quick_exp
 from ..swaps import MIXED, improves

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, subroutine
+from ...arrays import Ints
+from ...runtime import subroutine
 from ..problem import below
 
 _HEIGHT, _ARM, _SEEN, _PATH_ROW, _PATH_COLUMN = range(5)

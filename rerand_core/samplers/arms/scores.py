@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Arms, Floats, Ints, subroutine
+from ...arrays import Arms, Floats, Ints
+from ...runtime import subroutine
 from ..problem import Chains
 from ..projection import cut_below
 from ..swaps import AGE

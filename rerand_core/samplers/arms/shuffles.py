@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import kernel
+from ...runtime import kernel
 from ..problem import Chains, running
 from .problem import ArmsProblem
 from .walk import LIMIT, NOW, ArmsWalk, randomize_arms, settle_arms, take_limit

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, kernel, subroutine
+from ...arrays import Ints
+from ...runtime import kernel, subroutine
 from ..problem import Chains, below, running
 from ..swaps import AGE, MIXED, improves
 from .problem import ArmsProblem

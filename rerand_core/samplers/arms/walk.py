@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Arms, Floats, Ints, subroutine
+from ...arrays import Arms, Floats, Ints
+from ...runtime import subroutine
 from ..problem import ACCEPTED, SPENT, Chains, below, judge
 from ..swaps import AGE, MIXED, UNSTARTED, add_rows, improves
 from .problem import ArmsProblem

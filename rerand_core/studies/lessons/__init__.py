@@ -1,1 +1,55 @@
-"""The numbers behind the six lessons. All are computed by the real samplers, with fixed seeds."""
+"""The numbers behind the lessons."""
+
+from .balance import (
+    LARGE_TRIAL,
+    MOST_COVARIATES,
+    SHUFFLES_SHOWN,
+    SMALL_TRIAL,
+    ChanceImbalance,
+    Precision,
+    Region,
+    TwoAnalyses,
+    acceptance_region,
+    analyse_both_ways,
+    chance_imbalance,
+    in_the_tails,
+    precision_gained,
+)
+from .searches import (
+    LGR_PRESETS,
+    LGR_STEPS,
+    SEARCH_STEPS,
+    TIMED_UNITS,
+    LangevinChain,
+    Paths,
+    SearchTimes,
+    inside_langevin,
+    search_paths,
+    search_times,
+)
+
+__all__ = [
+    "LARGE_TRIAL",
+    "LGR_PRESETS",
+    "LGR_STEPS",
+    "MOST_COVARIATES",
+    "SEARCH_STEPS",
+    "SHUFFLES_SHOWN",
+    "SMALL_TRIAL",
+    "TIMED_UNITS",
+    "ChanceImbalance",
+    "LangevinChain",
+    "Paths",
+    "Precision",
+    "Region",
+    "SearchTimes",
+    "TwoAnalyses",
+    "acceptance_region",
+    "analyse_both_ways",
+    "chance_imbalance",
+    "in_the_tails",
+    "inside_langevin",
+    "precision_gained",
+    "search_paths",
+    "search_times",
+]

@@ -7,14 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import t as student
 
-from ...analysis import (
-    EstimateLaw,
-    Inference,
-    randomization_test,
-    reduction_bound,
-    untreated_outcomes,
-    variance_reduction,
-)
+from ...analysis import Inference, randomization_test
+from ...analysis.planning import EstimateLaw, reduction_bound, untreated_outcomes, variance_reduction
 from ...arrays import Floats, Ints
 from ...design import Design, Purpose, stream
 from ...samplers import CompleteRandomization, Method, RejectionSampling

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ...analysis import acceptance_for_reduction
+from ...analysis.planning import acceptance_for_reduction
 from ...arrays import Floats, Ints
 from ...design import Design, Step
 from ...samplers import (

@@ -12,6 +12,8 @@ from ..places import rows_at
 
 _GUARDS = re.compile(ANY_GUARDS)
 
+_NO_FRACTION = re.compile(r"^([0-9]+)\.0+$")
+
 
 def labels_of(column: pd.Series, *, role: str) -> list[str]:
     """The cells as text, none of them empty. `role` is the column's job in messages, such as "stratum"."""
@@ -49,3 +51,8 @@ def id_key(text: str) -> str:
 
 def _called(column: pd.Series, role: str) -> str:
     return f"The {role} column" + ("" if column.name is None else f' "{column.name}"')
+
+
+def loose_id(text: str) -> str:
+    """What is left of an ID once a spreadsheet has changed its case, or read it as a number."""
+    return _NO_FRACTION.sub(r"\1", text).casefold().lstrip("0")

@@ -1,0 +1,23 @@
+"""Power and sample size, by formula and by simulation."""
+
+from .formula import Power, PowerCurve, cluster_sd, power
+from .simulation import BaselineFit, baseline_fit, people_per_unit, simulate_power, stand_in_design, untreated_outcomes
+from .theory import EstimateLaw, acceptance_for_reduction, reduction_bound, variance_kept, variance_reduction
+
+__all__ = [
+    "BaselineFit",
+    "EstimateLaw",
+    "Power",
+    "PowerCurve",
+    "acceptance_for_reduction",
+    "baseline_fit",
+    "cluster_sd",
+    "people_per_unit",
+    "power",
+    "reduction_bound",
+    "simulate_power",
+    "stand_in_design",
+    "untreated_outcomes",
+    "variance_kept",
+    "variance_reduction",
+]

@@ -1,0 +1,1 @@
+"""Which assignments are acceptable: the criterion, its metrics and its threshold."""

@@ -1,0 +1,40 @@
+"""Many independent draws of one design, gathered by row."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ...checks import whole_number
+from ...errors import ThresholdNotReached
+from ...limits import MAX_DRAWS, MAX_POOL_CELLS
+from ...runtime import Progress
+from ..batches import Draws, whole_block
+from ..model import Model
+from ..results import Pool
+from ..streams import Purpose, resolve_seed
+
+
+def draw_pool(model: Model, draws: int, seed: int | None, executor: Executor | None, progress: Progress | None) -> Pool:
+    rows = len(model.frame)
+    draws = whole_number(draws, "The number of draws", 1, min(MAX_DRAWS, MAX_POOL_CELLS // rows))
+    seed = resolve_seed(seed)
+    model.require_reachable()
+    assignments = np.empty((draws, rows), np.int32)
+    distances, kept, iterations = np.empty(draws), np.empty(draws), np.empty(draws, np.int64)
+    recipe, done = Draws(*model.search, seed, Purpose.POOL, whole_block), 0
+    try:
+        for block in recipe.blocks(draws, progress, executor):
+            part = slice(done, done := done + len(block.status))
+            assignments[part] = model.by_row(block.assignments)
+            distances[part], iterations[part], kept[part] = block.distances, block.iterations, block.kept
+    except ThresholdNotReached as error:
+        raise model.explained(error) from None
+    kept_share = None if np.isnan(kept).all() else float(np.nanmean(kept))
+    return Pool(
+        assignments=assignments,
+        distances=distances,
+        iterations=iterations,
+        seed=seed,
+        kept_share=kept_share,
+        notes=model.method.caveats(kept_share),
+    )

@@ -1,0 +1,1 @@
+"""Who is allocated, and to what: arms, strata and clusters."""

@@ -1,0 +1,1 @@
+"""Join a later file to a trial's table."""

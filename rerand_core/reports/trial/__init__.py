@@ -1,0 +1,6 @@
+"""A locked trial's lists, history, report and zip."""
+
+from .bundle import Bundle, allocation_table, further_columns
+from .history_wording import history_table, moment, verdict_of
+
+__all__ = ["Bundle", "allocation_table", "further_columns", "history_table", "moment", "verdict_of"]

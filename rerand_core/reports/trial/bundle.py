@@ -1,0 +1,131 @@
+"""The files that a coordinator takes away from a trial."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.diagnostics import balance_table, baseline_table, strata_table
+from ...analysis.outcomes import row_ids
+from ...design import Allocation, Factorial
+from ...errors import InputError
+from ...records import RECORD_NAME, Trial
+from ...runtime import Progress
+from ...tables import distinct_names, labels_of
+from ..spreadsheets import to_csv_bytes, to_xlsx_bytes
+from ..wording import SAMPLE_MARK
+from .allocation_html import allocation_report
+from .history_wording import history_table
+from .script import reproduction_script
+
+_Columns = list[tuple[str, object]]
+
+
+def _side_by_side(columns: _Columns) -> pd.DataFrame:
+    names, values = zip(*columns, strict=True)
+    return pd.DataFrame(dict(zip(distinct_names(names), values, strict=True)))
+
+
+def _arm_columns(allocation: Allocation, rows: np.ndarray) -> _Columns:
+    design, arms = allocation.design, allocation.assignment[rows]
+    groups = dict.fromkeys(name for name in (design.clusters, *design.strata) if name is not None)
+    columns: _Columns = [(name, np.array(labels_of(design.model.frame[name], role="group"))[rows]) for name in groups]
+    columns.append(("arm", np.array(allocation.arm_names)[arms]))
+    if isinstance(design.arms, Factorial):
+        columns += zip(design.arms.factors, np.array(design.arms.cells)[arms].T, strict=True)
+    columns.append(("assignment", arms))
+    if design.n_waves > 1 or design.more_to_come:
+        columns.append(("wave", allocation.wave[rows]))
+    return columns
+
+
+def allocation_table(allocation: Allocation) -> pd.DataFrame:
+    """One row a participant, in the order uploaded."""
+    ids = row_ids(allocation.design)
+    return _side_by_side([(str(ids.name), ids), *_arm_columns(allocation, np.arange(len(ids)))])
+
+
+def cluster_table(allocation: Allocation) -> pd.DataFrame:
+    structure = allocation.design.model.structure
+    return _side_by_side([*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)])
+
+
+def further_columns(trial: Trial) -> list[str]:
+    """The columns of the trial's table that its list lacks."""
+    design = trial.allocation.design
+    return [name for name in trial.table.frame if name not in (design.id_column, design.clusters, *design.strata)]
+
+
+class Package(NamedTuple):
+    files: dict[str, bytes]  # by the ending of their names
+    archive: bytes  # the same files, zipped
+    left_out: list[str]  # why a file could not be written
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """A trial's files. `columns` are the further columns that its lists show."""
+
+    trial: Trial
+    columns: tuple[str, ...] = ()
+
+    @cached_property
+    def whole_list(self) -> pd.DataFrame:
+        return self._finished(allocation_table(self.trial.allocation), self.columns)
+
+    @cached_property
+    def cluster_list(self) -> pd.DataFrame:
+        return self._finished(cluster_table(self.trial.allocation), ())
+
+    def wave_list(self, wave: int) -> pd.DataFrame:
+        return self.whole_list[self.trial.allocation.wave == wave]
+
+    def files(self) -> dict[str, Callable[[], bytes]]:
+        trial = self.trial
+        files = {
+            "allocation.csv": lambda: to_csv_bytes(self.whole_list),
+            "allocation.xlsx": self._workbook,
+            RECORD_NAME: lambda: trial.record,
+            "report.html": lambda: allocation_report(trial).encode(),
+            "reproduce.py": lambda: reproduction_script(trial).encode(),
+        }
+        if trial.allocation.design.clusters:
+            files["clusters.csv"] = lambda: to_csv_bytes(self.cluster_list)
+        return files
+
+    def package(self, progress: Progress | None = None) -> Package:
+        """Every file that can be written: one format's limit must not cost the rest."""
+        builders, buffer, files, left_out = self.files(), io.BytesIO(), {}, []
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for done, (name, build) in enumerate(builders.items()):
+                if progress:
+                    progress(done, len(builders))
+                try:
+                    files[name] = build()
+                except InputError as error:
+                    left_out.append(f"{name} is left out. {error}")
+                else:
+                    archive.writestr(self.trial.file_name(name), files[name])
+        return Package(files, buffer.getvalue(), left_out)
+
+    def _finished(self, table: pd.DataFrame, further: tuple[str, ...]) -> pd.DataFrame:
+        """The further columns come last, so that one named "arm" is renamed, never the real one."""
+        mark: _Columns = [("note", SAMPLE_MARK)] * self.trial.sample
+        return _side_by_side([*table.items(), *mark, *((name, self.trial.table.frame[name]) for name in further)])
+
+    def _workbook(self) -> bytes:
+        allocation = self.trial.allocation
+        design, assignment, names = allocation.design, allocation.assignment, allocation.arm_names
+        sheets = {"Allocation": self.whole_list}
+        if design.clusters:
+            sheets["Clusters"] = self.cluster_list
+        if design.strata:
+            sheets["Strata"] = strata_table(design, assignment, arm_names=names)
+        sheets["Table 1"] = baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True)
+        sheets["Balance"] = balance_table(design, assignment).reset_index()
+        return to_xlsx_bytes(sheets | {"History": history_table(self.trial.provenance)})
