@@ -1,6 +1,6 @@
 """One colour a method and one an arm. The methods' are Okabe and Ito's, safe for colour-blind readers."""
 
-from ..samplers import METHODS, Method
+from ..samplers import BUILT_IN, METHODS, Method
 
 TREATED, CONTROL = "#8561E0", "#B59A2B"
 NEUTRAL, GRID = "#858B96", "rgba(133,139,150,0.22)"
@@ -21,14 +21,18 @@ _BY_ARM = (
     *(CONTROL, TREATED, "#B42460", "#54C0D8", "#9CC084", "#905424", "#84489C", "#F060A8"),
     *("#C090FC", "#188484", "#6C9054", "#F0A8B4", "#78CC60", "#847800", "#C060CC", "#9C3C3C"),
 )
-_SPARE = ("#999933", "#AA4499", "#44AA99")
+_SPARE = ("#8561E0", "#999933", "#B42460", "#44AA99", "#905424")
 DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "star", "cross")
 
 
 def method_colour(method: Method | str) -> str:
+    """Other people's methods take the spare colours in turn, and one that is not registered takes the next."""
     key = method if isinstance(method, str) else method.key
-    return _BY_METHOD.get(key) or _SPARE[list(METHODS).index(key) % len(_SPARE)]
+    if key in _BY_METHOD:
+        return _BY_METHOD[key]
+    added = [*(name for name in METHODS if name not in BUILT_IN), key]
+    return _SPARE[added.index(key) % len(_SPARE)]
 
 
 def arm_colour(arm: int) -> str:

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..checks import real_number, whole_number
-from ..errors import InputError
+from ..errors import InputError, RerandError
 from .arms.adapter import draw_next_chain
 from .arms.problem import ArmsProblem
 from .arms.walk import ArmsWalk
@@ -69,20 +70,41 @@ def age_of(walk: Walk | ArmsWalk, start: int = 0) -> Callable[[], int]:
 
 @dataclass(frozen=True, kw_only=True)
 class Method(ABC):
-    """A way to draw assignments. Subclasses add their settings as `tuning` fields."""
+    """A way to draw assignments. Subclasses add their settings as `tuning` fields.
 
-    key: ClassVar[str]  # its name in design records; never changes
+    Attributes
+    ----------
+    key : str
+        Its name in design records, which never changes.
+    label, short_label, summary : str
+        Its name in full, its name in a figure, and what it does in one sentence.
+    iteration_name : str
+        What its iterations are, in the plural: "swaps tried".
+    source : str
+        The paper to cite, or "".
+    uniform : bool
+        Whether it is exactly uniform on the assignments that it accepts.
+    balances : bool
+        False for a method that ignores the threshold.
+    installed : bool
+        False for the stand-in that a loaded record gets when its method cannot be had.
+    """
+
+    key: ClassVar[str]
     label: ClassVar[str]
     short_label: ClassVar[str]
     summary: ClassVar[str]
     iteration_name: ClassVar[str]
     source: ClassVar[str]
-    uniform: ClassVar[bool] = False  # exactly uniform on the assignments it accepts
+    uniform: ClassVar[bool] = False
     balances: ClassVar[bool] = True
+    installed: ClassVar[bool] = True
     most_in_block: ClassVar[int] = 128  # chains that share a random stream; never changes
 
     def __post_init__(self) -> None:
         for item in fields(self):
+            if "tuning" not in item.metadata:
+                raise InputError(f"Declare {item.name} of {type(self).__name__} with tuning(), which gives its range.")
             spec, value = item.metadata["tuning"], getattr(self, item.name)
             if value is not None or item.default is not None:
                 check = whole_number if spec.whole else real_number
@@ -90,7 +112,12 @@ class Method(ABC):
 
     @classmethod
     def tunings(cls) -> dict[str, Tuning]:
+        """Each setting's label, range and help, by its name."""
         return {item.name: item.metadata["tuning"] for item in fields(cls)}
+
+    def settings(self) -> dict[str, Any]:
+        """Each setting's value, by its name."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
 
     @abstractmethod
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
@@ -107,6 +134,24 @@ class Method(ABC):
         return Search(advance)
 
     def start(self, problem: AnyProblem, chains: Chains, rng: np.random.Generator) -> Search:
+        """Set up whichever search fits the problem. A fault in someone else's method is reported as that method's."""
+        if type(self).__module__.startswith(f"{__package__}."):
+            return self._start(problem, chains, rng)
+        search: Search = self._blamed(self._start, problem, chains, rng)
+        return search._replace(advance=partial(self._blamed, search.advance))
+
+    def _blamed(self, call: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return call(*arguments)
+        except (RerandError, MemoryError):
+            raise
+        except Exception as error:
+            raise RerandError(
+                f"The method {self.label}, which is not part of Rerand, failed with {type(error).__name__}: {error}. "
+                "Choose another method, or tell its author."
+            ) from error
+
+    def _start(self, problem: AnyProblem, chains: Chains, rng: np.random.Generator) -> Search:
         if isinstance(problem, Problem):
             return self.search(problem, chains, rng)
         return (type(self) if self._takes_more_arms() else Method).search_arms(self, problem, chains, rng)
@@ -117,6 +162,7 @@ class Method(ABC):
         return "search_arms" in owner
 
     def require_arms(self, count: int) -> None:
+        """Raise an `InputError` if this method cannot draw so many arms."""
         if count > 2 and not self._takes_more_arms():
             raise InputError(
                 f"{self.label} draws two arms only, and this design has {count}. Choose another method, "
