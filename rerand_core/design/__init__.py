@@ -6,7 +6,7 @@ from .acceptance.metrics import METRICS, Mahalanobis, Metric, PrincipalComponent
 from .acceptance.threshold import Share, quick_chance_distances, real_share
 from .batches import Draws, block_size, heartbeat_stride
 from .compilation import compiling, warm_up, warm_up_in_background
-from .design import Allocation, Design, allocate, allocation_of, resume
+from .design import Allocation, Design, allocate, allocation_of, model_of, resume
 from .draws.acceptable import count_acceptable
 from .draws.chain import Chain
 from .draws.replay import replay
@@ -51,6 +51,7 @@ __all__ = [
     "heartbeat_stride",
     "log_assignments",
     "log_roundings",
+    "model_of",
     "parse_seed",
     "quick_chance_distances",
     "real_share",

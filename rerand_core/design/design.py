@@ -371,3 +371,12 @@ def resume(
 def _warn(notes: tuple[str, ...]) -> None:
     for note in notes:
         warnings.warn(note, stacklevel=3)
+
+
+def model_of(design: object) -> Model:
+    """The check at the door of every function that takes a design."""
+    if isinstance(design, Allocation):
+        raise InputError("This is an allocation, where a design belongs. Pass its .design, and then its .assignment.")
+    if not isinstance(design, Design):
+        raise InputError(f"The design must be a Design, not {type(design).__name__}. Make one with Design(data).")
+    return design.model

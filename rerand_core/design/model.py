@@ -57,6 +57,11 @@ class Model:
         return np.zeros(len(self.frame), bool)
 
     @property
+    def fixed_counts(self) -> bool:
+        """Whether each stratum's arms hold their shares, but for rounding. Otherwise the counts are drawn too."""
+        return self.waves is None
+
+    @property
     def degrees(self) -> int:
         return (self.structure.n_arms - 1) * self.criterion.rank
 

@@ -116,7 +116,11 @@ class Structure:
 
     def unit_assignment(self, assignment: ArrayLike) -> Arms:
         """A user's assignment of rows, checked and turned into an assignment of units."""
-        values, rows = np.asarray(assignment), len(self.unit_of_row)
+        rows = len(self.unit_of_row)
+        try:
+            values = np.asarray(assignment)
+        except ValueError:  # a ragged list
+            raise InputError(f"The assignment needs one value for each of {rows:,} rows, in one flat list.") from None
         if values.shape != (rows,):
             raise InputError(f"The assignment needs one value for each of {rows:,} rows, not shape {values.shape}.")
         arms = list(range(self.n_arms))
