@@ -124,11 +124,20 @@ class Visitor:
         return self.settle()
 
     def click_text(self, text):
-        self.main.get_by_text(text, exact=True).first.click()
+        self.reveal(self.main.get_by_text(text, exact=True).first).click()
         return self.settle()
 
+    def reveal(self, part):
+        """Open the expander that hides this part of the page, if one does."""
+        expect(part).to_be_attached()
+        folded = part.locator("xpath=ancestor::details[not(@open)]/summary")
+        if folded.count():
+            folded.first.click()
+            expect(part).to_be_visible()
+        return part
+
     def select(self, label, option, kind="stSelectbox"):
-        field = self.widget(kind, label).locator("input")
+        field = self.reveal(self.widget(kind, label).locator("input"))
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()
@@ -137,7 +146,7 @@ class Visitor:
         return self.settle()
 
     def type(self, label, value):
-        field = self.main.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        field = self.reveal(self.main.get_by_label(label, exact=True).and_(self.page.locator("input")))
         field.fill(str(value))
         field.press("Enter")
         return self.settle()

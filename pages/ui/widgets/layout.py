@@ -1,5 +1,6 @@
 """The frame around every page."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -56,7 +57,14 @@ def _show_menu() -> None:
             )
 
 
-def _frame(title: str) -> None:
+def _show_bedside_menu() -> None:
+    """No page that shows an arm is a single click away."""
+    st.subheader("Rerand", anchor=False)
+    help = "The other pages show everyone's arm."
+    st.page_link("pages/start.py", label="Leave Enrol", icon=":material/logout:", help=help, width="stretch")
+
+
+def _frame(title: str, show_menu: Callable[[], None] = _show_menu) -> None:
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
@@ -67,7 +75,7 @@ def _frame(title: str) -> None:
     load_plotly(title)
     ready = resume_trial()
     with menu:
-        _show_menu()
+        show_menu()
         guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
         guard(key="trial-guard", data={"ask": this_tab().at_risk, "page": title, **trial_address(title.lower())})
     if not ready:
@@ -91,6 +99,13 @@ def open_data_page(title: str, question: str) -> None:
     _frame(title)
     dataset = active_dataset()
     _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}")
+
+
+def open_bedside_page(title: str, question: str) -> None:
+    """`open_page` for those who recruit: it names the trial, and shows no count."""
+    _frame(title, _show_bedside_menu)
+    trial = this_tab().trial
+    _heading(title, f"{question} · Trial: **{literal(trial.name)}**" if trial else question)
 
 
 def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
