@@ -3,7 +3,7 @@ from functools import partial
 import streamlit as st
 
 from pages.sections.compare import simulations, timing, tuning
-from pages.sections.compare.findings import RUN_AGAIN, STUDY, job_name, show_finding
+from pages.sections.compare.results import RUN_AGAIN, STUDY, job_name, show_cited
 from pages.sections.compare.setup import DATA
 from pages.ui.session import jobs
 from pages.ui.widgets.layout import halves, next_step, open_data_page, open_page
@@ -39,7 +39,7 @@ with left:
     if pressed or first_visit or RUN_AGAIN.value:
         RUN_AGAIN.set(False)
         # A result is drawn by the study that made it, whatever the controls say later.
-        st.session_state[f"shown-{name}"] = partial(show_finding, study.show)
+        st.session_state[f"shown-{name}"] = partial(show_cited, study.show)
         jobs.start(job_name(), study.signature, study.work)
     next_step("design", "Use a method in your design")
 with right:

@@ -153,7 +153,7 @@ def uniformity_figure(results: Sequence[Frequencies]) -> go.Figure:
             dots(figure, result.distances, ratio, name, faded(colour, 0.7), size=3.5, **panel(place))
         else:
             curve(figure, result.distances, ratio, name, colour, width=0.6, **panel(place))
-        for end, label in zip(result.chance_range, ("95% range by chance" * (place == 1), ""), strict=True):
+        for end, label in zip(result.chance_range, ("95% range by chance" if place == 1 else "", ""), strict=True):
             rule(figure, y=end, place=place, colour=NEUTRAL, label=label)
     figure.update_yaxes(range=[0, 1.05 * max(ratio.max() for ratio in ratios)])
     return figure.update_layout(showlegend=True, legend={"itemsizing": "constant"})

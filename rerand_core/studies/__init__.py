@@ -5,8 +5,8 @@ from .comparison import head_to_head, summary_table
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
 from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, varying_covariates
 from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
-from .paper import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
-from .published import CREDIT, with_published
+from .paper.presets import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
+from .paper.published import CREDIT, with_published
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_effects, practice_outcome
 from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings_text, start_race

@@ -174,4 +174,5 @@ class Measurement:
         row |= {"tuning": tuning_label(method) or "default"}
         row |= {name: getattr(method, name) for name, spec in method.tunings().items() if spec.stops}
         known = self._figures() if draws else {}
-        return row | {name: known.get(name, math.nan) for name in _FIGURES + _ESTIMATES * with_estimates}
+        names = _FIGURES + _ESTIMATES if with_estimates else _FIGURES
+        return row | {name: known.get(name, math.nan) for name in names}

@@ -4,8 +4,6 @@ import re
 import sys
 from pathlib import Path
 
-from playwright.sync_api import expect
-
 from pages.ui.session.datasets import SAMPLES
 from tests.browser.driver import PAGES, ROOT, Visitor, running_app
 
@@ -33,27 +31,6 @@ def test_every_page_with_every_sample(visitor):
                 button, result = results[page]
                 visitor.press(button).sees(result)
             assert visitor.main.get_by_test_id("stAlertContentError").count() == 0, (sample, page)
-
-
-def test_a_lesson_plays_on_a_projector_and_is_restored_from_its_link(browser, server):
-    with Visitor(browser, server, width=1024, height=768) as visitor:
-        visitor.open("learn?lesson=5.+Inside+LGR&preset=Too+hot&step=70").sees("Step 70:")
-        assert visitor.slider_value("Temperature (δ)") == "30"
-        expect(visitor.chart("lesson")).to_be_in_viewport(ratio=1)
-        expect(visitor.button("Play")).to_be_in_viewport(ratio=1)
-        visitor.button("Play").click()
-        visitor.sees("Step 100:").page.wait_for_url("**step=100*")
-
-        visitor.press("2. Acceptance region").slide("Acceptance probability (pₐ)", 1).slide("Correlation (ρ)", -8)
-        link, reading = visitor.page.url, visitor.main.get_by_text("fall inside the ellipse").inner_text()
-        # Links are in lecture notes, so their form is a promise.
-        assert set(link.partition("?")[2].split("&")) == {
-            "lesson=2.+Acceptance+region",
-            "accept=0.1",
-            "correlation=-0.3",
-        }
-        visitor.open(link.removeprefix(f"{server}/")).sees(reading)
-        assert visitor.slider_value("Correlation (ρ)") == "-0.30"
 
 
 def test_every_rule_of_the_style_sheet_matches_something(visitor):

@@ -1,6 +1,6 @@
 """The controls that the studies share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -34,7 +34,7 @@ class Subject:
 
     def design(self, progress: Progress) -> rc.Design:
         if self.plan:
-            return replace(self.plan, criterion=replace(self.plan.criterion, more_to_come=False)).build(progress)
+            return self.plan.at_once.build(progress)
         frame = paper_setting(self.n, self.d).frame
         return rc.Design(
             frame, arms=self.arms, acceptance=self.acceptance, calibration=self.calibration, progress=progress
@@ -43,9 +43,9 @@ class Subject:
     def cite(self, design: rc.Design, runs: str, seed: int) -> Citation:
         data = SIMULATED
         if self.plan:
-            chosen = self.plan.criterion
-            data = chosen.dataset.name + " (sample data)" * chosen.dataset.is_sample
-            data += ", allocated here all at once and not in waves" * chosen.more_to_come
+            data = self.plan.dataset.name + (" (sample data)" if self.plan.dataset.is_sample else "")
+            if self.plan != self.plan.at_once:
+                data += ", allocated here all at once and not in waves"
         return cite_design(design, data)._replace(runs=runs, seed=seed)
 
     @property
@@ -53,16 +53,16 @@ class Subject:
         """Under the one criterion that carries over to other rows, covariates and acceptances."""
         if not self.plan:
             return self
-        criterion, acceptance = replace(self.plan.criterion, metric=rc.Mahalanobis()), self.plan.acceptance or 0.01
+        acceptance = self.plan.acceptance or 0.01
         return Subject(
-            replace(self.plan, criterion=criterion, acceptance=acceptance, threshold=None, calibration="chi2")
+            self.plan.but(metric=rc.Mahalanobis(), acceptance=acceptance, threshold=None, calibration="chi2")
         )
 
 
 def choose_subject(*, any_rule: bool = True) -> Subject:
     help = "The active data come with the covariates, arms and threshold of the Design page."
     if st.radio("Data", ("Active", "Simulated"), horizontal=True, help=help, **DATA.tie()) == "Active":
-        return Subject(replace(current_plan(), method=rc.LangevinGradient()))
+        return Subject(current_plan().but(method=rc.LangevinGradient()))
     left, right = st.columns(2)
     n = left.number_input("Units (n)", 6, 100_000, step=50, help="In equal arms.", **Setting("compare-n", 500).tie())
     d = right.number_input("Covariates (d)", 1, 2_000, help="Independent and normal.", **Setting("compare-d", 50).tie())

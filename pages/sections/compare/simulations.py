@@ -12,7 +12,7 @@ from rerand_core import figures, studies
 from rerand_core.reports import SIMULATED, cite_design, cite_paper, p_text, paper_sentence
 from rerand_core.runtime import Progress
 
-from .findings import LEGEND, Finding, Study
+from .results import LEGEND, CitedResult, Study
 from .setup import DRAWS_HELP, choose_methods, choose_seed
 
 _PUBLISHED = Setting("paper-published", False)
@@ -27,20 +27,20 @@ _PAPER_NOTES = {
 _SMALL = ((10, 2), (12, 2), (14, 2), (16, 2), (18, 2), (9, 3), (12, 3), (8, 4))
 
 
-def _show_paper(preset: str, finding: Finding) -> None:
-    table, note = finding.result, _PAPER_NOTES[preset]
+def _show_paper(preset: str, cited: CitedResult) -> None:
+    table, note = cited.result, _PAPER_NOTES[preset]
     if _PUBLISHED.value:
         table = studies.with_published(preset, table)
         credit = f"published values from {studies.CREDIT}"
-        finding = finding._replace(citation=finding.citation._replace(data=f"{finding.citation.data} ({credit})"))
+        cited = cited._replace(citation=cited.citation._replace(data=f"{cited.citation.data} ({credit})"))
         note += (
             f" The paper prints no numbers. Diamonds are the {credit}: "
             "1,000 runs on another sample of covariates, so expect some gap."
         )
     st.markdown(paper_sentence(preset, table))
-    finding.chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
+    cited.chart(figures.paper_figure(preset, table), "paper", studies.PRESETS[preset].title)
     st.caption(note)
-    finding.download(f"paper-{preset}", table)
+    cited.download(f"paper-{preset}", table)
 
 
 def reproduce() -> Study:
@@ -61,21 +61,21 @@ def reproduce() -> Study:
     help = "The SD, power and checks in the author's result files. Their times are from another computer, so left out."
     st.toggle("Published values", help=help, **_PUBLISHED.tie())
 
-    def work(progress: Progress) -> Iterator[Finding]:
+    def work(progress: Progress) -> Iterator[CitedResult]:
         return map(
-            partial(Finding, cite_paper(preset, full)), studies.paper_study(preset, full=full, progress=progress)
+            partial(CitedResult, cite_paper(preset, full)), studies.paper_study(preset, full=full, progress=progress)
         )
 
     return Study((preset, full), work, partial(_show_paper, preset))
 
 
-def _show_uniformity(finding: Finding) -> None:
-    results = finding.result
+def _show_uniformity(cited: CitedResult) -> None:
+    results = cited.result
     st.markdown(
         f"Each point is one of the {len(results[0].counts):,} acceptable assignments. A uniform method keeps 95% of "
         "them between the lines, and its distance from uniform at the noise floor."
     )
-    finding.chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")
+    cited.chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")
     config: dict[str, Any] = {
         "method": "Method",
         "distance_from_uniform": NumberColumn("Distance from uniform", format="%.3f", help="Total variation."),
@@ -86,7 +86,7 @@ def _show_uniformity(finding: Finding) -> None:
     }
     table = studies.uniformity_table(results)[list(config)]
     st.dataframe(table.assign(p_value=table["p_value"].map(p_text)), column_config=config, hide_index=True)
-    finding.download("frequencies", studies.frequency_table(results))
+    cited.download("frequencies", studies.frequency_table(results))
 
 
 def how_uniform() -> Study:
@@ -108,11 +108,12 @@ def how_uniform() -> Study:
     with right:
         seed = choose_seed("The same seed gives the same draws.")
 
-    def work(progress: Progress) -> Iterator[Finding]:
+    def work(progress: Progress) -> Iterator[CitedResult]:
         design = studies.small_design(n, d, acceptance, arms)
         citation = cite_design(design, SIMULATED)._replace(runs=f"{draws:,} draws each", seed=seed)
         return map(
-            partial(Finding, citation), studies.uniformity(design, methods, draws=draws, seed=seed, progress=progress)
+            partial(CitedResult, citation),
+            studies.uniformity(design, methods, draws=draws, seed=seed, progress=progress),
         )
 
     return Study((methods, n, arms, d, acceptance, draws, seed), work, _show_uniformity)

@@ -15,7 +15,7 @@ from rerand_core import figures, studies
 from rerand_core.reports import outcome_sentence, sweep_sentence
 from rerand_core.runtime import Progress
 
-from .findings import LEGEND, Finding, Study, effort_text, job_name, on_subject
+from .results import LEGEND, CitedResult, Study, effort_text, job_name, on_subject
 from .setup import choose_effort, choose_methods, choose_seed, choose_subject
 
 _MARGIN = "Half of a 95% interval."
@@ -34,22 +34,22 @@ _SUMMARY: dict[str, Any] = {
 }
 
 
-def _show_head_to_head(finding: Finding) -> None:
-    threshold, names, results = finding.result
+def _show_head_to_head(cited: CitedResult) -> None:
+    threshold, names, results = cited.result
     table = studies.summary_table(results)
     st.markdown(outcome_sentence(table))
     left, right = halves(1, 1, "-head-to-head")
     with left:
-        finding.chart(figures.time_figure(table), "times", "Time per draw, by method")
+        cited.chart(figures.time_figure(table), "times", "Time per draw, by method")
     with right:
-        finding.chart(figures.distances_figure(results, threshold), "distances", "The distribution of M, by method")
+        cited.chart(figures.distances_figure(results, threshold), "distances", "The distribution of M, by method")
     shown = table[list(_SUMMARY)].copy()
     shown[["variance_reduction", "reduction_margin"]] *= 100
     if (job := jobs.find(job_name())) and job.stopped:
         shown["status"] = shown["status"].replace(studies.RUNNING, "stopped")
     st.dataframe(shown, column_config=_SUMMARY, hide_index=True, placeholder="–")
-    finding.download("head-to-head", table)
-    finding.chart(figures.reductions_figure(results, names), "reductions", "Variance removed, by covariate and method")
+    cited.download("head-to-head", table)
+    cited.chart(figures.reductions_figure(results, names), "reductions", "Variance removed, by covariate and method")
 
 
 def head_to_head() -> Study:
@@ -77,8 +77,8 @@ def race() -> Study:
         traces, costs = studies.start_race(design, methods, seed, progress)
         yield Player(None, traces, costs if by_time else None), costs
 
-    def show(finding: Finding) -> None:
-        player, costs = finding.result
+    def show(cited: CitedResult) -> None:
+        player, costs = cited.result
 
         def frame() -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -89,20 +89,20 @@ def race() -> Study:
                     "Stop", icon=":material/stop:", on_click=player.stop, disabled=player.ended, help="End the race."
                 )
             figure = figures.race_figure(player.traces, costs if by_time else None)
-            finding.chart(figure, "race", "Each method's distance as the race goes on")
+            cited.chart(figure, "race", "Each method's distance as the race goes on")
             if player.ended:
-                finding.download("race", studies.race_table(player.traces, costs))
+                cited.download("race", studies.race_table(player.traces, costs))
 
         play(player, frame)
 
     return Study((subject, methods, by_time, seed), on_subject(subject, "one chain each", seed, run), show)
 
 
-def _show_scaling(finding: Finding) -> None:
-    st.markdown(sweep_sentence(finding.result))
-    finding.chart(figures.scaling_figure(finding.result), "scaling", "Time per draw as the problem grows")
+def _show_scaling(cited: CitedResult) -> None:
+    st.markdown(sweep_sentence(cited.result))
+    cited.chart(figures.scaling_figure(cited.result), "scaling", "Time per draw as the problem grows")
     st.caption(LEGEND)
-    finding.download("scaling", finding.result)
+    cited.download("scaling", cited.result)
 
 
 def scale() -> Study:
@@ -117,7 +117,7 @@ def scale() -> Study:
     )
     effort = choose_effort("scaling", 500, 0.5)
 
-    def work(progress: Progress) -> Iterator[Finding]:
+    def work(progress: Progress) -> Iterator[CitedResult]:
         design = subject.design(progress)
         citation = subject.cite(design, *effort_text(effort)).varying(axis, len(design.arm_sizes))
         if subject.plan:
@@ -125,6 +125,6 @@ def scale() -> Study:
         else:
             fixed: dict[str, Any] = {name: getattr(subject, name) for name in ("n", "d", "acceptance", "arms")}
             tables = studies.scaling_simulated(axis, methods, progress=progress, **fixed, **effort)
-        return (Finding(citation, table) for table in tables)
+        return (CitedResult(citation, table) for table in tables)
 
     return Study((subject, methods, axis, effort), work, _show_scaling)

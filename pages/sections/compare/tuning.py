@@ -15,7 +15,7 @@ from rerand_core.reports import outcome_sentence
 from rerand_core.runtime import Progress
 from rerand_core.samplers import METHODS, Method
 
-from .findings import LEGEND, Finding, Study, effort_text, is_running, on_subject
+from .results import LEGEND, CitedResult, Study, effort_text, is_running, on_subject
 from .setup import choose_effort, choose_methods, choose_subject
 
 _SETTINGS = {
@@ -39,11 +39,11 @@ def _choose_tunings() -> list[Method]:
     return [replace(method, **{name: value}) for value in sorted(values)]
 
 
-def _show_tradeoff(finding: Finding) -> None:
-    st.markdown(f"Lower left is faster and better balanced. {outcome_sentence(finding.result)}")
-    finding.chart(figures.tradeoff_figure(finding.result), "tradeoff", "Mean distance against time per draw")
+def _show_tradeoff(cited: CitedResult) -> None:
+    st.markdown(f"Lower left is faster and better balanced. {outcome_sentence(cited.result)}")
+    cited.chart(figures.tradeoff_figure(cited.result), "tradeoff", "Mean distance against time per draw")
     st.caption(f"{LEGEND} A lower distance also leaves less to chance: see **How uniform?**")
-    finding.download("time-and-balance", finding.result)
+    cited.download("time-and-balance", cited.result)
 
 
 def trade_off() -> Study:
@@ -57,10 +57,10 @@ def trade_off() -> Study:
     return Study((subject, methods, effort), on_subject(subject, *effort_text(effort), run), _show_tradeoff)
 
 
-def _show_grid(finding: Finding) -> None:
-    table = finding.result
+def _show_grid(cited: CitedResult) -> None:
+    table = cited.result
     st.markdown("LGR's time for one draw, with its 95% margin, and its median number of checks. Yellow is fastest.")
-    finding.chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
+    cited.chart(figures.tuning_figure(table), "tuning", "Time per draw, by temperature and learning rate")
     if is_running():
         return
     ranked = table.sort_values("ms_per_draw")
@@ -73,7 +73,7 @@ def _show_grid(finding: Finding) -> None:
         if st.button("Send to the Design page", help="Choose LGR with these settings."):
             choose_method(rc.LangevinGradient(temperature=delta, learning_rate=eta))
             st.switch_page("pages/design.py", query_params=trial_address())
-        finding.download("tuning", table)
+        cited.download("tuning", table)
 
 
 def tune() -> Study:

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import randomization_test
-from ..arrays import Floats
-from ..checks import one_of
-from ..design import Design
-from ..runtime import Heartbeat, Progress, run_in_order
-from ..samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
-from .comparison import sweep
-from .margins import share_interval
-from .simulation import PAPER_EFFECT, paper_setting
+from ...analysis import randomization_test
+from ...arrays import Floats
+from ...checks import one_of
+from ...design import Design
+from ...runtime import Heartbeat, Progress, run_in_order
+from ...samplers import Brain, CompleteRandomization, LangevinGradient, Method, PairSwitching, RejectionSampling
+from ..comparison import sweep
+from ..margins import share_interval
+from ..simulation import PAPER_EFFECT, paper_setting
 
 _FIVE = (CompleteRandomization(), RejectionSampling(), PairSwitching(), Brain(), LangevinGradient())
 _TESTED = (CompleteRandomization(), Brain(), LangevinGradient())

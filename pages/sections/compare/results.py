@@ -28,7 +28,7 @@ LEGEND = (
 )
 
 
-class Finding(NamedTuple):
+class CitedResult(NamedTuple):
     citation: Citation
     result: Any
 
@@ -44,8 +44,8 @@ class Finding(NamedTuple):
 
 class Study(NamedTuple):
     signature: object
-    work: jobs.Work[Finding]
-    show: Callable[[Finding], None]
+    work: jobs.Work[CitedResult]
+    show: Callable[[CitedResult], None]
 
 
 class _Blocked(NamedTuple):
@@ -68,16 +68,16 @@ def effort_text(effort: dict[str, Any]) -> tuple[str, int]:
 
 def on_subject(
     subject: Subject, runs: str, seed: int, run: Callable[[rc.Design, Progress], Iterable[Any]]
-) -> Callable[[Progress], Iterator[Finding]]:
+) -> Callable[[Progress], Iterator[CitedResult]]:
     """The work of a study on one design. An unreachable threshold is no fault of the methods, so none is run."""
 
-    def work(progress: Progress) -> Iterator[Finding]:
+    def work(progress: Progress) -> Iterator[CitedResult]:
         design = subject.design(progress)
         citation = subject.cite(design, runs, seed)
         if obstacle := out_of_reach(design, lambda *_: progress(0, 1)):
-            yield Finding(citation._replace(runs="none"), _Blocked(obstacle, subject.plan is None))
+            yield CitedResult(citation._replace(runs="none"), _Blocked(obstacle, subject.plan is None))
         else:
-            yield from (Finding(citation, result) for result in run(design, progress))
+            yield from (CitedResult(citation, result) for result in run(design, progress))
 
     return work
 
@@ -87,12 +87,12 @@ def _loosen(acceptance: float, simulated: bool) -> None:
     RUN_AGAIN.set(True)
 
 
-def show_finding(show: Callable[[Finding], None], finding: Finding) -> None:
-    st.caption(literal(finding.citation.text))
-    if not isinstance(finding.result, _Blocked):
-        show(finding)
+def show_cited(show: Callable[[CitedResult], None], cited: CitedResult) -> None:
+    st.caption(literal(cited.citation.text))
+    if not isinstance(cited.result, _Blocked):
+        show(cited)
         return
-    (note, remedy), simulated = finding.result
+    (note, remedy), simulated = cited.result
     show_warnings([note])
     if isinstance(remedy, float):
         help = "Trial searches reached it quickly." + ("" if simulated else " This changes the Design page too.")

@@ -1,0 +1,1 @@
+"""The simulations of the LGR paper, and the values that its author published."""
