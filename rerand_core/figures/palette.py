@@ -35,6 +35,15 @@ def method_colour(method: Method | str) -> str:
     return _SPARE[added.index(key) % len(_SPARE)]
 
 
+def method_shades(method: Method | str) -> tuple[str, ...]:
+    """For several runs of one method on a chart: its colour, then darker and lighter ones in turn."""
+    channels = bytes.fromhex(method_colour(method)[1:])
+    return tuple(
+        "#" + bytes(round(channel + share * (toward - channel)) for channel in channels).hex().upper()
+        for toward, share in ((0, 0.0), (0, 0.4), (255, 0.45), (0, 0.2), (255, 0.25))
+    )
+
+
 def arm_colour(arm: int) -> str:
     """Arm 0 is the control."""
     return _BY_ARM[arm % len(_BY_ARM)]

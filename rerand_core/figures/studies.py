@@ -31,7 +31,7 @@ def distances_figure(results: Sequence[Measurement], threshold: float) -> go.Fig
     for result in results:
         if len(result.distances):
             low, q1, median, q3, high = np.quantile(result.distances, [0.05, 0.25, 0.5, 0.75, 0.95])[:, None]
-            name, marker = result.method.short_label, {"color": method_colour(result.method)}
+            name, marker = result.name, {"color": method_colour(result.method)}
             figure.add_box(
                 y=[name],
                 lowerfence=low,
@@ -59,7 +59,7 @@ def reductions_figure(results: Sequence[Measurement], names: Sequence[str]) -> g
                 figure,
                 positions + 0.6 * ((place + 0.5) / len(results) - 0.5),  # side by side, so that the bars show
                 values,
-                result.method.short_label,
+                result.name,
                 method_colour(result.method),
                 symbol=SYMBOLS[place % len(SYMBOLS)],
                 size=7 if len(names) <= 30 else 4,

@@ -3,7 +3,7 @@
 from .advice import Outlook, after_stall, outlook, retuning
 from .comparison import head_to_head, summary_table
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
-from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, varying_covariates
+from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, method_name, varying_covariates
 from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
 from .paper.presets import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
 from .paper.published import CREDIT, with_published
@@ -35,6 +35,7 @@ __all__ = [
     "compile_for",
     "frequency_table",
     "head_to_head",
+    "method_name",
     "out_of_reach",
     "outlook",
     "paper_setting",

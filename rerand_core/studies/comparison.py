@@ -21,7 +21,7 @@ from ..errors import InputError, ThresholdNotReached
 from ..limits import MAX_DRAWS
 from ..runtime import Progress, run_in_order
 from ..samplers import Method, RejectionSampling
-from .measurement import DONE, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Gauge, Measurement, timed_block
+from .measurement import DONE, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Gauge, Measurement, method_name, timed_block
 from .obstacles import out_of_reach
 
 _FEWEST_ROUNDS = 6
@@ -54,7 +54,7 @@ def head_to_head(
         method.require_arms(len(design.arm_sizes))
     task = partial(timed_block, design.model.problem, Gauge.of(design, untreated), seed)
     size = min(*(block_size(method, design.n_units) for method in methods), math.ceil(draws / _FEWEST_ROUNDS))
-    results = [Measurement(method) for method in methods]
+    results = [Measurement(method, method_name(method, design)) for method in methods]
 
     def report() -> None:
         if progress is not None:
@@ -74,6 +74,7 @@ def head_to_head(
 
 
 def summary_table(results: Sequence[Measurement]) -> pd.DataFrame:
+    """One row a method, with each figure's 95% interval or margin."""
     return pd.DataFrame([result.row() for result in results])
 
 
@@ -91,7 +92,9 @@ def sweep(
     for place, value in enumerate(values):
         design, untreated = case(value)
         part = None if progress is None else partial(_within, progress, place, len(values))
-        rounds: Iterable[list[Measurement]] = [[Measurement(m, status=OUT_OF_REACH) for m in methods]]
+        rounds: Iterable[list[Measurement]] = [
+            [Measurement(m, method_name(m, design), status=OUT_OF_REACH) for m in methods]
+        ]
         with suppress(ThresholdNotReached):
             design.with_method(RejectionSampling()).model.require_reachable()
             rounds = head_to_head(design, methods, untreated=untreated, progress=part, **options)

@@ -4,14 +4,14 @@ import math
 import sys
 import time
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..design import Design, Purpose, centre_within, heartbeat_stride, stream, unit_spreads, warm_up
 from ..runtime import Heartbeat, single_threaded_blas
-from ..samplers import ACCEPTED, SPENT, AnyProblem, Method, new_chains
+from ..samplers import ACCEPTED, SPENT, AnyProblem, CompleteRandomization, Method, new_chains
 from .margins import NORMAL_95, margin_of_mean, margin_of_sd, median_interval
 
 RUNNING, DONE, OUT_OF_BUDGET, OUT_OF_TIME = "running", "done", "spent its budget", "out of time"
@@ -102,12 +102,24 @@ def timed_block(
 
 def tuning_label(method: Method) -> str:
     """The main settings that differ from the method's defaults, by their symbols: "δ 0.1"."""
-    default = type(method)()
+    values, defaults = method.settings(), type(method)().settings()
     return ", ".join(
-        f"{spec.label.partition('(')[2].rstrip(')') or spec.label.lower()} {getattr(method, name):g}"
+        f"{spec.label.partition('(')[2].rstrip(')') or spec.label.lower()} {values[name]:g}"
         for name, spec in method.tunings().items()
-        if spec.stops and getattr(method, name) != getattr(default, name)
+        if spec.stops and values[name] != defaults[name]
     )
+
+
+class _Stratifiable(Protocol):
+    """A design, or its settings."""
+
+    @property
+    def strata(self) -> Any: ...
+
+
+def method_name(method: Method, design: _Stratifiable) -> str:
+    """Its short label. Complete randomization keeps a design's strata, and is then not complete."""
+    return "Stratified" if isinstance(method, CompleteRandomization) and design.strata else method.short_label
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +127,7 @@ class Measurement:
     """One method's results so far."""
 
     method: Method
+    name: str  # from `method_name`
     blocks: tuple[Block, ...] = field(default=(), repr=False)
     status: str = RUNNING
 
@@ -138,7 +151,7 @@ class Measurement:
 
     @property
     def variance_reductions(self) -> Floats:
-        """By covariate, against complete randomization."""
+        """By covariate, against chance within the same strata."""
         return 1 - self._mean("squares")
 
     @property
@@ -170,9 +183,11 @@ class Measurement:
     def row(self, with_estimates: bool = False) -> dict[str, Any]:
         """Each figure comes with the ends, or the margin, of its 95% interval."""
         draws, method = len(self.distances), self.method
-        row = {"method": method.short_label, "key": method.key, "status": self.status, "draws": draws}
+        row = {"method": self.name, "key": method.key, "status": self.status, "draws": draws}
         row |= {"tuning": tuning_label(method) or "default"}
-        row |= {name: getattr(method, name) for name, spec in method.tunings().items() if spec.stops}
+        row |= {
+            name: getattr(method, name) for name, spec in method.tunings().items() if spec.stops and name not in row
+        }
         known = self._figures() if draws else {}
         names = _FIGURES + _ESTIMATES if with_estimates else _FIGURES
         return row | {name: known.get(name, math.nan) for name in names}

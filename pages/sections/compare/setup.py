@@ -9,11 +9,12 @@ import rerand_core as rc
 from pages.ui.session.plan import Plan, current_plan
 from pages.ui.session.state import Setting
 from pages.ui.widgets.acceptance import acceptance_slider
+from pages.ui.widgets.text import show_warnings
 from rerand_core.design import MOST_ARMS
 from rerand_core.reports import SIMULATED, Citation, cite_design
 from rerand_core.runtime import Progress
-from rerand_core.samplers import METHODS, Method
-from rerand_core.studies import paper_setting
+from rerand_core.samplers import BUILT_IN, METHODS, Method
+from rerand_core.studies import method_name, paper_setting
 
 DATA = Setting("compare-data", "Active")
 SIMULATED_ACCEPTANCE = Setting("compare-acceptance", 0.01)
@@ -79,16 +80,19 @@ def choose_subject(*, any_rule: bool = True) -> Subject:
     return Subject(None, n, d, acceptance, arms, rule)
 
 
-def choose_methods() -> tuple[Method, ...]:
+def choose_methods(subject: Subject | None = None) -> tuple[Method, ...]:
+    """Other people's methods are offered, but run only when chosen."""
+    plan = subject and subject.plan
     keys = st.pills(
         "Methods",
         METHODS,
         selection_mode="multi",
-        format_func=lambda key: METHODS[key].short_label,
+        format_func=lambda key: method_name(METHODS[key](), plan.settings) if plan else METHODS[key].short_label,
         wrap=True,
         help="Each runs at its default settings, so none is tuned harder than another.",
-        **Setting("compare-methods", [key for key, method in METHODS.items() if method.balances]).tie(),
+        **Setting("compare-methods", [key for key, method in BUILT_IN.items() if method.balances]).tie(),
     )
+    show_warnings(METHODS.failures())
     return tuple(method() for key, method in METHODS.items() if key in keys)
 
 

@@ -53,7 +53,8 @@ def _show_head_to_head(cited: CitedResult) -> None:
 
 
 def head_to_head() -> Study:
-    subject, methods, effort = choose_subject(), choose_methods(), choose_effort("head", 2_000, 2.0)
+    subject = choose_subject()
+    methods, effort = choose_methods(subject), choose_effort("head", 2_000, 2.0)
 
     def run(design: rc.Design, progress: Progress) -> Iterator[Any]:
         names = studies.varying_covariates(design)[0]
@@ -64,7 +65,8 @@ def head_to_head() -> Study:
 
 
 def race() -> Study:
-    subject, methods = choose_subject(), choose_methods()
+    subject = choose_subject()
+    methods = choose_methods(subject)
     help = "Compute time follows from each method's measured cost for a start and for an iteration."
     axis = Setting("race-axis", "Compute time")
     left, right = st.columns(2)
@@ -106,7 +108,8 @@ def _show_scaling(cited: CitedResult) -> None:
 
 
 def scale() -> Study:
-    subject, methods = choose_subject(any_rule=False).plain, choose_methods()
+    subject = choose_subject(any_rule=False).plain
+    methods = choose_methods(subject)
     help = "On the active data: the first d covariates, or n of the rows, under the Mahalanobis metric."
     axis = st.selectbox(
         "Vary",

@@ -18,21 +18,21 @@ from rerand_core.samplers import METHODS, Method
 from .results import LEGEND, CitedResult, Study, effort_text, is_running, on_subject
 from .setup import choose_effort, choose_methods, choose_subject
 
-_SETTINGS = {
-    f"{method.short_label}: {spec.label}": (method(), name)
-    for method in METHODS.values()
-    for name, spec in method.tunings().items()
-    if spec.stops
-}
-
 
 def _choose_tunings() -> list[Method]:
+    settings = {
+        f"{method.short_label}: {spec.label}": (method(), name)
+        for method in METHODS.values()
+        for name, spec in method.tunings().items()
+        if spec.stops
+    }
     help = "This method runs at each of the values below, and the others at their defaults."
-    label = st.selectbox("Tune", _SETTINGS, help=help, **Setting("tradeoff-setting", next(iter(_SETTINGS))).tie())
-    method, name = _SETTINGS[label]
-    stops = method.tunings()[name].stops
-    usual = stops.index(getattr(method, name))
-    nearby = Setting(f"tradeoff-{label}", [stop for place, stop in enumerate(stops) if place - usual in (-4, -2, 0, 2)])
+    label = st.selectbox("Tune", settings, help=help, **Setting("tradeoff-setting", next(iter(settings))).tie())
+    method, name = settings[label]
+    stops, default = method.tunings()[name].stops, getattr(method, name)
+    usual = sum(stop < default for stop in stops) if default is not None else 0
+    near = [stop for place, stop in enumerate(stops) if len(stops) <= 4 or place - usual in (-4, -2, 0, 2)]
+    nearby = Setting(f"tradeoff-{label}", near)
     values = st.multiselect(
         "Values", stops, format_func="{:g}".format, help="One point for each.", wrap=True, **nearby.tie()
     )
@@ -47,7 +47,8 @@ def _show_tradeoff(cited: CitedResult) -> None:
 
 
 def trade_off() -> Study:
-    subject, untuned, tuned = choose_subject(), choose_methods(), _choose_tunings()
+    subject = choose_subject()
+    untuned, tuned = choose_methods(subject), _choose_tunings()
     methods = [*tuned, *(method for method in untuned if not tuned or method.key != tuned[0].key)]
     effort = choose_effort("tradeoff", 1_000, 0.5)
 
