@@ -9,7 +9,12 @@ from rerand_core.figures.lessons import idea_figure
 from rerand_core.studies.lessons import acceptance_region
 
 DOORS = (
-    ("Learn", "Six short lessons on why rerandomization works, and how.", "learn", "Start the lessons"),
+    (
+        "Learn",
+        "A game and seven short lessons on why rerandomization works, and what it costs.",
+        "learn",
+        "Play and learn",
+    ),
     ("Design a trial", "From a spreadsheet to a locked allocation and its analysis.", "data", "Bring your data"),
     (
         "Compare methods",

@@ -9,7 +9,7 @@ import rerand_core as rc
 from pages.ui.session import jobs
 from pages.ui.session.plan import SEED, Plan, current_plan, design_of, outlook_of, randomness_of
 from pages.ui.session.privacy import visitors_store
-from pages.ui.session.state import Choice
+from pages.ui.session.state import Setting
 from pages.ui.session.trial import this_tab
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
@@ -108,7 +108,7 @@ def _obstacle(design: rc.Design, check: rc.RandomnessCheck | None) -> str | None
 def _ask_name(plan: Plan, store: Store | None) -> str:
     dataset = plan.criterion.dataset
     suggested = (dataset.name if dataset.is_sample else PurePath(dataset.name).stem)[: LONGEST_NAME - 6]
-    setting = Choice(f"trial-name-{dataset.origin}", store.free_name(suggested) if store else suggested)
+    setting = Setting(f"trial-name-{dataset.origin}", store.free_name(suggested) if store else suggested)
     help = "The trial is listed under this name, and its files carry it."
     return st.text_input("Trial name", max_chars=LONGEST_NAME, help=help, **setting.tie())
 
@@ -126,10 +126,10 @@ def _ask_reason(trial: Trial) -> str:
 def _ask_seed() -> str | None:
     help = "A fresh seed cannot be foreseen. A pre-registered one was written down before the data were seen."
     choices = ("Fresh and random", "Pre-registered")
-    if st.radio("Seed", choices, horizontal=True, help=help, **Choice("seed-origin", choices[0]).tie()) == choices[0]:
+    if st.radio("Seed", choices, horizontal=True, help=help, **Setting("seed-origin", choices[0]).tie()) == choices[0]:
         return None
     help = "A whole number, from the protocol."
-    typed = st.text_input("Pre-registered seed", help=help, **Choice("registered-seed", "").tie())
+    typed = st.text_input("Pre-registered seed", help=help, **Setting("registered-seed", "").tie())
     if typed.strip() == str(SEED.value):
         st.warning("This is also the seed of your previews, which show the same allocation.")
     return typed

@@ -7,27 +7,27 @@ from dataclasses import dataclass
 import rerand_core as rc
 from rerand_core.design import default_names, distinct_labels
 
-from .state import Choice, Setting
+from .state import Setting
 
-FACTORIAL = Choice("arms-factorial", False)
-ARM_COUNT = Choice("arm-count", 2)
-FACTOR_COUNT = Choice("factor-count", 2)
+FACTORIAL = Setting("arms-factorial", False)
+ARM_COUNT = Setting("arm-count", 2)
+FACTOR_COUNT = Setting("factor-count", 2)
 
 
 def name_setting(arm: int) -> Setting[str]:
-    return Choice(f"arm-name-{arm}", "")
+    return Setting(f"arm-name-{arm}", "")
 
 
 def ratio_setting(arm: int) -> Setting[float]:
-    return Choice(f"arm-ratio-{arm}", 1.0)
+    return Setting(f"arm-ratio-{arm}", 1.0)
 
 
 def factor_setting(factor: int) -> Setting[str]:
-    return Choice(f"factor-name-{factor}", "")
+    return Setting(f"factor-name-{factor}", "")
 
 
 def levels_setting(factor: int) -> Setting[str]:
-    return Choice(f"factor-levels-{factor}", "No, Yes")
+    return Setting(f"factor-levels-{factor}", "No, Yes")
 
 
 def default_factor(factor: int) -> str:

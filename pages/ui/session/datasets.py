@@ -15,7 +15,7 @@ from rerand_core.arrays import Floats
 from rerand_core.covariates import Roles, suggest_roles
 from rerand_core.studies import paper_setting
 
-from .state import Choice, Setting, kept
+from .state import Setting, kept
 
 _FOLDER = Path(__file__).parents[3] / "sample_data"
 
@@ -131,10 +131,10 @@ def role_settings(dataset: Dataset) -> RoleSettings:
     """Each file keeps its own roles, for as long as its columns keep their names."""
     suffix, suggested = f"{dataset.origin}-{hash(tuple(dataset.table.frame.columns)):x}", dataset.suggested
     return RoleSettings(
-        Choice(f"id-{suffix}", suggested.id_column),
-        Choice(f"covariates-{suffix}", list(suggested.covariates)),
-        Choice(f"strata-{suffix}", []),
-        Choice(f"clusters-{suffix}", dataset.sample.clusters if dataset.sample else None),
+        Setting(f"id-{suffix}", suggested.id_column),
+        Setting(f"covariates-{suffix}", list(suggested.covariates)),
+        Setting(f"strata-{suffix}", []),
+        Setting(f"clusters-{suffix}", dataset.sample.clusters if dataset.sample else None),
     )
 
 
@@ -151,10 +151,3 @@ def activate(dataset: Dataset) -> None:
         # Else the upload box would put its last file in the place of a trial's data.
         st.session_state.pop(f"{BASELINE_FILE}-copy", None)
     st.session_state["dataset"] = dataset
-
-
-def put_away() -> None:
-    """Forget the visitor's own data. The Data page asks for a file again, and the others show the first sample."""
-    for key in ("dataset", f"{BASELINE_FILE}-copy"):
-        st.session_state.pop(key, None)
-    SOURCE.set("Upload")

@@ -17,8 +17,8 @@ from rerand_core.tables import pointing_at
 
 from . import jobs
 from .arms import ChosenArms, adopt_arms, chosen_arms
-from .datasets import Dataset, active_dataset, put_away, role_settings
-from .state import Choice, Setting, forget_choices
+from .datasets import Dataset, active_dataset, role_settings
+from .state import Setting
 
 Value = TypeVar("Value")
 
@@ -35,13 +35,13 @@ class Switchable(Generic[Value]):
 
     @property
     def _latest(self) -> Setting[tuple[int, Value]]:
-        return Choice(f"{self.name}-switch", (0, self.default))
+        return Setting(f"{self.name}-switch", (0, self.default))
 
     @property
     def setting(self) -> Setting[Value]:
         """For the widget. Its default is the value last switched to, which a slider adds to its stops."""
         switches, start = self._latest.value
-        return Choice(f"{self.name}-{switches}", start)
+        return Setting(f"{self.name}-{switches}", start)
 
     @property
     def value(self) -> Value:
@@ -55,11 +55,11 @@ class Switchable(Generic[Value]):
 METHOD = Switchable("method", rc.LangevinGradient.key)
 ACCEPTANCE = Switchable("acceptance", 0.01)
 THRESHOLD: Switchable[float | None] = Switchable("threshold", None)
-CALIBRATION = Choice("calibration", "chi2")
-METRIC = Choice("metric", rc.Mahalanobis.key)
-RIDGE_PENALTY: Setting[float | None] = Choice("ridge-penalty", None)
-COMPONENTS: Setting[int | None] = Choice("components", None)
-MORE_TO_COME = Choice("more-to-come", False)
+CALIBRATION = Setting("calibration", "chi2")
+METRIC = Setting("metric", rc.Mahalanobis.key)
+RIDGE_PENALTY: Setting[float | None] = Setting("ridge-penalty", None)
+COMPONENTS: Setting[int | None] = Setting("components", None)
+MORE_TO_COME = Setting("more-to-come", False)
 SEED = Setting("seed", 7)
 
 
@@ -160,15 +160,15 @@ def choose_acceptance(acceptance: float) -> None:
 
 def treated_setting() -> Setting[int | None]:
     roles = role_settings(active_dataset())
-    return Choice(f"treated-{roles.id_column.key}-{roles.clusters.value}", None)
+    return Setting(f"treated-{roles.id_column.key}-{roles.clusters.value}", None)
 
 
 def priority_setting() -> Setting[list[str]]:
-    return Choice(f"priorities-{role_settings(active_dataset()).covariates.key}", [])
+    return Setting(f"priorities-{role_settings(active_dataset()).covariates.key}", [])
 
 
 def weight_setting(covariate: str) -> Setting[float]:
-    return Choice(f"weight-{priority_setting().key}-{covariate}", 3.0)
+    return Setting(f"weight-{priority_setting().key}-{covariate}", 3.0)
 
 
 def chosen_covariates() -> tuple[str, ...]:
@@ -241,12 +241,6 @@ def adopt(design: rc.Design) -> None:
         THRESHOLD.switch(threshold)
     if design.method.key in METHODS:  # a record may name a method that is not installed
         choose_method(design.method)
-
-
-def start_afresh() -> None:
-    """Back to no data and the default design, for a new trial. Call it from a callback, or before their widgets."""
-    forget_choices()
-    put_away()
 
 
 def design_of(plan: Plan) -> rc.Design | None:

@@ -31,29 +31,6 @@ class Setting(Generic[Value]):
         return {"key": self.key, "persist_state": "session"}
 
 
-@dataclass(frozen=True)
-class Choice(Setting[Value]):
-    """A setting that belongs to the trial being planned. The next trial starts without it."""
-
-    @property
-    def value(self) -> Value:
-        _choices().add(self.key)
-        return super().value
-
-    def set(self, value: Value) -> None:
-        _choices().add(self.key)
-        super().set(value)
-
-
-def _choices() -> set[str]:
-    return kept("choices", set)
-
-
-def forget_choices() -> None:
-    for key in _choices():
-        st.session_state.pop(key, None)
-
-
 def kept(key: str, make: Callable[[], Value]) -> Value:
     """An object that lasts as long as the session."""
     if key not in st.session_state:

@@ -1,6 +1,5 @@
 """The frame around every page."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -42,7 +41,6 @@ export default function ({ data }) {
 
 def _show_menu() -> None:
     trial = this_tab().trial
-    st.subheader("Rerand", anchor=False)
     for group, pages in _GROUPS.items():
         if group:
             st.space("small")
@@ -57,14 +55,7 @@ def _show_menu() -> None:
             )
 
 
-def _show_bedside_menu() -> None:
-    """No page that shows an arm is a single click away."""
-    st.subheader("Rerand", anchor=False)
-    help = "The other pages show everyone's arm."
-    st.page_link("pages/start.py", label="Leave Enrol", icon=":material/logout:", help=help, width="stretch")
-
-
-def _frame(title: str, show_menu: Callable[[], None] = _show_menu) -> None:
+def _frame(title: str, *, bedside: bool = False) -> None:
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
@@ -75,7 +66,11 @@ def _frame(title: str, show_menu: Callable[[], None] = _show_menu) -> None:
     load_plotly(title)
     ready = resume_trial()
     with menu:
-        show_menu()
+        st.subheader("Rerand", anchor=False)
+        if not bedside:
+            _show_menu()
+        elif trial := this_tab().trial:
+            st.caption(f"Trial: **{literal(trial.name)}**")
         guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
         guard(key="trial-guard", data={"ask": this_tab().at_risk, "page": title, **trial_address(title.lower())})
     if not ready:
@@ -88,9 +83,12 @@ def _heading(title: str, question: str) -> None:
         st.caption(question)
 
 
-def open_page(title: str, question: str) -> None:
-    """Call first on every page: a deep link to a fresh server does not pass through app.py."""
-    _frame(title)
+def open_page(title: str, question: str, *, bedside: bool = False) -> None:
+    """Call first on every page: a deep link to a fresh server does not pass through app.py.
+
+    A `bedside` page is for those who recruit. It shows no count, and has no menu to the pages that show arms.
+    """
+    _frame(title, bedside=bedside)
     _heading(title, question)
 
 
@@ -99,13 +97,6 @@ def open_data_page(title: str, question: str) -> None:
     _frame(title)
     dataset = active_dataset()
     _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}")
-
-
-def open_bedside_page(title: str, question: str) -> None:
-    """`open_page` for those who recruit: it names the trial, and shows no count."""
-    _frame(title, _show_bedside_menu)
-    trial = this_tab().trial
-    _heading(title, f"{question} · Trial: **{literal(trial.name)}**" if trial else question)
 
 
 def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:
