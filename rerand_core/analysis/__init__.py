@@ -1,12 +1,13 @@
 """Balance, inference, diagnostics and power: all that follows from a design."""
 
-from .comparison import Inference
-from .contrasts import CONTRASTS
-from .effects import Analysis, Choices, analyse, analyse_with
-from .findings import UNITS_A_TERM, Effect, OutcomeResult
-from .inference import randomization_test, randomization_tests
-from .reference_draws import replayed_assignments
-from .statistics import STATISTICS
+from .average_effects import Analysis, analyse, analyse_with
+from .choices import CONTRASTS, Choices
+from .estimators.estimator import UNITS_A_TERM
+from .estimators.statistics import STATISTICS
+from .inference.comparison import Inference
+from .inference.reference_draws import replayed_assignments
+from .outcomes.kind import Effect, OutcomeResult
+from .single_test import randomization_test, randomization_tests
 
 __all__ = [
     "CONTRASTS",

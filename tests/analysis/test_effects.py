@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.contrasts import named_contrasts
-from rerand_core.analysis.inversion import quartic_roots, step_down
-from rerand_core.analysis.reference_draws import replayed_assignments
+from rerand_core.analysis import replayed_assignments
+from rerand_core.analysis.estimators.contrasts import named_contrasts
+from rerand_core.analysis.inference.intervals import quartic_roots
+from rerand_core.analysis.inference.p_values import step_down
 from tests.helpers import clustered, frame_of, normal, stratified
 
 COMPLETE = rc.CompleteRandomization()
@@ -191,9 +192,9 @@ def test_clusters_count_once_or_by_their_people_with_outcomes(weights):
 
 def test_factors_with_three_levels_have_an_effect_for_each_step():
     factors = {"Dose": ["None", "Low", "High"], "Diet": ["No", "Yes"]}
-    names, weights = named_contrasts("factorial", [], factors)
+    contrasts = named_contrasts("factorial", [], factors)
     means = np.array([[1, 2], [4, 8], [16, 32]])
-    assert dict(zip(names, weights @ means.ravel(), strict=True)) == pytest.approx(
+    assert {name: weights @ means.ravel() for name, weights in contrasts.items()} == pytest.approx(
         {
             "Dose: Low vs None": 4.5,
             "Dose: High vs None": 22.5,

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.inference import randomization_tests
+from rerand_core.analysis import randomization_tests
 from tests.helpers import clustered, every_assignment, every_method, frame_of, mahalanobis, normal, stratified
 
 COMPLETE = rc.CompleteRandomization()

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 import rerand_core as rc
-from rerand_core.analysis.inference import randomization_tests
+from rerand_core.analysis import randomization_tests
 from tests.helpers import clustered, every_method, frame_of, normal, stratified
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")

@@ -28,7 +28,7 @@ def test_the_average_over_people_pools_small_strata_of_unequal_clusters(per_stra
 @pytest.mark.parametrize("within_strata", [False, True], ids=["as built", "broken"])
 def test_pairs_of_unequal_clusters_cover_the_average_over_people(within_strata, monkeypatch):
     if within_strata:
-        monkeypatch.setattr("rerand_core.analysis.effects._MOST_MISPLACED", 1)
+        monkeypatch.setattr("rerand_core.analysis.estimators.plan._MOST_MISPLACED", 1)
     design, cluster = uneven_clusters(2, 3)
     gain, untreated = 2.0 * (cluster % 2), normal(len(cluster), 1)[:, 0]
     trials = design.sample(100, seed=1).assignments

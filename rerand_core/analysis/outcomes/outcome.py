@@ -1,4 +1,4 @@
-"""Check an outcome column at the door, and bring it to the design's units."""
+"""Check an outcome column at the door, and find its kind."""
 
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
@@ -9,11 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...arrays import Arms, Floats, Ints, Mask
+from ...arrays import Floats, Ints
 from ...design import Model
 from ...errors import InputError, listing, quoted
+from ..estimators.plan import Plan
+from ..estimators.response import EXCLUSION_ASSUMPTION, outcome_label
+from .kind import Outcome
+from .number import Number
+from .yes_no import TwoValues, YesNo
 
-EXCLUSION_ASSUMPTION = "This assumes that the arm had no bearing on whose outcome is missing."
+KINDS: tuple[type[Outcome], ...] = (YesNo, TwoValues, Number)
 
 Outcomes: TypeAlias = ArrayLike | pd.DataFrame | Mapping[str, ArrayLike]
 
@@ -30,10 +35,6 @@ def _whose(model: Model, rows: Ints, file_rows: Ints | None = None) -> str:
     if (ids := model.structure.ids) is not None:
         return f"the rows with ID {quoted(ids[row] for row in rows)}"
     return f"data rows {listing(rows + 1)}" if file_rows is None else f"rows {listing(file_rows[rows])} of the file"
-
-
-def outcome_label(name: str) -> str:
-    return f'The outcome "{name}"' if name else "The outcome"
 
 
 def outcome_values(model: Model, outcome: ArrayLike, name: str, missing: str, file_rows: Ints | None = None) -> Floats:
@@ -83,72 +84,7 @@ def named_outcomes(outcomes: Outcomes) -> dict[str, ArrayLike]:
     return {str(name): column for name, column in columns}
 
 
-class Outcome:
-    """One outcome under the real assignment `z`. `y` is standardized, and holds the `kept` units, which have one."""
-
-    def __init__(self, model: Model, z: Arms, outcome: ArrayLike, name: str, missing: str) -> None:
-        structure, self.name = model.structure, name
-        self.by_row = outcome_values(model, outcome, name, missing)
-        self.by_unit, present = structure.unit_means(self.by_row), ~np.isnan(self.by_row)
-        self.kept: Mask = ~np.isnan(self.by_unit)
-        self.people = np.bincount(structure.unit_of_row, present).astype(float)  # with outcomes, by unit
-        self.missing_rows = int((~present).sum())
-
-        y = self.by_unit[self.kept]
-        size = float(np.abs(y).max())
-        self.constant = bool(np.ptp(y) <= 1e-14 * size)
-        self.scale = 1.0 if self.constant else float((y / size).std()) * size
-        self.y = np.zeros_like(y) if self.constant else (y - y.mean()) / self.scale
-        # Outcomes far from zero carry rounding error of their own.
-        self.rounding = 0.0 if self.constant else 4e-16 * size / self.scale
-
-        held = np.zeros((len(structure.sizes), structure.n_arms), bool)
-        held[structure.stratum_of_unit[self.kept], z[self.kept]] = True
-        # A stratum in which only one arm has outcomes compares nothing.
-        self.compared: Mask = self.kept & (held.sum(axis=1) > 1)[structure.stratum_of_unit]
-        self.arm_sizes = np.bincount(z[self.compared], minlength=structure.n_arms)
-        self.analysed_rows: Mask = present & self.compared[structure.unit_of_row]
-
-        values = np.unique(self.by_row[present])
-        self.levels: tuple[float, float] | None = None  # of a yes/no outcome: no, and yes
-        if np.isin(values, (0, 1)).all():
-            self.levels = (0.0, 1.0)
-        elif len(values) == 2:
-            self.levels = (float(values[0]), float(values[1]))
-        self._arm_of_row = z[structure.unit_of_row]
-
-    def rarer_counts(self) -> Floats:
-        """For each arm, its events or its non-events, whichever are fewer. Infinite unless the outcome is yes/no."""
-        arms = len(self.arm_sizes)
-        if self.levels is None:
-            return np.full(arms, np.inf)
-        holders = (self._arm_of_row[self.analysed_rows & (self.by_row == level)] for level in self.levels)
-        return np.min([np.bincount(each, minlength=arms) for each in holders], axis=0).astype(float)
-
-    def fewest_exceptions(self) -> float:
-        """If over three quarters share one value, the fewest people of an arm who do not. Otherwise infinite."""
-        values, arms = self.by_row[self.analysed_rows], self._arm_of_row[self.analysed_rows]
-        others = values != np.median(values)
-        return float(np.bincount(arms, others).min()) if others.mean() < 0.25 else np.inf
-
-    def arm_summary(self, arm: int) -> tuple[int, int, float, float]:
-        """People analysed, people without an outcome, and the mean and SD of those analysed."""
-        rows = self._arm_of_row == arm
-        values = self.by_row[rows & self.analysed_rows]
-        sd = float((values / self.scale).std(ddof=1)) * self.scale
-        return len(values), int(np.isnan(self.by_row[rows]).sum()), float(values.mean()), 0.0 if self.constant else sd
-
-    def omissions(self, unit_word: str) -> list[str]:
-        """Notes on who was left out."""
-        notes = []
-        if self.missing_rows:
-            notes.append(
-                f"Rows left out for lack of an outcome: {self.missing_rows:,}. Every reference draw still "
-                f"replays the full design. {EXCLUSION_ASSUMPTION}"
-            )
-        if alone := int((self.kept & ~self.compared).sum()):
-            notes.append(
-                f"{unit_word.capitalize()} in strata where only one arm has outcomes: {alone:,}. They have nobody "
-                "to be compared with, and do not count as analysed."
-            )
-        return notes
+def read_outcome(plan: Plan, name: str, given: ArrayLike) -> Outcome:
+    """Check the values, and give them to the first kind that accepts them."""
+    values = outcome_values(plan.model, given, name, plan.choices.missing)
+    return next(kind for kind in KINDS if kind.accepts(values))(plan, name, values)

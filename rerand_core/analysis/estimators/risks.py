@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import Arms, Floats
+from ...arrays import Arms, Floats
 
-FEW_EVENTS = 10
 _MOST_SCORE = 30.0
 
 

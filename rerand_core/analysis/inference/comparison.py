@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from .inversion import LEAST_VARIANCE, Reference
-from .outcomes.outcome import Outcome
+from ...arrays import Floats
+from ..estimators.statistics import Statistic
+from .intervals import LEAST_VARIANCE, Reference
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,27 +64,24 @@ class Replayed(NamedTuple):
     alternative: str
     alpha: float
     seed: int
+    notes: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
 class Comparison:
-    """One statistic of one outcome under the real assignment, in standard deviations of the outcome."""
+    """One contrast of one response, set against the reference draws. `estimate` is in the response's SDs."""
 
-    outcome: Outcome
-    statistic: str
-    studentized: bool
-    estimate: float
-    variance: float  # of the estimate; NaN if unknown
-    tolerance: float
+    def __init__(self, statistic: Statistic, place: tuple[int, int], sums: Floats, replayed: Replayed) -> None:
+        self.statistic, self.response, self.replayed = statistic, statistic.responses[place[0]], replayed
+        self.estimate, self._variance = float(statistic.estimates[place]), float(statistic.variances[place])
+        self.observed, self.defined = statistic.observed[place], ~np.isnan(sums).any(axis=1)
+        error = math.sqrt(max(self._variance, LEAST_VARIANCE)) if statistic.studentized else 1.0
+        tolerance = statistic.tolerance + self.response.rounding
+        self.reference = Reference(sums[self.defined], error, replayed.alternative, replayed.exact, tolerance)
+        self.test = self._conclude()
 
-    def reference(self, sums: Floats, replayed: Replayed) -> Reference:
-        error = math.sqrt(max(self.variance, LEAST_VARIANCE)) if self.studentized else 1.0
-        defined = sums[~np.isnan(sums).any(axis=1)]
-        return Reference(defined, error, replayed.alternative, replayed.exact, self.tolerance + self.outcome.rounding)
-
-    def conclude(self, sums: Floats, replayed: Replayed) -> Inference:
-        reference, scale = self.reference(sums, replayed), self.outcome.scale
-        exact, alternative, alpha, seed = replayed
+    def _conclude(self) -> Inference:
+        reference, scale = self.reference, self.response.scale
+        exact, alternative, alpha, seed, _ = self.replayed
         p_value, draws = reference.p_value(self.estimate), len(reference.sums)
 
         def effect_at(gap: float) -> float:
@@ -98,10 +95,10 @@ class Comparison:
             low, high = min(low, 0.0), max(high, 0.0)
         notes = []
         if (low == -math.inf and alternative != "less") or (high == math.inf and alternative != "greater"):
-            notes.append(f"The interval is unbounded: {self._why_unbounded(reference, alpha)}")
+            notes.append(f"The interval is unbounded: {self._why_unbounded(alpha)}")
         if p_value <= alpha and low < 0 < high:
             notes.append("The effects that the test does not reject leave a gap around 0; the interval spans that gap.")
-        units = 1.0 if self.studentized else scale
+        units = 1.0 if self.statistic.studentized else scale
         return Inference(
             estimate=effect_at(0.0),
             p_value=p_value,
@@ -109,12 +106,12 @@ class Comparison:
             exact=exact,
             null_distribution=reference.statistics(self.estimate) * units,
             observed=self.estimate / reference.observed_error * units,
-            standard_error=None if math.isnan(self.variance) else math.sqrt(self.variance) * scale,
+            standard_error=None if math.isnan(self._variance) else math.sqrt(self._variance) * scale,
             monte_carlo_error=0.0 if exact else math.sqrt(p_value * (1 - p_value) / (draws + 1)),
             draws=draws,
-            undefined_draws=len(sums) - draws,
-            n_analysed=int(self.outcome.compared.sum()),
-            statistic=self.statistic,
+            undefined_draws=len(self.defined) - draws,
+            n_analysed=int(self.response.compared.sum()),
+            statistic=self.statistic.name,
             alternative=alternative,
             alpha=alpha,
             seed=seed,
@@ -123,29 +120,22 @@ class Comparison:
             _scale=scale,
         )
 
-    def _why_unbounded(self, reference: Reference, alpha: float) -> str:
-        if reference.repeats_exceed(alpha):
+    def _why_unbounded(self, alpha: float) -> str:
+        if self.reference.repeats_exceed(alpha):
             return (
                 f"there are too few distinct reference assignments to rule out large effects at the {alpha:g} "
                 "level. More draws help only if the design allows more assignments."
             )
-        if self.statistic == "adjusted":
+        if self.statistic.name == "adjusted":
             return (
                 "the regression has almost as many covariates as an arm has outcomes, so its estimate swings "
                 "wildly from draw to draw. Leave out the adjustment."
             )
         return f"too few outcomes can be compared to rule out large effects at the {alpha:g} level."
 
-
-def set_aside_notes(result: Inference, undefined_when: str) -> list[str]:
-    if not result.undefined_draws:
-        return []
-    return [
-        f"In {result.undefined_draws:,} of {result.draws + result.undefined_draws:,} reference draws "
-        f"{undefined_when}. They were set aside, which keeps the test valid."
-    ]
-
-
-def lost_notes(lost: int) -> list[str]:
-    note = f"{lost:,} reference searches spent their budget and were set aside, which keeps the test valid."
-    return [note] if lost else []
+    def set_aside_notes(self) -> list[str]:
+        note = (
+            f"In {self.test.undefined_draws:,} of {len(self.defined):,} reference draws "
+            f"{self.statistic.undefined_when}. They were set aside, which keeps the test valid."
+        )
+        return [note] if self.test.undefined_draws else []

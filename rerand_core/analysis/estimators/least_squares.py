@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arms, Floats, Ints, Mask
-from ..runtime import kernel
-from ..runtime.blas import add_gram, add_transposed, invert_root, set_product, times_upper
+from ...arrays import Arms, Floats, Ints, Mask
+from ...runtime import kernel, subroutine
+from ...runtime.blas import add_gram, add_transposed, invert_root, set_product, times_upper
 
-A, C, Q0, Q1, Q2 = range(5)
+A, C, Q0, Q1, Q2 = range(5)  # the places of a draw's five sums, which inference/intervals.py defines
 
 # Where the data leave a slope open, as with a category that one arm lacks, this faint penalty sets it to 0.
 _RIDGE = 1e-9
@@ -40,10 +40,25 @@ class _Draw(NamedTuple):
     means: Floats  # columns × arms
 
 
-@kernel
+@subroutine
+def unit_weights(units: Units, z: Arms) -> Floats:
+    """What each unit counts for under this assignment."""
+    sizes, strata = units.sizes, units.strata
+    if not units.strata_by_size:
+        return sizes
+    held, totals, weights = np.zeros((units.n_strata, units.n_arms)), np.zeros(units.n_strata), np.empty(len(z))
+    for i in range(len(z)):
+        held[strata[i], z[i]] += sizes[i]
+        totals[strata[i]] += sizes[i]
+    for i in range(len(z)):
+        weights[i] = sizes[i] * totals[strata[i]] / held[strata[i], z[i]]
+    return weights
+
+
+@subroutine
 def _sort(units: Units, columns: Floats, z: Arms, draw: _Draw) -> bool:
     """False if an arm is empty."""
-    n, arms, sizes, strata, terms = len(z), units.n_arms, units.sizes, units.strata, units.terms
+    n, arms, terms = len(z), units.n_arms, units.terms
     starts, sorted_strata, roots, sorted_terms, sorted_columns = draw[:5]
     order, place = np.empty(n + 1, np.uint64), 0
     for arm in range(arms):
@@ -54,17 +69,9 @@ def _sort(units: Units, columns: Floats, z: Arms, draw: _Draw) -> bool:
         if place == starts[arm]:
             return False
     starts[arms] = n
+    weights = unit_weights(units, z)
     for i in range(n):
-        sorted_strata[i], roots[i] = strata[order[i]], sizes[order[i]]
-    if units.strata_by_size:
-        held, totals = np.zeros((units.n_strata, arms)), np.zeros(units.n_strata)
-        for i in range(n):
-            held[strata[i], z[i]] += sizes[i]
-            totals[strata[i]] += sizes[i]
-        for i in range(n):
-            roots[i] *= totals[sorted_strata[i]] / held[sorted_strata[i], z[order[i]]]
-    for i in range(n):
-        roots[i] = np.sqrt(roots[i])
+        sorted_strata[i], roots[i] = units.strata[order[i]], np.sqrt(weights[order[i]])
     for i in range(n):
         unit, root = order[i], roots[i]
         for j in range(terms.shape[1]):
@@ -75,7 +82,7 @@ def _sort(units: Units, columns: Floats, z: Arms, draw: _Draw) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _arm_grams(units: Units, draw: _Draw) -> Floats:
     """With fixed weights the arms' matrices have a known sum, so the largest arm's comes free."""
     starts, total, arms, q, largest = draw.starts, units.gram, units.n_arms, len(units.gram), 0
@@ -86,19 +93,20 @@ def _arm_grams(units: Units, draw: _Draw) -> Floats:
     for arm in range(arms):
         if units.strata_by_size or arm != largest:
             add_gram(grams[arm], 1.0, draw.terms[starts[arm] : starts[arm + 1]])
-    for i in range(0 if units.strata_by_size else q):
-        for j in range(i, q):
-            rest = total[i, j]
-            for arm in range(arms):
-                rest -= grams[arm, i, j]
-            grams[largest, i, j] = rest
+    if not units.strata_by_size:
+        for i in range(q):
+            for j in range(i, q):
+                rest = total[i, j]
+                for arm in range(arms):
+                    rest -= grams[arm, i, j]
+                grams[largest, i, j] = rest
     for arm in range(arms):
         for j in range(1, q):
             grams[arm, j, j] += _RIDGE
     return grams
 
 
-@kernel
+@subroutine
 def _project(draw: _Draw, basis: Floats, first_unit: int, means: Floats, first_arm: int) -> None:
     """Fit the units that `basis` covers. Each row of `means` holds an arm's mean in terms of the basis."""
     own, arms = slice(first_unit, first_unit + len(basis)), slice(first_arm, first_arm + len(means))
@@ -114,7 +122,7 @@ def _project(draw: _Draw, basis: Floats, first_unit: int, means: Floats, first_a
         leverage[i] += length
 
 
-@kernel
+@subroutine
 def _tie_by_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats, means: Floats) -> bool:
     """Fill in one basis for all the arms. False if the strata leave two arms with nothing to link them."""
     starts, strata, roots, terms, columns = draw[:5]
@@ -160,7 +168,7 @@ def _tie_by_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats, mean
     return True
 
 
-@kernel
+@subroutine
 def _inflate(influence: Floats, leverage: Floats, adjusted: bool) -> bool:
     """Scale the influences as HC2 does. False if a mean rests on a unit that it fits exactly."""
     least, unknown = 1e-6 if adjusted else 1e-10, 0
@@ -174,7 +182,7 @@ def _inflate(influence: Floats, leverage: Floats, adjusted: bool) -> bool:
     return adjusted or unknown == 0
 
 
-@kernel
+@subroutine
 def _contrast_variances(influence: Floats, residuals: Floats, contrasts: Floats, sums: Floats) -> None:
     """The first residuals are the outcomes', and the last are the contrasts'."""
     n = influence.shape[1]
@@ -194,7 +202,7 @@ def _contrast_variances(influence: Floats, residuals: Floats, contrasts: Floats,
             sums[outcome, c, Q0], sums[outcome, c, Q1], sums[outcome, c, Q2] = q0, q1, q2
 
 
-@kernel
+@subroutine
 def _covariances(influence: Floats, residuals: Floats, covariances: Floats) -> None:
     for outcome in range(len(covariances)):
         for arm in range(len(influence)):

@@ -1,4 +1,4 @@
-"""P-values and intervals from each draw's sums. No grid.
+"""The interval of a randomization test, and its p-value at any effect, from five sums for each draw. No grid.
 
 Let e be the outcome with the estimated effect removed, and z the observed assignment. Under a hypothesis
 that lies δ below the estimate, the untreated outcomes are e + δ·z, and a draw's statistic is
@@ -8,21 +8,20 @@ that lies δ below the estimate, the untreated outcomes are e + δ·z, and a dra
 For a contrast c of several arms, c[z]/‖c‖² takes the place of z (Wu and Ding, 2021).
 """
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from ..runtime import kernel
-from .least_squares import Q0, Q1, Q2, A, C
+from ...arrays import Floats, Mask
+from ...runtime import kernel, subroutine
+from ..estimators.least_squares import Q0, Q1, Q2, A, C
 
 # An arm with no spread would divide by zero. With this floor its statistic is huge, and ties stay ties.
 LEAST_VARIANCE = 1e-12
 
 
-@kernel
+@subroutine
 def _value_and_slope(coefficients: Floats, degree: int, x: float) -> tuple[float, float]:
     value = slope = 0.0
     for power in range(degree + 1):
@@ -30,7 +29,7 @@ def _value_and_slope(coefficients: Floats, degree: int, x: float) -> tuple[float
     return value, slope
 
 
-@kernel
+@subroutine
 def _nearest_zero(coefficients: Floats, degree: int, low: float, high: float) -> float:
     """Where a polynomial that is monotone from `low` to `high` comes closest to 0: Newton's method, bracketed."""
     at_low, at_high = _value_and_slope(coefficients, degree, low)[0], _value_and_slope(coefficients, degree, high)[0]
@@ -82,11 +81,6 @@ class Reference:
     exact: bool
     tolerance: float
 
-    @property
-    def _observed_draws(self) -> int:
-        """A random sample must count the observed assignment too; an enumeration already holds it."""
-        return 0 if self.exact else 1
-
     def statistics(self, gap: float | Floats) -> Floats:
         s = self.sums
         variance = s[:, Q0] + gap * (2 * s[:, Q1] + gap * s[:, Q2])
@@ -100,9 +94,12 @@ class Reference:
             excess = drawn - gap if self.alternative == "greater" else gap - drawn
         return excess >= -self.tolerance * (1 + np.abs(gap))
 
+    def share(self, count: Any) -> Any:
+        """The p-value when this many draws are as extreme as the real assignment, which an enumeration holds itself."""
+        return count / len(self.sums) if self.exact else (1 + count) / (1 + len(self.sums))
+
     def p_value(self, gap: float) -> float:
-        extra = self._observed_draws
-        return (extra + int(self._as_extreme(gap).sum())) / (extra + len(self.sums))
+        return self.share(int(self._as_extreme(gap).sum()))
 
     def _crossings(self) -> Floats:
         """For each draw, gaps that include all at which it meets the observed statistic. Extra ones are harmless."""
@@ -124,8 +121,7 @@ class Reference:
     def repeats_exceed(self, alpha: float) -> bool:
         """Whether the draws that repeat or mirror the real assignment alone keep every p-value above alpha."""
         slopes = np.abs(self.sums[:, C]) if self.alternative == "two-sided" else self.sums[:, C]
-        repeats = int(((np.abs(slopes - 1) < 1e-6) & (self.sums[:, Q2] < 1e-9)).sum())
-        return (self._observed_draws + repeats) / (self._observed_draws + len(self.sums)) > alpha
+        return self.share(int(((np.abs(slopes - 1) < 1e-6) & (self.sums[:, Q2] < 1e-9)).sum())) > alpha
 
     def least_as_extreme(self, gap: float) -> float:
         """The smallest size of a draw's statistic that counts as two-sidedly extreme."""
@@ -133,8 +129,6 @@ class Reference:
 
     def accepted_gaps(self, alpha: float) -> tuple[float, float]:
         """The smallest and largest gap with p > alpha, by a sweep over where each draw starts or stops counting."""
-        extra = self._observed_draws
-        needed = math.floor(alpha * (extra + len(self.sums)) + 1e-9) + 1 - extra
         crossings = self._crossings()
         reach = 1 + np.abs(crossings).max(axis=0)
         between = [crossings[0] - reach, *(crossings[1:] + crossings[:-1]) / 2, crossings[-1] + reach]
@@ -145,13 +139,5 @@ class Reference:
         order = np.argsort(places - changes * self.tolerance * (1 + np.abs(places)), kind="stable")
         totals = counting[0].sum() + np.concatenate([[0], np.cumsum(changes[order])])
         edges = np.concatenate([[-np.inf], places[order], [np.inf]])
-        enough = np.flatnonzero(totals >= needed)
+        enough = np.flatnonzero(self.share(totals) > alpha + 1e-12)
         return (float(edges[enough[0]]), float(edges[enough[-1] + 1])) if len(enough) else (0.0, 0.0)
-
-
-def step_down(sizes: Floats, observed: Sequence[float], exact: bool) -> Floats:
-    """Westfall and Young's adjusted p-values, from the size of each test's statistic (draws × tests)."""
-    order, extra = np.argsort(observed, kind="stable"), 0 if exact else 1
-    largest_so_far = np.maximum.accumulate(sizes[:, order], axis=1)
-    p_values = (extra + (largest_so_far >= np.take(observed, order)).sum(axis=0)) / (extra + len(sizes))
-    return np.maximum.accumulate(p_values[::-1])[::-1][np.argsort(order)]

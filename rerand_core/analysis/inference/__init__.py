@@ -1,0 +1,1 @@
+"""From reference draws to p-values and intervals."""
