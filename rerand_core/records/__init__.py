@@ -1,25 +1,40 @@
-"""What is stored: the design record, and its verification."""
+"""What is stored: the design record and its verification, a trial with its history, and the store of trials."""
 
 from .allocation import stated_threshold, stated_treated
-from .database import StoreError
+from .archive import RECORD_NAME, unzipped, zipped
+from .attachments import Attachment, Kind
+from .events import Amended, Draw, Event, Replacement
 from .newcomers import PendingWave, pending_wave
-from .provenance import Provenance, Verdict
-from .record import RECORD_NAME, Verification, load_record, save_record, unzipped, verify_record
-from .store import Entry, Store
-from .trial import LONGEST_NAME, Trial, import_trial, new_trial, open_trial, trial_name
+from .packing import import_trial, kept_files
+from .provenance import Provenance, Verdict, drawn_with
+from .record import Verification, load_record, save_record, verify_record
+from .store import Backup, DamagedStore, Entry, Fork, Imported, Store, StoreError
+from .trial import LONGEST_NAME, Trial, new_trial, open_trial, trial_name
 
 __all__ = [
     "LONGEST_NAME",
     "RECORD_NAME",
+    "Amended",
+    "Attachment",
+    "Backup",
+    "DamagedStore",
+    "Draw",
     "Entry",
+    "Event",
+    "Fork",
+    "Imported",
+    "Kind",
     "PendingWave",
     "Provenance",
+    "Replacement",
     "Store",
     "StoreError",
     "Trial",
     "Verdict",
     "Verification",
+    "drawn_with",
     "import_trial",
+    "kept_files",
     "load_record",
     "new_trial",
     "open_trial",
@@ -30,4 +45,5 @@ __all__ = [
     "trial_name",
     "unzipped",
     "verify_record",
+    "zipped",
 ]

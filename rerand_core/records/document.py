@@ -1,84 +1,47 @@
-"""The design record as a JSON document. docs/record-format.md describes each field."""
+"""The design record as a JSON document, and the way back from any format. docs/record-format.md has its fields."""
 
-import hashlib
 import json
 import platform
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
-from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..design import Allocation
 from ..errors import InputError
+from ..runtime import Progress
 from ..version import __version__
-from .allocation import Document, allocation_to_json
-from .provenance import Draw, Provenance
+from .allocation import Document, allocation_from_json, allocation_to_json
+from .checksums import digest, record_digest
+from .events import event_to_json, events_of, in_design
+from .provenance import Provenance, Saved, provenance_from_json
 
-FORMAT, FORMAT_VERSION = "rerand-design-record", 2
-
-
-def _canonical(value: Any) -> Any:
-    """1.0 and 1 are the same JSON number, and other tools rewrite one as the other."""
-    if isinstance(value, dict):
-        return {key: _canonical(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_canonical(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e16 else value
+FORMAT, FORMAT_VERSION = "rerand-design-record", 3
+# A record has three lists or objects for each wave and two for each column. An empty one takes 3 bytes in a file
+# and 70 in memory, so they are counted before anything is parsed.
+_MOST_CONTAINERS = 1_000_000
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def digest(value: Any) -> str:
-    text = json.dumps(_canonical(value), sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode("ascii")).hexdigest()
-
-
-def record_digest(document: Document) -> str:
-    """Covers every field but itself; the data enter through their own digest."""
-    return digest({key: value for key, value in document.items() if key not in ("sha256", "data")})
-
-
-def draws_of(allocation: Allocation) -> tuple[Draw, ...]:
-    """A history entry for each wave. Its checksum takes in the seed, or a newcomer's arm could be read from it."""
-    ids = allocation.design.model.enrolled_ids or range(1, len(allocation.assignment) + 1)
-    arms = [allocation.arm_names[arm] for arm in allocation.assignment.tolist()]
-    waves, ends = allocation.waves, accumulate(wave.rows for wave in allocation.waves)
-    return tuple(
-        Draw(
-            created=wave.created,
-            wave=number,
-            participants=wave.rows,
-            sha256=digest([wave.seed, list(ids[end - wave.rows : end]), arms[end - wave.rows : end]]),
-        )
-        for number, (wave, end) in enumerate(zip(waves, ends, strict=True), 1)
-    )
-
-
-def to_document(allocation: Allocation, provenance: Provenance) -> Document:
-    fields, data = allocation_to_json(allocation)
+@cache
+def _software() -> dict[str, str]:
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
-    document = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "name": provenance.name,
-        "created": allocation.created,
-        "software": {"rerand": __version__, "python": platform.python_version(), **libraries},
-        "source": {"file": provenance.file, "options": dict(provenance.options), "sample": provenance.sample},
-        **fields,
-        "randomness_check": provenance.verdict and asdict(provenance.verdict),
-        "history": [asdict(draw) for draw in provenance.history],
-        "data_sha256": digest(data),
-    }
-    return {**document, "sha256": record_digest(document), "data": data}
+    return {"rerand": __version__, "python": platform.python_version(), **libraries}
 
 
 def _laid_out(value: Any, depth: int = 0) -> str:
-    """Indented JSON with each list of plain values on one line, so that a person can read it."""
+    """Indented JSON that a person can read, with a line for each event, wave and column."""
     if isinstance(value, dict) and value:
         brackets = "{}"
-        lines = [f"{_laid_out(key)}: {_laid_out(item, depth + 1)}" for key, item in value.items()]
+        lines = [f"{_on_one_line(key)}: {_laid_out(item, depth + 1)}" for key, item in value.items()]
     elif isinstance(value, list) and value and isinstance(value[0], dict):
-        brackets, lines = "[]", [_laid_out(item, depth + 1) for item in value]
+        brackets, lines = "[]", [_on_one_line(item) for item in value]
     else:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return _on_one_line(value)
     indent = "\n" + "  " * depth
     return f"{brackets[0]}{indent}  {f',{indent}  '.join(lines)}{indent}{brackets[1]}"
 
@@ -87,12 +50,43 @@ def to_bytes(document: Document) -> bytes:
     return (_laid_out(document) + "\n").encode("utf-8", "backslashreplace")
 
 
-def from_bytes(data: bytes) -> Document:
+def to_document(allocation: Allocation, provenance: Provenance) -> Document:
+    fields, data = allocation_to_json(allocation)
+    document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "name": provenance.name,
+        "created": allocation.created,
+        "software": _software(),
+        "source": {"file": provenance.file, "options": dict(provenance.options), "sample": provenance.sample},
+        **fields,
+        "randomness_check": provenance.verdict and asdict(provenance.verdict),
+        "history": [event_to_json(event) for event in provenance.history],
+        "data_sha256": digest(data),
+    }
+    return {**document, "sha256": record_digest(document), "data": data}
+
+
+def _too_nested(data: bytes) -> bool:
+    return data.count(b"[") + data.count(b"{") > _MOST_CONTAINERS
+
+
+def parse_json(data: bytes) -> Any:
+    """Raises ValueError for what is not JSON, or not of a shape that Rerand writes."""
+    if _too_nested(data) and _too_nested(_STRING.sub(b"", data)):
+        raise ValueError("it holds too many lists")
+    try:
+        return json.loads(data)
+    except RecursionError:
+        raise ValueError("its lists are nested too deeply") from None
+
+
+def _from_bytes(data: bytes) -> Document:
     """Parse a record, and refuse what is not one or is from a later release."""
     foreign = "This file is not a Rerand design record. Choose the .json file that was saved with the allocation."
     try:
-        document = json.loads(data)
-    except (ValueError, RecursionError):
+        document = parse_json(data)
+    except ValueError:
         if FORMAT.encode() not in data[:1000]:
             raise InputError(foreign) from None
         raise InputError("This design record is cut short or damaged. Use another copy of the file.") from None
@@ -107,3 +101,42 @@ def from_bytes(data: bytes) -> Document:
             f"{FORMAT_VERSION}. Upgrade Rerand to open it."
         )
     return document
+
+
+MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, RecursionError)
+
+
+@contextmanager
+def _refusing_malformed() -> Iterator[None]:
+    try:
+        yield
+    except MALFORMED as error:
+        cause = f"the field {error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"This design record cannot be used: {cause}. Use another copy of the file.") from None
+
+
+class Rebuilt(NamedTuple):
+    allocation: Allocation
+    saved: Saved
+    data_sha256: str
+    data_match: bool
+    intact: bool  # both checksums hold
+
+
+def rebuild(record: bytes, progress: Progress | None) -> Rebuilt:
+    """The design and allocation in a record, without drawing anything."""
+    document, differences = _from_bytes(record), list[str]()
+    with _refusing_malformed():
+        data_match = digest(document["data"]) == document["data_sha256"]
+        if not data_match:
+            differences.append("The data do not have their recorded SHA-256: a value was changed after saving.")
+        if record_digest(document) != document["sha256"]:
+            differences.append("The settings or the allocation do not have their recorded SHA-256: they were edited.")
+        intact = not differences
+        allocation = allocation_from_json(document, differences, progress)
+        provenance = provenance_from_json(document, allocation)
+        told = [event.sha256 for event in provenance.current if in_design(event, allocation)]
+        if told != [event.sha256 for event in events_of(allocation)]:
+            differences.append("The seeds, IDs, arms or amendments lack the checksums that the history gives them.")
+    saved = Saved(provenance, record, str(document["sha256"]), tuple(differences))
+    return Rebuilt(allocation, saved, str(document["data_sha256"]), data_match, intact)

@@ -26,8 +26,9 @@ class PendingWave:
 
     def draw(self, progress: Progress | None = None, *, seed: int | None = None) -> Trial:
         changed = self.enrolment.changes["id"].nunique()
-        notes = [f"The recorded values of {counted(changed, 'earlier participant')} were kept over changed ones."]
-        notes = notes * bool(changed) + [f"Accepted: {doubt}" for doubt in self.doubts]
+        notes = [f"Accepted: {doubt}" for doubt in self.doubts]
+        if changed:
+            notes.insert(0, f"The recorded values of {counted(changed, 'earlier participant')} were kept.")
         allocation = allocate(self.design, seed, progress)
         return with_wave(self.trial, allocation, self.newcomers, file=self.file, notes=notes)
 

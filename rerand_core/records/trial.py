@@ -1,8 +1,9 @@
-"""A trial: a locked allocation with its name, its history and the table that it was made from."""
+"""A trial: a locked allocation with its name, its history, the table that it was made from and its attachments."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -10,11 +11,11 @@ from ..design import Allocation
 from ..errors import InputError
 from ..runtime import Progress
 from ..tables import Table, as_text
-from .allocation import replay_differences
-from .document import digest, draws_of, from_bytes, to_bytes, to_document
-from .provenance import Draw, Provenance
-from .rebuilding import Rebuilt, rebuild
-from .record import unzipped
+from .attachments import Attachment, Kind, in_order, next_attachment
+from .checksums import digest
+from .document import Rebuilt, rebuild, to_bytes, to_document
+from .events import Draw, Event, Replacement
+from .provenance import Provenance, Saved, carrying, continued
 
 LONGEST_NAME = 80
 
@@ -24,10 +25,12 @@ class Trial:
     allocation: Allocation
     provenance: Provenance
     table: Table = field(repr=False)  # every column, where the record holds only those with a role
-    record: bytes = field(repr=False)  # never written anew, so that its SHA-256 outlasts upgrades
+    record: bytes = field(repr=False)  # written anew only with an event, so that its SHA-256 outlasts upgrades
     sha256: str
     data_sha256: str
     differences: tuple[str, ...] = ()  # what verification has found
+    replaced_records: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # by their SHA-256
+    attachments: tuple[Attachment, ...] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:
@@ -38,7 +41,7 @@ class Trial:
         return self.provenance.sample
 
     @property
-    def history(self) -> tuple[Draw, ...]:
+    def history(self) -> tuple[Event, ...]:
         return self.provenance.history
 
     @property
@@ -46,14 +49,58 @@ class Trial:
         """The same in every state of one trial."""
         return digest([self.history[0].created, self.history[0].sha256])
 
+    @property
+    def saved(self) -> Saved:
+        return Saved(self.provenance, self.record, self.sha256, self.differences)
+
+    @property
+    def size(self) -> int:
+        """Its participants, without those who were allocated in error."""
+        return int((~self.allocation.design.model.in_error).sum())
+
+    @property
+    def can_enrol(self) -> bool:
+        """Whether people join it over time."""
+        design = self.allocation.design
+        return design.id_column is not None and (design.more_to_come or design.n_waves > 1)
+
+    @property
+    def stage(self) -> str:
+        for kind, stage in (("analysis", "Analysed"), ("outcomes", "Outcomes in")):
+            if any(attachment.kind == kind for attachment in self.attachments):
+                return stage
+        if not len(self.allocation.assignment):
+            return "Set up"
+        return "Enrolling" if self.can_enrol else "Allocated"
+
     def named(self, name: str) -> "Trial":
-        """The record takes the name with the next draw."""
+        """The record takes the name with the next event."""
         return replace(self, provenance=replace(self.provenance, name=name))
+
+    def attached(self, kind: Kind) -> tuple[Attachment, ...]:
+        """Oldest first."""
+        return tuple(attachment for attachment in self.attachments if attachment.kind == kind)
+
+    def latest(self, kind: Kind) -> Attachment | None:
+        return next(reversed(self.attached(kind)), None)
+
+    def attach(self, kind: Kind, details: Mapping[str, Any], content: bytes = b"") -> "Trial":
+        """The trial with one more attachment, or itself if the latest of that kind says the same."""
+        attachment = next_attachment(self.attachments, self.sha256, kind, details, content)
+        if attachment is self.latest(kind):
+            return self
+        return replace(self, attachments=in_order([*self.attachments, attachment]))
+
+    def draw_number(self, sha256: str) -> int:
+        """Which allocation, from 1, an earlier record of this trial held."""
+        after = next((place for place, event in enumerate(self.history) if event.follows == sha256), None)
+        return 1 + sum(isinstance(event, Replacement) for event in self.history[:after])
 
     def file_name(self, ending: str) -> str:
         """A download's name: "Knee pilot" and "report.html" give "Knee-pilot-report.html"."""
         stem, replaced = "-".join(re.findall(r"\w+", self.name))[:50], self.provenance.replacements
-        return "-".join(filter(None, ["sample" * self.sample, stem, f"draw-{replaced + 1}" * (replaced > 0), ending]))
+        parts = ["sample" if self.sample else "", stem, f"draw-{replaced + 1}" if replaced else "", ending]
+        return "-".join(filter(None, parts))
 
 
 def trial_name(text: str) -> str:
@@ -64,14 +111,14 @@ def trial_name(text: str) -> str:
 
 
 def _sealed(allocation: Allocation, provenance: Provenance, table: Table) -> Trial:
-    document, design = to_document(allocation, provenance), allocation.design
-    as_typed = {name: design.model.frame[name] for name in (design.id_column, design.clusters) if name is not None}
+    document = to_document(allocation, provenance)
+    saved = Saved(provenance, to_bytes(document), document["sha256"], ())
     return Trial(
-        allocation=allocation,
+        allocation=carrying(allocation, saved),
         provenance=provenance,
-        table=replace(table, frame=pd.DataFrame(dict(table.frame.reset_index(drop=True).items()) | as_typed)),
-        record=to_bytes(document),
-        sha256=document["sha256"],
+        table=table,
+        record=saved.record,
+        sha256=saved.sha256,
         data_sha256=document["data_sha256"],
     )
 
@@ -85,38 +132,63 @@ def new_trial(
     replacing: Trial | None = None,
     reason: str = "",
 ) -> Trial:
-    """A trial of this allocation. One that replaces another takes over its name and history."""
-    provenance = provenance or Provenance()
-    first, *later = draws_of(allocation)
+    """A trial of this allocation. One that replaces another takes over its name, history and attachments."""
+    provenance, design = provenance or Provenance(), allocation.design
+    first, *later = continued(None, allocation).history
+    assert isinstance(first, Draw)
     first = replace(first, file=provenance.file, notes=tuple(notes))
-    before = replacing.history if replacing else ()
-    if replacing:
-        if not reason.strip():
-            raise InputError("Give the reason for replacing the allocation. It goes into the record and the report.")
-        first = replace(first, reason=reason.strip(), follows=replacing.sha256)
-        provenance = replace(provenance, name=replacing.name)
-    table = table or Table(frame=allocation.design.data, notes=(), name=provenance.file)
-    return _sealed(allocation, replace(provenance, history=(*before, first, *later)), table)
+    table = table or Table(frame=design.data, notes=(), name=provenance.file)
+    as_typed = {name: design.model.frame[name] for name in (design.id_column, design.clusters) if name is not None}
+    table = replace(table, frame=pd.DataFrame(dict(table.frame.reset_index(drop=True).items()) | as_typed))
+    if replacing is None:
+        return _sealed(allocation, replace(provenance, history=(first, *later)), table)
+    if not reason.strip():
+        raise InputError("Give the reason for replacing the allocation. It goes into the record and the report.")
+    first = Replacement(**vars(first) | {"reason": reason.strip(), "follows": replacing.sha256})
+    provenance = replace(provenance, name=replacing.name, history=(*replacing.history, first, *later))
+    return replace(
+        _sealed(allocation, provenance, table),
+        replaced_records={**replacing.replaced_records, replacing.sha256: replacing.record},
+        attachments=replacing.attachments,
+    )
+
+
+def advanced(trial: Trial, allocation: Allocation, events: Sequence[Event], further: pd.DataFrame) -> Trial:
+    """The trial after these events. `further` gives everyone's values in the columns that have no role."""
+    roles = allocation.design.data.reset_index(drop=True)
+    frame = pd.DataFrame({name: (roles if name in roles else further)[name] for name in trial.table.frame})
+    rows = trial.table.rows if len(frame) == len(trial.table.frame) else None
+    provenance = replace(trial.provenance, history=(*trial.history, *events))
+    return replace(
+        _sealed(allocation, provenance, replace(trial.table, frame=frame, rows=rows)),
+        differences=trial.differences,
+        replaced_records=trial.replaced_records,
+        attachments=trial.attachments,
+    )
+
+
+def events_since(trial: Trial, allocation: Allocation) -> tuple[Event, ...]:
+    """The waves and amendments that have led from the trial's allocation to this one."""
+    return continued(trial.saved, allocation).history[len(trial.history) :]
+
+
+def further_frame(trial: Trial) -> pd.DataFrame:
+    """The columns without a role."""
+    return trial.table.frame.drop(columns=list(trial.allocation.design.model.frame))
 
 
 def with_wave(
     trial: Trial, allocation: Allocation, newcomers: pd.DataFrame, *, file: str = "", notes: Sequence[str] = ()
 ) -> Trial:
     """The trial after one more wave. `newcomers` holds their further columns, in the order of the allocation."""
-    # The new record has new checksums, so it must say what was wrong with the old one.
-    flaws = [f"Before this wave: {difference}" for difference in trial.differences]
-    draw = replace(draws_of(allocation)[-1], file=file, notes=(*notes, *flaws), follows=trial.sha256)
-    before, roles = trial.table.frame, allocation.design.model.frame
-    columns = {
-        name: roles[name] if name in roles else _joined(column, newcomers.get(name), len(roles))
-        for name, column in before.items()
-    }
-    provenance = replace(trial.provenance, history=(*trial.history, draw))
-    sealed = _sealed(allocation, provenance, replace(trial.table, frame=pd.DataFrame(columns), rows=None))
-    return replace(sealed, differences=trial.differences)
+    (draw,) = events_since(trial, allocation)
+    assert isinstance(draw, Draw)
+    rows = len(allocation.assignment)
+    further = {name: extended(column, newcomers.get(name), rows) for name, column in further_frame(trial).items()}
+    return advanced(trial, allocation, [replace(draw, file=file, notes=(*notes, *draw.notes))], pd.DataFrame(further))
 
 
-def _joined(earlier: pd.Series, later: pd.Series | None, rows: int) -> pd.Series:
+def extended(earlier: pd.Series, later: pd.Series | None, rows: int) -> pd.Series:
     """A further column with its newcomers' values, which may be absent or of another type."""
     # A gap must not turn a hospital number into 1234.0.
     parts = [earlier] if later is None or later.isna().all() else [earlier, later]
@@ -127,32 +199,20 @@ def _joined(earlier: pd.Series, later: pd.Series | None, rows: int) -> pd.Series
     return column.astype("category") if isinstance(earlier.dtype, pd.CategoricalDtype) else column
 
 
-def _trial_of(rebuilt: Rebuilt, record: bytes, differences: Iterable[str] = ()) -> Trial:
-    allocation, provenance = rebuilt.allocation, rebuilt.provenance
+def trial_of(rebuilt: Rebuilt, differences: Iterable[str] = ()) -> Trial:
+    saved = replace(rebuilt.saved, differences=(*rebuilt.saved.differences, *differences))
+    frame = rebuilt.allocation.design.data.reset_index(drop=True)
     return Trial(
-        allocation=allocation,
-        provenance=provenance,
-        table=Table(frame=allocation.design.data, notes=(), name=provenance.file),
-        record=record,
-        sha256=rebuilt.sha256,
+        allocation=carrying(rebuilt.allocation, saved),
+        provenance=saved.provenance,
+        table=Table(frame=frame, notes=(), name=saved.provenance.file),
+        record=saved.record,
+        sha256=saved.sha256,
         data_sha256=rebuilt.data_sha256,
-        differences=(*rebuilt.differences, *differences),
+        differences=saved.differences,
     )
 
 
 def open_trial(record: bytes, progress: Progress | None = None) -> Trial:
     """The trial in a record, without a replay."""
-    return _trial_of(rebuild(from_bytes(record), progress), record)
-
-
-def import_trial(content: bytes, file: str, progress: Progress | None = None) -> Trial:
-    """The trial in a record or in the app's zip, with every wave replayed."""
-    record = unzipped(content)
-    rebuilt = rebuild(from_bytes(record), progress)
-    if not rebuilt.intact:
-        raise InputError(
-            f"This record cannot be imported. {' '.join(rebuilt.differences)} Use another copy of the file, "
-            "or open this one on the Analysis page."
-        )
-    trial = _trial_of(rebuilt, record, replay_differences(rebuilt.allocation, progress))
-    return trial.named(" ".join((trial.name.strip() or file.rpartition(".")[0]).split())[:LONGEST_NAME] or "Imported")
+    return trial_of(rebuild(record, progress))

@@ -128,7 +128,7 @@ def test_a_date_and_a_yes_can_be_typed_in():
 
 def test_a_replacement_keeps_the_names_that_an_old_record_gave_its_arms():
     old = import_trial((ROOT / "tests" / "promises" / "record-v1.json").read_bytes(), "old.json")
-    key = Store.of_user().take_in(old)
+    key = Store.of_user().take_in(old).key
     app = press(tab(key), "Replace this allocation…")
     labelled(app.text_input, "Reason for replacing").set_value("Wrong seed")
     press(settled(app), "Lock and draw")

@@ -11,7 +11,7 @@ import pytest
 import rerand_core as rc
 from rerand_core.cli import main
 from rerand_core.records import new_trial
-from rerand_core.records.document import digest, record_digest
+from rerand_core.records.checksums import digest, record_digest
 from rerand_core.reports.trial.bundle import Bundle
 from tests.helpers import ROOT, clustered, every_method, normal, nsw_design
 
@@ -132,7 +132,7 @@ def test_swapped_arm_names_fail(path):
         (lambda data: b'{"name": "other"}', "not a Rerand design record"),
         (lambda data: b"%PDF-1.7\n\xff\xfe", "not a Rerand design record"),
         (lambda data: b"[" * 100_000, "not a Rerand design record"),
-        (lambda data: data.replace(b'"format_version": 2', b'"format_version": 99'), "Upgrade Rerand"),
+        (lambda data: data.replace(b'"format_version": 3', b'"format_version": 99'), "Upgrade Rerand"),
         (lambda data: data.replace(b'"seed"', b'"sead"'), "'seed' is missing"),
         (lambda data: data.replace(b'"langevin"', b'"quantum"'), '"quantum" is unknown'),
     ],

@@ -9,12 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import rerand_core as rc
 from rerand_core.errors import Caution
-from rerand_core.records import Store, StoreError, import_trial
+from rerand_core.records import Store, StoreError
 from rerand_core.reports.trial import Bundle
 from tests.helpers import ROOT
 from tests.records.trials import grown, locked, people
@@ -36,8 +37,9 @@ def test_nothing_is_written_before_the_lock_and_then_only_for_the_owner(store, h
     assert (store.entries(), store.already_allocated(people()), store.free_name("A")) == ([], [], "A")
     assert not home.exists()
     store.add(trial)
-    assert [path.name for path in home.iterdir()] == ["trials.sqlite"]
-    assert os.name != "posix" or (home.stat().st_mode & 0o777, store.path.stat().st_mode & 0o777) == (0o700, 0o600)
+    assert sorted(path.name for path in home.rglob("*")) == ["backup-000001.sqlite", "trials-backups", "trials.sqlite"]
+    for path in (home, *home.rglob("*")):
+        assert os.name != "posix" or path.stat().st_mode & 0o777 == (0o700 if path.is_dir() else 0o600)
 
 
 def test_a_trial_comes_back_whole_without_a_replay(store, trial, monkeypatch):
@@ -55,14 +57,18 @@ def test_a_trial_comes_back_whole_without_a_replay(store, trial, monkeypatch):
     pd.testing.assert_frame_equal(*(Bundle(one, ("nurse", "age")).whole_list for one in (opened, later)))
 
 
-def test_a_deleted_trial_is_gone_from_the_file(store, home, trial):
+def test_a_deleted_trial_is_gone_from_the_file_and_its_backups(store, home, trial):
     other, key = store.add(locked("Other", people(start=500, seed=9))), store.add(trial)
     store.advance(key, second := locked(seed=2, replacing=trial, reason="Wrong file"))
     store.advance(key, grown(second))
-    traces = (b"Nurse-0-7", b"P0007", b"Knee", b"Wrong file")
-    assert all(trace in store.path.read_bytes() for trace in traces)
-    store.delete(key)
-    assert not any(trace in path.read_bytes() for trace in traces for path in home.iterdir())
+    store.attach(key, trial.attach("outcomes", {}, b"P0001,Dead").attachments[0])
+    traces = (b"Nurse-0-7", b"P0007", b"Knee", b"Wrong file", b"Dead")
+    newest, spoilt, *_ = (backup.path for backup in store.backups())
+    assert all(trace in path.read_bytes() for trace in traces for path in (store.path, newest))
+    spoilt.write_bytes(b"junk" + spoilt.read_bytes())
+    assert store.delete(key) == []
+    assert not any(trace in path.read_bytes() for trace in traces for path in home.rglob("*.*"))
+    assert [[entry.key for entry in backup.entries] for backup in store.backups()] == [[other]] * 5
     assert [entry.key for entry in store.entries()] == [other] and store.open(other).name == "Other"
 
 
@@ -118,6 +124,7 @@ for order in sys.stdin:
 
 
 @posix
+@pytest.mark.slow
 def test_other_processes_race_fill_the_disk_and_die_in_a_write(store, trial, tmp_path):
     def tell(order, *writers):
         for writer in writers:
@@ -131,7 +138,8 @@ def test_other_processes_race_fill_the_disk_and_die_in_a_write(store, trial, tmp
         key, refusal = sorted(tell("write", one, two), key=len)
         assert "already kept" in refusal and [entry.key for entry in store.entries()] == [key]
 
-        store.path.unlink()
+        store.delete(key)
+        run_sql("VACUUM")(store.path)
         key, before = store.add(trial), store.path.read_bytes()
         assert "Nothing was changed" in tell("fill", one)[0]
         assert len(store.entries()) == 1 and store.path.read_bytes() == before
@@ -176,6 +184,7 @@ def run_sql(statement):
     [
         (lambda path: path.write_bytes(b"not a database" * 99), "damaged"),
         (lambda path: path.write_bytes(b"x"), "damaged"),
+        (lambda path: path.write_bytes(b""), "cut to 0 bytes"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:4096].ljust(path.stat().st_size, b"\xff")), "damaged"),
         (run_sql("PRAGMA application_id = 7"), "damaged"),
@@ -193,10 +202,29 @@ def test_a_damaged_or_newer_store_gets_a_message_and_is_left_untouched(store, tr
     assert store.path.read_bytes() == before
 
 
-def test_a_value_that_rots_in_the_file_is_noticed(store, trial):
+def test_a_trial_is_renamed_without_its_record_being_written_anew(store, trial):
+    key, _ = store.add(trial), store.add(locked("Hip", seed=2))
+    with pytest.raises(rc.InputError, match="Another kept trial"):
+        store.rename(key, "HIP")
+    store.rename(key, " Knee   study ")
+    renamed = store.open(key)
+    assert (renamed.name, renamed.record) == ("Knee study", trial.record)
+    assert b'"name": "Knee study"' in grown(renamed).record
+
+
+def test_attachments_come_back_in_order_and_outlast_waves_and_replacements(store, trial):
     key = store.add(trial)
-    store.path.write_bytes(store.path.read_bytes().replace(b'"P0007"', b'"P9997"'))
-    assert "a value was changed" in store.open(key).differences[0]
+    planned = trial.attach("plan", {"seed": np.int64(7), "margin": np.nan, "outcomes": ("pain",)})
+    assert planned.attach("plan", {"seed": 7, "margin": None, "outcomes": ["pain"]}) is planned
+    ended = planned.attach("outcomes", {"file": "a.csv"}, b"\x00\xff").attach("plan", {"seed": 8})
+    for attachment in ended.attachments:
+        store.attach(key, attachment)
+    store.advance(key, locked(seed=2, replacing=trial, reason="From a tab that knew of no attachment"))
+    opened = store.open(key)
+    assert [each.key for each in opened.attachments] == [each.key for each in ended.attachments]
+    assert (opened.latest("plan").details, opened.latest("outcomes").content) == ({"seed": 8}, b"\x00\xff")
+    assert [one.stage for one in (trial, grown(planned), opened)] == ["Allocated", "Enrolling", "Outcomes in"]
+    assert store.entries()[0].stands_for(opened) and len(grown(opened).attachments) == 3
 
 
 def test_the_same_participants_are_recognised_in_another_order_or_version(store, trial):
@@ -206,14 +234,3 @@ def test_the_same_participants_are_recognised_in_another_order_or_version(store,
         'The trial "Knee pilot" has already allocated 59 of these 60 participants.'
     ]
     assert store.already_allocated(frame, but=key) == store.already_allocated(people(seed=5)) == []
-
-
-def test_an_import_never_doubles_or_overwrites_a_trial(store, trial):
-    later = grown(trial)
-    key = store.take_in(import_trial(Bundle(later).package().archive, "files.zip"))
-    assert store.take_in(import_trial(later.record, "a.json")) == key and store.open(key).record == later.record
-    for other, advice in ((trial, "draws that this record lacks"), (grown(later), "a later one")):
-        with pytest.raises(rc.InputError, match=advice):
-            store.take_in(import_trial(other.record, "a.json"))
-    namesake = store.take_in(import_trial(locked(seed=8).record, "a.json"))
-    assert store.open(namesake).name == "Knee pilot (2)"

@@ -13,7 +13,7 @@ import pytest
 import rerand_core as rc
 from rerand_core.cli import main
 from rerand_core.records import import_trial, open_trial, pending_wave
-from rerand_core.records.document import digest, record_digest
+from rerand_core.records.checksums import digest, record_digest
 from rerand_core.reports.trial import Bundle
 from tests.helpers import ROOT
 from tests.records.trials import FACTORS, grown, locked, people

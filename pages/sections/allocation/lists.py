@@ -4,14 +4,13 @@ import streamlit as st
 
 from pages.ui.session import jobs
 from pages.ui.session.plan import current_plan
-from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting, remembered
 from pages.ui.session.trial import list_columns, this_tab
 from pages.ui.widgets.downloads import download, download_table
 from pages.ui.widgets.layout import halves, next_step
-from pages.ui.widgets.text import bullets, literal, show_error, show_facts, show_warnings
+from pages.ui.widgets.text import bullets, literal, show_facts, show_warnings
 from rerand_core.analysis.diagnostics import strata_table
-from rerand_core.records import RECORD_NAME, StoreError, Trial
+from rerand_core.records import RECORD_NAME, Trial
 from rerand_core.reports import count_of, design_facts, number
 from rerand_core.reports.trial import Bundle, further_columns, history_table, moment
 
@@ -50,7 +49,7 @@ def _show_downloads(bundle: Bundle) -> None:
 
 
 def _show_state(trial: Trial) -> None:
-    held, allocation, waves = this_tab(), trial.allocation, trial.history[-1].wave
+    held, allocation, waves = this_tab(), trial.allocation, trial.allocation.design.n_waves
     st.success(
         f"**Locked: {literal(trial.name)}.** {'**Sample data, not a real trial.** ' * trial.sample}"
         f"{count_of(len(allocation.assignment), 'participant')}{f' in {waves:,} waves, the last' * (waves > 1)} "
@@ -83,30 +82,19 @@ def _show_wave(bundle: Bundle, waves: int) -> None:
 
 
 def _show_history(trial: Trial) -> None:
-    history = history_table(trial.provenance)
+    history = history_table(trial)
     with st.container(height=380 if len(history) > 3 else "content", border=False):
         st.markdown(
             "\n\n".join(
-                f"**{literal(draw)}** · {when} · {count_of(people, 'participant')} · checksum {literal(checksum[:12])}"
-                + f"  \n{literal(notes)}" * bool(notes)
-                for draw, when, people, notes, checksum, _ in history[::-1].itertuples(index=False)
+                f"**{literal(event)}** · {when} · checksum {literal(checksum[:12])}  \n{literal(details)}"
+                for event, when, details, checksum, _ in history[::-1].itertuples(index=False)
             )
         )
     st.caption(f"The record's SHA-256 is {literal(trial.sha256)}.")
-    key, store = this_tab().key, visitors_store()
-    if key and store and trial.provenance.replaced:
-        try:
-            records = remembered("replaced", trial, lambda: store.replaced_records(key))
-        except StoreError as error:
-            show_error(error)
-            return
-        for draw, record in enumerate(records, trial.provenance.replacements - len(records) + 1):
-            name, help = f"replaced-{draw}-not-for-use.json", "Its design record, for an audit."
-            download(f"Replaced draw {draw}, not for use", trial.file_name(name), record, help, type="tertiary")
 
 
 def _show_lists(bundle: Bundle) -> None:
-    allocation, waves = bundle.trial.allocation, bundle.trial.history[-1].wave
+    allocation, waves = bundle.trial.allocation, bundle.trial.allocation.design.n_waves
     design = allocation.design
     tables = {"Participants": bundle.whole_list}
     if design.clusters:

@@ -76,7 +76,7 @@ def show_trials() -> None:
 def _importer(content: bytes, name: str, store: Store | None) -> Callable[[Progress], tuple[str | None, Trial | None]]:
     def work(progress: Progress) -> tuple[str | None, Trial | None]:
         trial = import_trial(content, name, progress)
-        return (store.take_in(trial), None) if store else (None, trial)
+        return (store.take_in(trial).key, None) if store else (None, trial)
 
     return work
 

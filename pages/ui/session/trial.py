@@ -1,12 +1,15 @@
 """The visitor's locked trial, kept in step with the store and with the page's address."""
 
-from dataclasses import dataclass, replace
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from rerand_core import InputError
-from rerand_core.records import Store, StoreError, Trial
+from rerand_core.records import Attachment, Kind, Store, StoreError, Trial
 
 from ..widgets.text import show_error
 from . import jobs
@@ -29,6 +32,8 @@ class OpenTrial:
     trial: Trial | None = None
     plan: Plan | None = None  # the settings that stand for the trial; None until they have been adopted
     downloaded: bool = False
+    # Held from a write to the store until this tab has the result, so that a page never sees one without the other.
+    writing: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
     @property
     def at_risk(self) -> bool:
@@ -40,15 +45,31 @@ class OpenTrial:
         vars(self).update(key=key, trial=trial, plan=plan, downloaded=False)
 
     def commit(self, store: Store | None, trial: Trial, plan: Plan | None = None) -> None:
-        """Keep a draw, and only then let it be seen. If that fails, nobody ever sees the draw."""
-        key = self.key if store else None
-        if trial.history[-1].follows != (self.trial and self.trial.sha256):
-            raise InputError("Another trial was opened or drawn meanwhile, so nothing was allocated.")
-        if store and key:
-            store.advance(key, trial)
-        elif store and self.trial is None:
-            key = store.add(trial)
-        self.hold(key, trial, plan)
+        """Keep a draw or an amendment, and only then let it be seen. If that fails, nobody ever sees it."""
+        with self.writing:
+            key = self.key if store else None
+            if trial.history[-1].follows != (self.trial and self.trial.sha256):
+                raise InputError("Another trial was opened or changed meanwhile, so nothing was allocated or amended.")
+            if self.trial:
+                trial = replace(trial, attachments=self.trial.attachments)  # an analysis may have ended meanwhile
+            if store and key:
+                store.advance(key, trial)
+            elif store and self.trial is None:
+                key = store.add(trial)
+            self.hold(key, trial, plan)
+
+    def attach(
+        self, store: Store | None, origin: str, kind: Kind, details: Mapping[str, Any], content: bytes = b""
+    ) -> Attachment:
+        with self.writing:
+            if self.trial is None or self.trial.origin != origin:
+                raise InputError("The trial was closed meanwhile, so this was not kept with it.")
+            trial = self.trial.attach(kind, details, content)
+            attachment = trial.attached(kind)[-1]
+            if store and self.key and trial is not self.trial:
+                store.attach(self.key, attachment)
+            self.trial = trial
+            return attachment
 
 
 def this_tab() -> OpenTrial:
@@ -57,6 +78,26 @@ def this_tab() -> OpenTrial:
 
 def locked_trial() -> Trial | None:
     return this_tab().trial
+
+
+def attacher() -> Callable[..., Attachment]:
+    """`attach` for the trial that is open now, to be called from a job."""
+    held = this_tab()
+    return partial(held.attach, visitors_store(), held.trial.origin if held.trial else "")
+
+
+def attach(kind: Kind, details: Mapping[str, Any], content: bytes = b"") -> Attachment:
+    """Keep something with the open trial, in the store if the trial is there."""
+    return attacher()(kind, details, content)
+
+
+def close_trial() -> None:
+    """Empty the session, so that the next trial starts from the defaults and none of this one's data stay behind."""
+    for name in list(st.session_state.get("jobs", ())):
+        jobs.forget(name)
+    st.session_state.clear()
+    st.query_params.pop(_PARAMETER, None)
+    this_tab().hold()
 
 
 def list_columns(trial: Trial) -> Setting[list[str]]:
@@ -72,18 +113,22 @@ def trial_address(page: str = "") -> dict[str, str]:
 def _catch_up(store: Store, key: str) -> bool:
     """Open the trial if it is not yet open, or if another tab or program has moved it on. False until that is done."""
     held = this_tab()
-    entry = next((entry for entry in store.entries() if entry.key == key), None)
+    with held.writing:
+        entry, trial = next((entry for entry in store.entries() if entry.key == key), None), held.trial
     if entry is None:
         held.key = None
         raise InputError("This trial is no longer kept on this computer. Its record can be imported on the Start page.")
-    if held.trial and held.trial.sha256 == entry.sha256:
+    if trial and entry.stands_for(trial):
         return True
     job = jobs.ensure("open", entry, partial(store.open, key))
     if job.running:
         jobs.follow(job, "Opening the trial")
         return False
     jobs.forget("open")
-    if held.trial:
+    if trial and job.result and job.result.sha256 == trial.sha256:
+        held.trial = replace(job.result, allocation=trial.allocation)  # results that rest on it stay current
+        return True
+    if trial:
         st.info("This trial was changed in another tab or program. It is shown as it now stands.")
     held.hold(key if job.result else None, job.result)
     if job.error:

@@ -30,7 +30,7 @@ def allocation_report(trial: Trial) -> str:
         design=design,
         trial=trial,
         drawn=moment(allocation.created),
-        history=history_table(trial.provenance),
+        history=history_table(trial),
         baseline=baseline_table(design, allocation.assignment, arm_names=names).reset_index(allow_duplicates=True),
         balance=balance_wording.balance_text(design, balance, names).reset_index(allow_duplicates=True),
         strata=strata_table(design, allocation.assignment, arm_names=names) if design.strata else None,

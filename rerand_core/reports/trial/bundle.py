@@ -1,7 +1,5 @@
 """The files that a coordinator takes away from a trial."""
 
-import io
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +12,7 @@ from ...analysis.diagnostics import balance_table, baseline_table, strata_table
 from ...analysis.outcomes import row_ids
 from ...design import Allocation, Factorial
 from ...errors import InputError
-from ...records import RECORD_NAME, Trial
+from ...records import RECORD_NAME, Trial, kept_files, zipped
 from ...runtime import Progress
 from ...tables import distinct_names, labels_of
 from ..spreadsheets import to_csv_bytes, to_xlsx_bytes
@@ -63,7 +61,7 @@ def further_columns(trial: Trial) -> list[str]:
 
 class Package(NamedTuple):
     files: dict[str, bytes]  # by the ending of their names
-    archive: bytes  # the same files, zipped
+    archive: bytes  # the same files and all else that is kept of the trial, zipped
     left_out: list[str]  # why a file could not be written
 
 
@@ -100,22 +98,20 @@ class Bundle:
 
     def package(self, progress: Progress | None = None) -> Package:
         """Every file that can be written: one format's limit must not cost the rest."""
-        builders, buffer, files, left_out = self.files(), io.BytesIO(), {}, []
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for done, (name, build) in enumerate(builders.items()):
-                if progress:
-                    progress(done, len(builders))
-                try:
-                    files[name] = build()
-                except InputError as error:
-                    left_out.append(f"{name} is left out. {error}")
-                else:
-                    archive.writestr(self.trial.file_name(name), files[name])
-        return Package(files, buffer.getvalue(), left_out)
+        builders, files, left_out = self.files(), {}, []
+        for done, (name, build) in enumerate(builders.items()):
+            if progress:
+                progress(done, len(builders))
+            try:
+                files[name] = build()
+            except InputError as error:
+                left_out.append(f"{name} is left out. {error}")
+        named = {self.trial.file_name(name): content for name, content in files.items()}
+        return Package(files, zipped(named | kept_files(self.trial)), left_out)
 
     def _finished(self, table: pd.DataFrame, further: tuple[str, ...]) -> pd.DataFrame:
         """The further columns come last, so that one named "arm" is renamed, never the real one."""
-        mark: _Columns = [("note", SAMPLE_MARK)] * self.trial.sample
+        mark: _Columns = [("note", SAMPLE_MARK)] if self.trial.sample else []
         return _side_by_side([*table.items(), *mark, *((name, self.trial.table.frame[name]) for name in further)])
 
     def _workbook(self) -> bytes:
@@ -128,4 +124,4 @@ class Bundle:
             sheets["Strata"] = strata_table(design, assignment, arm_names=names)
         sheets["Table 1"] = baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True)
         sheets["Balance"] = balance_table(design, assignment).reset_index()
-        return to_xlsx_bytes(sheets | {"History": history_table(self.trial.provenance)})
+        return to_xlsx_bytes(sheets | {"History": history_table(self.trial)})

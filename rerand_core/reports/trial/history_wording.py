@@ -1,11 +1,22 @@
-"""A trial's draws, and the check before its lock, in words."""
+"""A trial's events and attachments, and the check before its lock, in words."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
 from ...analysis.diagnostics import RandomnessCheck
 from ...design import Design
-from ...records import Provenance, Verdict
+from ...records import Amended, Attachment, Draw, Trial, Verdict
 from ..balance_wording import randomness_facts
+from ..numbers import count_of
+
+_AMENDMENTS = {
+    "correction": "Correction",
+    "withdrawal": "Withdrawal",
+    "in error": "Allocated in error",
+    "reinstatement": "Reinstatement",
+}
+_ATTACHMENTS = {"outcomes": "Outcomes", "plan": "Choices of analysis fixed", "analysis": "Analysis"}
 
 
 def moment(created: str) -> str:
@@ -24,17 +35,51 @@ def verdict_of(check: RandomnessCheck, design: Design) -> Verdict:
     )
 
 
-def history_table(provenance: Provenance) -> pd.DataFrame:
-    rows, draws, replaced = [], 0, len(provenance.replaced)
-    for place, draw in enumerate(provenance.history):
-        draws += draw.wave == 1
-        title = f"Draw {draws}" if draw.wave == 1 else f"Wave {draw.wave}"
-        notes = [
-            draw.reason and f'Replaces draw {draws - 1}, for this reason: "{draw.reason}".',
-            draw.file and f"Data: {draw.file}.",
-            *draw.notes,
-        ]
-        title += " (replaced)" * (place < replaced)
-        text = " ".join(filter(None, notes))
-        rows.append((title, moment(draw.created), draw.participants, text, draw.sha256, draw.follows or ""))
-    return pd.DataFrame(rows, columns=["Draw", "Time", "Participants", "Notes", "Checksum", "Record before"])
+def _draw_sentences(draw: Draw, number: int) -> Iterator[str]:
+    yield f"{count_of(draw.participants, 'participant')}." if draw.participants else "Set up, with nobody enrolled."
+    if draw.reason:
+        yield f'Replaces draw {number - 1}, for this reason: "{draw.reason}".'
+    if draw.file:
+        yield f"Data: {draw.file}."
+
+
+def _amendment_sentences(event: Amended) -> Iterator[str]:
+    who = f"Participant {event.id}"
+    if event.column:
+        before, after = (f'"{value}"' if value else "missing" for value in (event.before, event.after))
+        yield f"{who}: {event.column} from {before} to {after}."
+    else:
+        yield f"{who}."
+    yield f'Reason: "{event.reason}".'
+
+
+def history_table(trial: Trial) -> pd.DataFrame:
+    """One row an event, oldest first."""
+    rows, draws, replaced = [], 0, len(trial.provenance.replaced)
+    for place, event in enumerate(trial.history):
+        if isinstance(event, Draw):
+            draws += event.wave == 1
+            title, sentences = (
+                f"Draw {draws}" if event.wave == 1 else f"Wave {event.wave}",
+                _draw_sentences(event, draws),
+            )
+        else:
+            assert isinstance(event, Amended)
+            title, sentences = _AMENDMENTS.get(event.kind, event.kind), _amendment_sentences(event)
+        if place < replaced:
+            title += " (replaced)"
+        rows.append(
+            (title, moment(event.created), " ".join([*sentences, *event.notes]), event.sha256, event.follows or "")
+        )
+    return pd.DataFrame(rows, columns=["Event", "Time", "Details", "Checksum", "Record before"])
+
+
+def _summary(attachment: Attachment) -> str:
+    return str(attachment.details.get("summary") or attachment.details.get("file") or "")
+
+
+def attachments_table(trial: Trial) -> pd.DataFrame:
+    """The outcome files, plans and analyses that are kept with the trial, oldest first."""
+    shown = [each for each in trial.attachments if each.kind in _ATTACHMENTS]
+    rows = [(_ATTACHMENTS[each.kind], moment(each.created), _summary(each)) for each in shown]
+    return pd.DataFrame(rows, columns=["Event", "Time", "Details"])

@@ -1,0 +1,245 @@
+"""The store's front door."""
+
+import json
+import os
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from sqlite3 import Connection, IntegrityError
+from typing import NamedTuple
+
+import pandas as pd
+from platformdirs import user_data_path
+
+from ...errors import InputError
+from ...runtime import Progress
+from ...tables import as_text
+from ..attachments import Attachment
+from ..columns import frame_from_json
+from ..document import MALFORMED
+from ..trial import Trial, trial_name
+from . import backups, rows
+from .backups import Backup
+from .copies import merged
+from .database import DamagedStore, StoreError, damaged, explaining, require_sound, transaction
+from .rows import Entry
+
+_SAME_PEOPLE = 0.8  # the share of rows in common at which two tables are taken for versions of one
+
+
+class Imported(NamedTuple):
+    key: str
+    note: str = ""  # how the file stood to the kept trial; empty for a trial that is new here
+    behind: bool = False  # the file was an earlier state
+
+
+def _rows_in_common(first: pd.DataFrame, second: pd.DataFrame) -> int:
+    """How many people two tables share, if they are versions of one table; otherwise 0."""
+    shared = [name for name in first if name in second]
+    if len(shared) <= min(first.shape[1], second.shape[1]) / 2:
+        return 0
+    ours, theirs = (
+        Counter(zip(*(as_text(frame[name]).tolist() for name in shared), strict=True)) for frame in (first, second)
+    )
+    common = (ours & theirs).total()
+    return common if common >= _SAME_PEOPLE * min(len(first), len(second)) else 0
+
+
+@dataclass(frozen=True)
+class Store:
+    """Each change is one transaction, followed by a backup. `StoreError` means that the file cannot be used."""
+
+    path: Path
+
+    @classmethod
+    def of_user(cls) -> "Store":
+        folder = os.environ.get("RERAND_HOME") or user_data_path("Rerand", appauthor=False)
+        return cls(Path(folder).expanduser().absolute() / "trials.sqlite")
+
+    @contextmanager
+    def _transaction(self, *, write: bool = False) -> Iterator[Connection]:
+        with explaining(self.path):
+            if not self.path.exists() and backups.generations(self.path):
+                raise damaged(self.path, "is missing, though it has backups")
+        with transaction(self.path, write=write) as connection:
+            yield connection
+            changed = write and connection.total_changes > 0
+        if changed:
+            # The change stands even if it cannot be backed up. `backup_trouble` then says so.
+            with suppress(StoreError):
+                backups.back_up(self.path)
+
+    def entries(self) -> list[Entry]:
+        """The latest first."""
+        with self._transaction() as connection:
+            return rows.entries(connection)
+
+    def free_name(self, name: str) -> str:
+        """`name`, numbered if it is taken."""
+        with self._transaction() as connection:
+            return rows.free_name(connection, name)
+
+    def open(self, key: str, progress: Progress | None = None) -> Trial:
+        """The trial as it was kept. Its checksums are checked, but its draws are not replayed."""
+        with self._transaction() as connection:
+            stored = rows.read(connection, key)
+        return stored.trial(progress)
+
+    def replaced_records(self, key: str) -> list[bytes]:
+        """The last record of each allocation that was replaced."""
+        with self._transaction() as connection:
+            return [record for _, record in rows.read(connection, key).replaced]
+
+    def already_allocated(self, frame: pd.DataFrame, but: str | None = None) -> list[str]:
+        """A sentence for each kept trial, other than `but`, that holds these participants."""
+        with self._transaction() as connection:
+            tables = connection.execute("SELECT name, baseline FROM trials WHERE key IS NOT ?", [but]).fetchall()
+        found = []
+        for name, baseline in tables:
+            with suppress(*MALFORMED):  # a damaged trial must not stand in the way of another
+                if count := _rows_in_common(frame, frame_from_json(json.loads(baseline)["columns"])):
+                    found.append(
+                        f'The trial "{name}" has already allocated {count:,} of these {len(frame):,} participants.'
+                    )
+        return found
+
+    def add(self, trial: Trial) -> str:
+        """Keep a new trial, and return its key."""
+        key = secrets.token_hex(6)
+        with self._transaction(write=True) as connection:
+            if rows.free_name(connection, trial.name) != trial.name:
+                raise InputError(
+                    f'A trial named "{trial.name}" is already kept, so nothing was locked. '
+                    "Open that one on the Start page, or choose another name."
+                )
+            rows.insert(connection, key, trial)
+        return key
+
+    def advance(self, key: str, trial: Trial) -> None:
+        """Keep a trial's latest events, unless it has moved on since the state that they were built on."""
+        with self._transaction(write=True) as connection:
+            if rows.sound_entry(connection, key).sha256 != trial.history[-1].follows:
+                raise InputError(
+                    f'"{trial.name}" was changed in another tab or program, so nothing was allocated or amended here. '
+                    "Look at the trial as it now stands, and try again if need be."
+                )
+            rows.update(connection, key, trial)
+
+    def attach(self, key: str, attachment: Attachment) -> None:
+        with self._transaction(write=True) as connection:
+            rows.sound_entry(connection, key)
+            rows.attach(connection, key, [attachment])
+
+    def rename(self, key: str, name: str) -> None:
+        """The record is left as it is, and takes the name with the next event."""
+        name = trial_name(name)
+        with self._transaction(write=True) as connection:
+            rows.sound_entry(connection, key)
+            try:
+                connection.execute(
+                    "UPDATE trials SET name = ?, folded_name = ? WHERE key = ?", [name, name.casefold(), key]
+                )
+            except IntegrityError:
+                raise InputError(f'Another kept trial is named "{name}". Choose another name.') from None
+
+    def take_in(self, trial: Trial) -> Imported:
+        """Keep an imported trial, or bring its kept copy up to date. Raises `Fork` if each has gone its own way."""
+        with self._transaction(write=True) as connection:
+            copies = [entry for entry in rows.entries(connection) if entry.origin == trial.origin]
+            if not copies:
+                key = secrets.token_hex(6)
+                rows.insert(connection, key, trial.named(rows.free_name(connection, trial.name)))
+                return Imported(key)
+            entry = copies[0]
+            if not rows.is_sound(connection, entry.key):
+                return self._mend(connection, entry, trial)
+            kept = rows.read(connection, entry.key).trial(None)
+            together, note = merged(kept, trial)
+            rows.update(connection, entry.key, together)
+            return Imported(entry.key, note, behind=len(trial.history) < len(kept.history))
+
+    def _mend(self, connection: Connection, entry: Entry, trial: Trial) -> Imported:
+        if entry.sha256 not in (trial.sha256, *(event.follows for event in trial.history)):
+            raise InputError(
+                f'The kept trial "{entry.name}" is damaged, and had events that this file lacks, so nothing was '
+                "changed. Restore it from a backup, or import a later file. If there is none, delete the damaged "
+                "trial and import this file again, but first find out who was allocated since it was made."
+            )
+        for backup in self.backups():  # it may hold outcomes or columns that the file lacks
+            if entry.key in (each.key for each in backup.entries):
+                trial, _ = merged(Store(backup.path).open(entry.key), trial)
+                break
+        connection.execute("DELETE FROM trials WHERE key = ?", [entry.key])
+        rows.insert(connection, entry.key, trial.named(entry.name))
+        return Imported(entry.key, f'The kept trial "{entry.name}" was damaged, and was restored from this file.')
+
+    def delete(self, key: str) -> list[Path]:
+        """Erase a trial here and in the backups. Returns the files, if any, from which it could not be erased."""
+        left = []
+        with self._transaction(write=True) as connection:
+            for entry in rows.entries(connection):
+                if entry.key == key:
+                    connection.execute("DELETE FROM trials WHERE key = ?", [key])
+                    left = backups.erase(self.path, entry)
+        return left
+
+    def damaged_trials(self) -> set[str]:
+        """Read the whole file, and give the keys of the trials that lack their checksums."""
+        with self._transaction() as connection:
+            require_sound(connection, self.path)
+            return {entry.key for entry in rows.entries(connection) if not rows.is_sound(connection, entry.key)}
+
+    def backups(self) -> list[Backup]:
+        """Those that can be read, the latest first."""
+        with explaining(self.path):
+            return list(filter(None, map(backups.read_backup, backups.generations(self.path))))
+
+    def backup_trouble(self) -> str | None:
+        """Make up for a backup that is lacking. If that fails too, say so."""
+        entries = self.entries()
+        with suppress(StoreError, OSError):
+            if not entries or any(Store(path).entries() == entries for path in backups.generations(self.path)[:1]):
+                return None
+        try:
+            backups.back_up(self.path)
+        except StoreError:
+            folder = backups.folder_of(self.path)
+            return f'The trials are kept, but no backup could be written to "{folder}". Check that the disk has room.'
+        return None
+
+    def restore(self, backup: Backup | None) -> list[str]:
+        """Take from a backup each trial that is damaged or missing here, and say what was done.
+
+        A sound trial is never taken back to an earlier state, because that would undo allocations. A store that is
+        damaged as a whole is first set aside; with no backup, an empty one takes its place.
+        """
+        try:
+            self.damaged_trials()
+        except DamagedStore:
+            with explaining(self.path):
+                backups.set_aside(self.path)
+            with transaction(self.path, write=True):
+                pass
+        if backup is None:
+            return []
+        with self._transaction(write=True) as connection, transaction(backup.path) as source:
+            sound = [entry for entry in rows.entries(source) if rows.is_sound(source, entry.key)]
+            return list(filter(None, (_restore_trial(source, connection, entry) for entry in sound)))
+
+
+def _restore_trial(source: Connection, target: Connection, entry: Entry) -> str | None:
+    present = next(
+        (each for each in rows.entries(target) if entry.key == each.key or entry.origin == each.origin), None
+    )
+    if present and rows.is_sound(target, present.key):
+        return None
+    sentence = f'"{entry.name}" was restored as it stood on {entry.changed[:10]}.'
+    if present:
+        target.execute("DELETE FROM trials WHERE key = ?", [present.key])
+        if present.sha256 != entry.sha256:
+            sentence += " It had later events, which this backup lacks: import its latest zip before enrolling anyone."
+    rows.copy(source, target, entry.key, rows.free_name(target, entry.name))
+    return sentence
