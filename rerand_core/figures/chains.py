@@ -68,7 +68,9 @@ class _Ruler:
 
     @property
     def note(self) -> str:
-        return "" if self.linear else "log scale" + ", anew at each change" * (len(self._starts) > 1)
+        if self.linear:
+            return ""
+        return "log scale, anew at each change" if len(self._starts) > 1 else "log scale"
 
     def axis(self) -> dict[str, Any]:
         (width,) = self([self._end])
@@ -173,7 +175,8 @@ def trace_figure(
             _draw_chain(figure, trace, ruler(trace.iterations), "Other chains", look, **style)
         # A hot chain's soft distance is near 0, and would flatten the distance that counts.
         extra += [max(soft, first.lowest / 5) for soft in _positive(first.soft_distances) if soft is not None]
-        extra += [1.5 * max(first.distances)] * bool(first.restarts)
+        if first.restarts:
+            extra.append(1.5 * max(first.distances))
     for run in earlier:
         _draw_chain(figure, run.trace, ruler(run.trace.iterations), run.label, run.look, opacity=0.75, width=1.5)
     _draw_threshold(figure, threshold, [(ruler([each.iteration])[0], each.before.threshold) for each in changes])

@@ -114,7 +114,7 @@ class Trace:
         self.last, best = self._chain.step(), self._chain.best
         now, previous = self.last.iteration, self.iterations[-1] if self.iterations else self.last.iteration
         if now - previous > 1 and best < min(self.lowest, self.last.distance) * (1 - TIE):
-            # The chain does not say when it got there. Midway is within 0.4% of the truth.
+            # The chain passed a new lowest point between two kept steps. They are close, so it is drawn midway.
             self._keep((previous + now) // 2, best, None)
         self._keep(now, self.last.distance, self.last.soft_distance)
         if not self.ended and now - self._chain.age > previous:

@@ -31,7 +31,9 @@ class Run(NamedTuple):
         own = _settings(self.trace.design, self.trace.seed)
         telling = {symbol for other in others for symbol in own if other.get(symbol, own[symbol]) != own[symbol]}
         parts = [f"{symbol} {text}" for symbol, text in own.items() if symbol in telling]
-        return ", ".join([self.plan.method.short_label, *parts, *["steered"] * self.trace.steered])
+        if self.trace.steered:
+            parts.append("steered")
+        return ", ".join([self.plan.method.short_label, *parts])
 
     @property
     def label(self) -> str:

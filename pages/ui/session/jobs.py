@@ -117,7 +117,7 @@ def follow(job: Job[Result], label: str, show: Callable[[Result], None] | None =
 
 def _status(job: Job[Any], label: str, retry: bool) -> None:
     if job.running:
-        st.progress(job.fraction, f"{label}…" + " Compiling, on first use only." * compiling())
+        st.progress(job.fraction, f"{label}… Compiling, on first use only." if compiling() else f"{label}…")
         st.button("Stop", key=f"stop-{job.name}", on_click=job.stop, icon=":material/stop:", help="Give up this work.")
     elif job.error:
         show_error(job.error)
