@@ -32,6 +32,7 @@ _OUTCOME_WORDS = {"outcome", "endpoint", "takeup", "post", "posttest", "followup
 _OUTCOME_NAMES = {"y", "response"}
 # Outcomes only beside a treatment column: a baseline survey may ask about the same events.
 _EVENT_NAMES = {"died", "dead", "death", "survived", "recurred", "recurrence", "relapsed", "relapse"}
+_TIME_WORDS = {"time", "days", "weeks", "months", "years", "date"}
 _BASELINE_WORDS = {"pre", "prior", "previous", "prev", "past", "baseline", "base", "bl", "before", "history"}
 _PERSONAL_WORDS = {"name", "surname", "firstname", "lastname", "initials", "email", "phone", "telephone"}
 _PERSONAL_WORDS |= {"comment", "comments", "notes", "remarks"}
@@ -63,6 +64,7 @@ def suggest_roles(frame: pd.DataFrame) -> Roles:
     outcomes = [name for name in columns if _is_outcome(name) and name not in treatments]
     if treatments:
         outcomes += [name for name in columns if name.lower() in _EVENT_NAMES]
+        outcomes += [name for name in columns if _is_event_time(name)]
         outcomes += _latest_of_year_series(list(columns))
 
     left_out = {}
@@ -137,6 +139,14 @@ def _is_outcome(name: str) -> bool:
     if _BASELINE_WORDS.intersection(words) or {"code", "menopausal", "office"}.intersection(words):
         return False
     return bool(_OUTCOME_WORDS.intersection([*words, *words_of(name)])) or name.lower() in _OUTCOME_NAMES
+
+
+def _is_event_time(name: str) -> bool:
+    """Such as days_to_death or survival_time."""
+    words = set(words_of(name))
+    if words & (_BASELINE_WORDS | {"since"}):
+        return False
+    return bool(words & _TIME_WORDS and words & (_EVENT_NAMES | {"event", "survival", "progression"}))
 
 
 def _latest_of_year_series(names: list[str]) -> list[str]:

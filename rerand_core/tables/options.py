@@ -36,7 +36,10 @@ class Options:
     hidden_rows: bool | None = None
     last_year: Mapping[str, int] = field(default_factory=dict)
     swapped_dates: Sequence[str] = ()
+    recode: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     earlier: pd.DataFrame | None = None
+    id_column: str | None = None  # kept as typed
+    outcomes: bool = False  # the file holds outcomes, not covariates
 
     def __post_init__(self) -> None:
         row, separator = self.header_row, self.separator
@@ -64,6 +67,17 @@ class Options:
             raise InputError('last_year must give column names a year, as in {"born": 2010}.')
         if not isinstance(self.swapped_dates, list | tuple):
             raise InputError(f"swapped_dates must be a list of column names, not {self.swapped_dates!r}.")
+        if not isinstance(self.recode, Mapping) or not all(isinstance(own, Mapping) for own in self.recode.values()):
+            raise InputError('recode must give column names their replacements, as in {"children": {"3+": "3"}}.')
+
+    def checked_later(self, column: str) -> bool:
+        """Whether stray cells and codes are left to the check of later values, which knows whose they are."""
+        return self.outcomes or (self.id_column is not None and self.earlier_values(column) is not None)
+
+    def replacements(self, column: str) -> dict[str, str]:
+        """What `recode` puts in the place of this column's cells; "" for missing."""
+        pairs = self.recode.get(column, {}).items()
+        return {cell_text(old).strip(): "" if new is None else cell_text(new).strip() for old, new in pairs}
 
     def codes_for(self, column: str) -> list[str]:
         """The missing codes of one column."""
@@ -92,6 +106,7 @@ class Options:
             ("keep_rows", self.keep_rows),
             ("last_year", self.last_year),
             ("swapped_dates", self.swapped_dates),
+            ("recode", self.recode),
         ):
             if self.earlier is None and (unknown := [name for name in named if name not in names]):
                 raise InputError(

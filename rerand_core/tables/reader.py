@@ -21,7 +21,7 @@ from .formats.statistical import read_spss_or_sas, read_stata
 from .formats.workbooks import read_sheet
 from .grid import Positions, RawColumn
 from .guard import unguarded
-from .layout.columns import find_columns, tidy_names
+from .layout.columns import NoRows, find_columns, tidy_names
 from .options import Options
 from .places import pointing_at
 from .repeats import event_columns, kept_rows, repeated_ids
@@ -34,12 +34,13 @@ _ABOUT_LAYOUT = ("sheet", "header_row", "separator")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A file as it was read.
+    """A file as it was read: what `read_table` returns.
 
     Attributes
     ----------
     frame : DataFrame
-        One row a unit, in the order of the file, under unique column names.
+        One row a unit, in the order of the file, under unique column names. It remembers its columns' units of
+        measure in `attrs`, so that a later wave in other units is noticed.
     notes : tuple of str
         Every repair, and everything that deserves a second look, in plain text.
     name : str
@@ -77,6 +78,7 @@ def read_table(
     hidden_rows: bool | None = None,
     last_year: Mapping[str, int] | None = None,
     swapped_dates: Sequence[str] = (),
+    recode: Mapping[str, Mapping[str, str]] | None = None,
 ) -> Table:
     """Read a CSV or other text table, a workbook, or an SPSS, SAS, Stata or Parquet file.
 
@@ -115,6 +117,13 @@ def read_table(
         Column name to the latest year that its dates can have. Later ones go back a century.
     swapped_dates : sequence of str
         Columns in which a spreadsheet took the day for the month in the dates that it recognised.
+    recode : mapping, optional
+        Column name to cells and what to read in their place, such as {"children": {"3+": "3"}}.
+
+    Returns
+    -------
+    Table
+        The typed `frame`, and `notes` on every repair and doubt. Read those before you allocate.
 
     Raises
     ------
@@ -140,6 +149,7 @@ def read_table(
         hidden_rows=hidden_rows,
         last_year=last_year or {},
         swapped_dates=swapped_dates,
+        recode=recode or {},
     )
     return _read(*_load(source, name), options)
 
@@ -151,11 +161,13 @@ def read_later(
     *,
     like: pd.DataFrame,
     own: Mapping[str, Any] | None = None,
+    id_column: str | None = None,
 ) -> Table:
     """Read a file that continues the table `like`, which was read with `options`. One row is enough.
 
     Columns keep the types and the spellings that they have in `like`. Of `options`, those that pointed at rows of
     the first file are dropped, and those about its layout are tried. `own` are options chosen for this very file.
+    Given the trial's `id_column`, that stays as typed, and stray cells and codes are left to `next_wave` to ask about.
     """
     data, name = _load(source, name)
     carried = {key: value for key, value in options.items() if key not in _ABOUT_ONE_FILE}
@@ -167,12 +179,25 @@ def read_later(
     tables, errors = [], []
     for attempt in attempts:
         try:
-            tables.append(_read(data, name, Options(**merged_options(attempt, own or {}), earlier=like)))
+            tables.append(
+                _read(data, name, Options(**merged_options(attempt, own or {}), earlier=like, id_column=id_column))
+            )
         except InputError as error:
             errors.append(error)
     if not tables:
         raise errors[-1]
     return max(tables, key=lambda table: len(table.frame.columns.intersection(like.columns)))
+
+
+def read_outcomes(
+    source: str | os.PathLike[str] | bytes,
+    name: str | None,
+    options: Mapping[str, Any],
+    *,
+    id_column: str | None = None,
+) -> Table:
+    """Read a file of outcomes. Its `id_column` stays as typed; stray cells and codes are left to `check_outcome`."""
+    return _read(*_load(source, name), Options(**merged_options({}, options), id_column=id_column, outcomes=True))
 
 
 def _read(data: bytes, name: str, options: Options) -> Table:
@@ -196,11 +221,11 @@ def _read(data: bytes, name: str, options: Options) -> Table:
         events = event_columns(columns)
         with pointing_at(rows):
             frame, settled = typed_frame(columns, options, separator, notes)
-            if repeats := repeated_ids(frame, events):
+            if repeats := repeated_ids(frame, events, outcomes=options.outcomes):
                 notes.insert(0, repeats)
     except MemoryError:
         raise InputError(
-            "There is not enough memory for this file. Keep only the ID and the baseline columns."
+            "There is not enough memory for this file. Keep only the ID and the columns that you need."
         ) from None
     return Table(frame, tuple(notes), name, sheets, rows, settled)
 
@@ -213,7 +238,7 @@ def _read_typed(found: str, data: bytes, options: Options, notes: list[str]) -> 
     else:
         columns = read_spss_or_sas(found, data, options, notes)
     if not columns or columns[0].text.empty:
-        raise InputError("The file has no rows of data. It needs a row for each unit.")
+        raise NoRows("The file has no rows of data. It needs a row for each unit.", [column.name for column in columns])
     return columns
 
 

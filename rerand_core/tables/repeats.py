@@ -50,7 +50,7 @@ def kept_rows(
     ], rows[keep]
 
 
-def repeated_ids(frame: pd.DataFrame, typed: dict[str, pd.Series]) -> FixableCaution | None:
+def repeated_ids(frame: pd.DataFrame, typed: dict[str, pd.Series], *, outcomes: bool) -> FixableCaution | None:
     """A caution if the same unit has several rows. `typed` holds the cells of `event_columns` as in the file."""
     named = [name for name in frame if _is_unit_id(name)]
     if not named and not (typed and not is_group_name(frame.columns[0]) and frame.columns[0] not in typed):
@@ -64,10 +64,14 @@ def repeated_ids(frame: pd.DataFrame, typed: dict[str, pd.Series]) -> FixableCau
     if event is None and (not named or ids.nunique() < max(2, len(ids) / _MOST_EVENTS)):
         return None
     first = ids[ids.duplicated()].iloc[0]
+    harm = (
+        "Each participant needs one row of outcomes"
+        if outcomes
+        else "Each row is given an arm, so one unit could land in several"
+    )
     found = (
         f'The ID repeats: "{name}" has {counted(ids.nunique(), "different value")} in {len(ids):,} rows, such as '
-        f'"{shortened(as_text(ids[ids == first]).iloc[0])}" in {rows_at(ids.index[ids == first])}. Each row is '
-        "given an arm, so one unit could land in several. "
+        f'"{shortened(as_text(ids[ids == first]).iloc[0])}" in {rows_at(ids.index[ids == first])}. {harm}. '
     )
     if event is None:
         return FixableCaution(found + "Leave one row for each unit in the file.")

@@ -121,7 +121,7 @@ def test_a_trial_with_more_than_two_arms():
     assert frame["arm"].value_counts().to_dict() == {"Observation": 315, "Levamisole": 310, "Levamisole + 5-FU": 304}
     roles = suggest_roles(frame)
     assert (roles.id_column, roles.treatment, roles.outcome) == ("id", "arm", "died")
-    assert list(roles.left_out) == ["id", "arm", "died", "recurred"]
+    assert list(roles.left_out) == ["id", "arm", "died", "days_to_death", "recurred", "days_to_recurrence"]
     eight = np.arange(32) % 8
     roles = suggest_roles(pd.DataFrame({"arm length": eight, "treatment_days": eight, "Study arm": eight}))
     assert (roles.treatment, roles.covariates) == ("Study arm", ("arm length", "treatment_days"))

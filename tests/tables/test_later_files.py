@@ -54,7 +54,7 @@ def test_options_about_columns_hold_and_those_about_rows_of_the_first_file_do_no
 
 def test_doubts_in_a_later_file_are_cautions_that_its_own_options_settle():
     text = "id,income,weight\n10,refused,150 lb\n"
-    assert noted(later(text), '"refused" in row 2') and noted(later(text), '"lb", and outside the earlier')
+    assert noted(later(text), '"refused" in row 2')
     assert values(later(text, missing_codes=["refused"]))["income"] == [None]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...errors import InputError, quoted
-from ...tables import as_text, cell_text, id_key, loose_id
+from ...tables import as_text, cell_text, id_key, loose_label
 
 
 def _reordering(index: pd.Index, labels: pd.Index) -> bool:
@@ -60,7 +60,7 @@ def align(values: Any, index: pd.Index, id_column: str | None, ids: list[str] | 
         keys, wanted = _keys(own), _keys(ids or ())
         if _reordering(keys, wanted):
             return values.iloc[keys.get_indexer(wanted)]
-        loose, loosely_wanted = keys.map(loose_id), wanted.map(loose_id)
+        loose, loosely_wanted = keys.map(loose_label), wanted.map(loose_label)
         unrelated = not own.isin(index).any() and not loose.isin(loosely_wanted).any()
         # Rows that were filtered, and not sorted, keep a rising index.
         filtered = own.is_monotonic_increasing and index.equals(numbered) and own.dtype.kind in "iu"

@@ -1,6 +1,7 @@
 """From a grid of cells to named columns of data. Every row that is left out is noted."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,23 @@ ROW_NAMES = "row name"
 
 # What pandas and readr call a column that had no name.
 _PLACEHOLDERS = ("", "Unnamed: 0", "...1")
+
+
+class NoRows(InputError):
+    """A file has column names and nothing under them.
+
+    Attributes
+    ----------
+    columns : tuple of str
+    """
+
+    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.columns = tuple(distinct_names(filter(None, map(_on_one_line, names))))
+
+
+def _on_one_line(name: str) -> str:
+    return re.sub(r"\s*[\r\n]\s*", " ", name).strip().replace("\xa0", " ")
 
 
 def find_columns(
@@ -63,7 +81,7 @@ def find_columns(
 
 def tidy_names(columns: list[RawColumn], notes: list[str]) -> list[RawColumn]:
     """Give every column a name of its own on one line, and drop a column of row numbers."""
-    names = [re.sub(r"\s*[\r\n]\s*", " ", column.name).strip().replace("\xa0", " ") for column in columns]
+    names = [_on_one_line(column.name) for column in columns]
     if changed := [new for new, column in zip(names, columns, strict=True) if new and new != column.name]:
         notes.append(f"Removed padding or line breaks from the names of {quoted(changed)}.")
     if len(names) > 1 and names[0] in _PLACEHOLDERS and any(names[1:]):
@@ -109,9 +127,10 @@ def _under_header(grid: Grid, rows: Positions, header: Header, notes: list[str])
     for row in header.rows + header.descriptions:
         rows = _without_repeats(grid, rows, grid.row(row), notes)
     if not len(rows):
-        raise InputError(
+        raise NoRows(
             f"The file has a header ({quoted(shortened(name) for name in header.names if name.strip())}) but no rows "
-            "of data under it. Add a row for each unit, or give another header row (header_row)."
+            "of data under it. Add a row for each unit, or give another header row (header_row).",
+            header.names,
         )
     return rows
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import Caution, InputError, quoted
+from ...errors import Caution, InputError, listing, quoted
 from ..cells import MISSING_MARKS, Kind, as_text, examples
+from ..conventions import Conventions, with_conventions
 from ..fixes import FixableCaution, as_type
 from ..grid import RawColumn
 from ..naming import is_id_name
@@ -16,13 +17,14 @@ from ..options import Options
 from ..places import rows_at
 from .date_checks import converted_dates, half_converted, no_later_than, with_day_for_month, wrong_century
 from .dates import Moments, has_open_order, has_short_years, looks_like_date, read_dates, spelled_out
-from .doubts import Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
+from .doubts import STRAY_TEXT, WITH_UNITS, Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
 from .kinds import is_quantity
 from .levels import merge_spellings, read_truth
 from .missing import coded_caution, coded_dates, coded_numbers
 from .mixtures import are_surely_choices, could_be_choices, mixed_levels, without_unit
-from .numerals import MARK_NAMES, is_digits, looks_like_code, looks_numeric, may_be_number
+from .numerals import MARK_NAMES, Reading, is_digits, looks_like_code, looks_numeric, may_be_number
 from .quantities import Readings, number_readings
+from .typed_text import counts_past_nine, date_spelling, number_spelling
 
 _WHOLE_NUMBER = "0|-?[1-9][0-9]{0,14}"
 
@@ -56,7 +58,8 @@ def typed_frame(
         notes.append(f"{repair} in {quoted(names, most=10)}.")
     notes += converter.warnings
     shown = {"decimal": converter.proven_marks, "day_first": converter.proven_orders}
-    return pd.DataFrame(typed, copy=False), {option: found.pop() for option, found in shown.items() if len(found) == 1}
+    frame = with_conventions(pd.DataFrame(typed, copy=False), converter.conventions)
+    return frame, {option: found.pop() for option, found in shown.items() if len(found) == 1}
 
 
 class _Converter:
@@ -70,12 +73,20 @@ class _Converter:
         self.decimal, self.day_first = (None, None) if later else (options.decimal, options.day_first)
         self.repairs: dict[str, list[str]] = defaultdict(list)
         self.warnings: list[str] = []
+        self.conventions: Conventions = defaultdict(dict)
         self.proven_marks: set[Any] = set()
         self.proven_orders: set[Any] = set()
 
     def convert(self, column: RawColumn) -> pd.Series | _Undecided:
         name, kind = column.name, self.options.column_types.get(column.name)
         text, earlier = column.text.str.strip(), self.options.earlier_values(name)
+        if recoded := {old: new for old, new in self.options.replacements(name).items() if (text == old).any()}:
+            self.repairs["Read " + listing(f'"{old}" as "{new}"' for old, new in recoded.items())].append(name)
+            column = replace(column, text=column.text.mask(text.isin(recoded), text.map(recoded)).astype("str"))
+            text = column.text.str.strip()
+        if name == self.options.id_column:
+            self._check_long_digits(column, text)
+            kind = "text"
         if kind == "text" or (kind is None and _holds_ids(name, text, earlier)):
             if kind is None and looks_numeric(text).any():
                 self.repairs["Kept the identifiers as typed"].append(name)
@@ -123,8 +134,7 @@ class _Converter:
             (mark,) = marks
             if separator != "," or mark != ".":
                 self.repairs[f"Followed the decimal {MARK_NAMES[mark]} of {source}"].append(column.name)
-        reading = waiting.readings.by_mark[mark]
-        return self._numbers(column.name, cells, reading.values, reading.repairs)
+        return self._numbers(column.name, cells, waiting.readings.by_mark[mark])
 
     def _inferred(self, column: RawColumn, cells: pd.Series, kind: Kind | None) -> pd.Series | _Undecided:
         name = column.name
@@ -140,10 +150,10 @@ class _Converter:
             self.proven_marks.add(readings.proves)
         if readings.by_mark:
             (reading,) = readings.by_mark.values()
-            return self._numbers(name, cells, reading.values, reading.repairs)
+            return self._numbers(name, cells, reading)
         if (truth := read_truth(cells, expected=kind == "number")) is not None:
             self.repairs["Read yes or true as 1, and no or false as 0,"].append(name)
-            return self._numbers(name, cells, truth.to_numpy(), ())
+            return self._numbers(name, cells, Reading(truth.to_numpy()))
         if measured := without_unit(cells, bare_too=name in self.options.column_types):
             return self._measurements(column, *measured)
         if kind == "number" or (may_be_number(cells.iloc[0]) and looks_numeric(cells).all()):
@@ -153,18 +163,11 @@ class _Converter:
     def _measurements(self, column: RawColumn, numbers: pd.Series, unit: str) -> pd.Series | _Undecided:
         name = column.name
         self.repairs[f'Read numbers without their unit, "{unit}",'].append(name)
+        self.conventions[name]["unit"] = unit
         numbers = self._without_missing(name, numbers)
         if numbers.empty:
             return pd.Series(index=self.index, dtype="float64")
-        result, earlier = self._inferred(column, numbers, "number"), self.options.earlier_values(name)
-        comparable = earlier is not None and isinstance(result, pd.Series) and is_quantity(result)
-        if comparable and not result.dropna().between(earlier.min(), earlier.max()).any():  # type: ignore[union-attr]
-            self.warnings.append(
-                Caution(
-                    f'Column "{name}" is in "{unit}", and outside the earlier values. Check that the unit is theirs.'
-                )
-            )
-        return result
+        return self._inferred(column, numbers, "number")
 
     def _without_missing(self, name: str, text: pd.Series) -> pd.Series:
         missing = text.isin(MISSING_MARKS)
@@ -189,16 +192,28 @@ class _Converter:
                 )
             )
 
-    def _numbers(self, name: str, cells: pd.Series, values: np.ndarray, repairs: tuple[str, ...]) -> pd.Series:
-        for repair in repairs:
+    def _numbers(self, name: str, cells: pd.Series, reading: Reading) -> pd.Series:
+        values = reading.values
+        for repair in reading.repairs:
             self.repairs[f"Read numbers with {repair}"].append(name)
+        if reading.unit:
+            self.conventions[name]["unit"] = reading.unit
         if (infinite := np.isinf(values)).any():
             self.warnings.append(Caution(f'Column "{name}" is infinite in {rows_at(cells.index[infinite])}.'))
-        if (coded := coded_numbers(values)) is not None and not is_id_name(name):
+        if (
+            not self.options.checked_later(name)
+            and not is_id_name(name)
+            and (coded := coded_numbers(values)) is not None
+        ):
             self.warnings.append(coded_caution(name, cells[coded]))
         if len(cells) < len(self.index):
             return pd.Series(values, cells.index).reindex(self.index)
         whole = (np.abs(values) < 2**53).all() and (values == np.trunc(values)).all()
+        if "unit" not in self.conventions[name] and (spelling := number_spelling(cells)):
+            if name not in self.options.column_types and counts_past_nine(spelling, cells):
+                self.repairs["Kept labels such as 1.1 and 1.10 as text"].append(name)
+                return cells
+            self.conventions[name] |= spelling
         return pd.Series(values.astype(np.int64) if whole else values, self.index)
 
     def _dates(self, column: RawColumn, cells: pd.Series, kind: Kind | None) -> pd.Series:
@@ -223,6 +238,7 @@ class _Converter:
         if shown:
             self.proven_orders.add(order)
         self.repairs[f"Read dates{shown}"].append(name)
+        self.conventions[name] |= date_spelling(cells, day_first=order)
         return pd.Series(self._checked_dates(name, cells, dates), cells.index).reindex(self.index)
 
     def _checked_dates(self, name: str, cells: pd.Series, dates: Moments) -> Moments:
@@ -250,7 +266,7 @@ class _Converter:
         if doubt := doubt_about(column.name, cells):
             return self._unsettled(column, cells, doubt)
         levels = self._levels(column, cells)
-        if mixed := mixed_levels(column.name, levels.dropna()):
+        if not self.options.outcomes and (mixed := mixed_levels(column.name, levels.dropna())):
             self.warnings.append(mixed)
         return levels
 
@@ -264,9 +280,12 @@ class _Converter:
     def _unsettled(self, column: RawColumn, cells: pd.Series, doubt: Doubt) -> pd.Series:
         if column.name in self.options.column_types:
             raise InputError(doubt.message)
+        if self.options.checked_later(column.name) and doubt.reason in (STRAY_TEXT, WITH_UNITS) and not column.labelled:
+            return cells.reindex(self.index)
         if column.labelled:
             doubt = replace(doubt, fixes=(as_type(column.name, "number", "Use the codes"), *doubt.fixes))
-        self.warnings.append(FixableCaution(f"{doubt.message} Until then it cannot be a covariate.", *doubt.fixes))
+        use = "an outcome" if self.options.outcomes else "a covariate"
+        self.warnings.append(FixableCaution(f"{doubt.message} Until then it cannot be {use}.", *doubt.fixes))
         return cells.reindex(self.index)
 
 

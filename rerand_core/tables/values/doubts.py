@@ -14,6 +14,7 @@ from .numerals import looks_like_code, looks_numeric, read_numbers
 
 # Up to this many distinct values, "5 mg" and "10 mg" are believable as levels.
 FEW_LEVELS = 10
+STRAY_TEXT, WITH_UNITS = "stray text", "numbers with units"
 
 _MEASUREMENT = r"[<>≤≥~=]* ?[+-]?[0-9][0-9.,]* ?[^0-9]{0,12}"
 _AS_CATEGORY = 'set the column\'s type to "category" (column_types)'
@@ -39,7 +40,7 @@ def doubt_about(name: str, text: pd.Series) -> Doubt | None:
         return date_doubt(name, cells)
     if cells[cells.str.fullmatch(_MEASUREMENT)].nunique() > max(FEW_LEVELS, cells.nunique() / 2):
         return Doubt(
-            "numbers with units",
+            WITH_UNITS,
             f'Column "{name}" holds numbers mixed with text, such as {examples(cells)}. '
             f"Leave only the numbers in the file, or {_AS_CATEGORY}.",
             mixture_fixes(name, cells),
@@ -58,7 +59,7 @@ def number_doubt(name: str, cells: pd.Series, decimal: str | None = None) -> Dou
     if looks_like_code(cells):
         return Doubt(
             "looks like a code",
-            f'Column "{name}" holds codes with leading zeros, an E or more than 15 digits. To balance on it, '
+            f'Column "{name}" holds codes with leading zeros, an E or more than 15 digits. To use it, '
             'set its type to "category" or "number" (column_types).',
             (*category_fix(name, cells), as_type(name, "number", "Read as numbers")),
         )
@@ -83,12 +84,14 @@ def number_doubt(name: str, cells: pd.Series, decimal: str | None = None) -> Dou
 def choices_doubt(name: str, cells: pd.Series) -> Doubt:
     """Why cells such as "1,2" are not taken for decimals."""
     several = cells[~cells.str.isdigit()]
-    decimals = read_numbers(cells, ",").complete
+    fixes = category_fix(name, cells)
+    if read_numbers(cells, ",").complete:
+        fixes += (as_type(name, "number", "Read as decimal numbers"),)
     return Doubt(
         "several answers in a cell",
         f'Column "{name}" has {examples(several, 2)} in {rows_at(several.index)}, which look like several answers '
         f"to one question. Give each answer a column of its own in the file, or {_AS_CATEGORY}.",
-        (*category_fix(name, cells), *[as_type(name, "number", "Read as decimal numbers")] * decimals),
+        fixes,
     )
 
 
@@ -128,7 +131,7 @@ def _prevails(cells: pd.Series, fits: Mask) -> bool:
 
 def _stray(name: str, strays: pd.Series, kind: str, fixes: tuple[Fix, ...]) -> Doubt:
     return Doubt(
-        "stray text",
+        STRAY_TEXT if kind == "numbers" else "stray text among dates",
         f'Column "{name}" should hold {kind}, but has {examples(strays)} in {rows_at(strays.index)}. '
         f"Correct the file, list such cells as missing codes (missing_codes), or {_AS_CATEGORY}.",
         fixes,

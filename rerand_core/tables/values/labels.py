@@ -1,18 +1,28 @@
 """IDs, strata and clusters: columns whose cells are names, not quantities."""
 
 import re
+import unicodedata
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError, listing
-from ..cells import as_text, shortened
+from ..cells import as_text, cell_text, shortened
 from ..guard import ANY_GUARDS
 from ..places import rows_at
 
 _GUARDS = re.compile(ANY_GUARDS)
-
-_NO_FRACTION = re.compile(r"^([0-9]+)\.0+$")
+_TYPOGRAPHY = str.maketrans("‘’“”–—−", "''\"\"---", "\u200b\ufeff\xad")
+_ACCENTS = re.compile("(?<=[a-z])[\u0300-\u036f]+")
+# Only between letters or digits: the signs of "A-", "-1" and "<5" mean something.
+_PUNCTUATION = re.compile(r"(?<=[^\W_])[-_./,:' ]+(?=[^\W_])")
+_IDLE_ZEROS = re.compile(r"(?<![0-9])(?<![0-9]\.)0+(?=[0-9])|(?<=[0-9])\.0+$")
+_BETWEEN_DIGITS = re.compile("(?<=[0-9])-(?=[0-9])")
+_PREFIXED_NUMBER = re.compile("[^\\W\\d]+([0-9]+)")
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
+# A spreadsheet keeps 15 digits of a number, and writes one of over 11 as 1.23457E+11.
+_SPREADSHEET_DIGITS, SHOWN_DIGITS = 15, 11
 
 
 def labels_of(column: pd.Series, *, role: str) -> list[str]:
@@ -53,6 +63,58 @@ def _called(column: pd.Series, role: str) -> str:
     return f"The {role} column" + ("" if column.name is None else f' "{column.name}"')
 
 
-def loose_id(text: str) -> str:
-    """What is left of an ID once a spreadsheet has changed its case, or read it as a number."""
-    return _NO_FRACTION.sub(r"\1", text).casefold().lstrip("0")
+def plain_spelling(text: str) -> str:
+    """A label without its case, its extra spaces, its typographic marks or a final stop."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return " ".join(text.casefold().split()).removesuffix(".")
+
+
+def loose_label(text: str) -> str:
+    """What "P-01", "p 1" and "P01" share. Numbers stay apart: "1-11" is not "11-1", nor "1.01" "1.1"."""
+    text = plain_spelling(text)
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+    return _IDLE_ZEROS.sub("", _PUNCTUATION.sub(_between, text)).replace(" ", "")
+
+
+def _between(mark: re.Match[str]) -> str:
+    if not (mark.string[mark.start() - 1].isdigit() and mark.string[mark.end()].isdigit()):
+        return ""
+    return "." if mark[0] in ".," else "-"
+
+
+def lookalikes(new: Iterable[str], known: Iterable[str]) -> dict[str, str]:
+    """Each new ID or label that may be a known one as a typist or a spreadsheet left it, with the first such one."""
+    if not (new := list(new)):
+        return {}
+    loose: dict[str, str] = {}
+    damaged: dict[str, str] = {}
+    for label in known:
+        loose.setdefault(key := loose_label(label), label)
+        for spelling in _damaged(label, key):
+            damaged.setdefault(spelling, label)
+    matches = {}
+    for label in new:
+        key = loose_label(label)
+        if match := loose.get(key) or damaged.get(key) or loose.get(_run_together(label, key)):
+            matches[label] = match
+    return matches
+
+
+def _run_together(label: str, key: str) -> str:
+    """The loose form of "101-005" once it is typed as 101005."""
+    return loose_label(_PUNCTUATION.sub("", label)) if _BETWEEN_DIGITS.search(key) else key
+
+
+def _damaged(label: str, key: str) -> Iterator[str]:
+    """The loose forms of a label that has lost something: its dashes, its prefix, or digits to a spreadsheet."""
+    yield _run_together(label, key)
+    if prefixed := _PREFIXED_NUMBER.fullmatch(key):
+        yield prefixed[1]
+    elif _DECIMAL.fullmatch(key):
+        yield cell_text(float(key))
+    elif key.isascii() and key.isdigit() and len(key) > SHOWN_DIGITS:
+        yield key[:_SPREADSHEET_DIGITS].ljust(len(key), "0")
+        yield loose_label(cell_text(float(key)))
+        yield loose_label(f"{float(key):.6G}")

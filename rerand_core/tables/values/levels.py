@@ -1,15 +1,15 @@
 """Columns of words: yes and no, and levels that are spelled in more than one way."""
 
-import unicodedata
+import re
 from collections.abc import Collection
 
 import pandas as pd
 
-from ...errors import listing
+from ...errors import listing, quoted
 from ..cells import shortened
 from .doubts import FEW_LEVELS
+from .labels import plain_spelling
 
-_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\ufeff\xad")
 _TRUTH_WORDS = (
     ({"yes", "y", "true", "t", "1"}, {"no", "n", "false", "f", "0"}),
     ({"checked"}, {"unchecked"}),
@@ -36,6 +36,19 @@ _ANSWERS = (
     ("masculino m", "femenino feminino f"),
     ("unknown unk u", "missing"),
 )
+_ANSWER_WORDS = {word for pair in _ANSWERS for answer in pair for word in answer.split()}
+# Words that are offered for one another, and never merged unasked.
+_SYNONYMS = (
+    "yes y true ja oui si sim positive pos present",
+    "no n false nein nee non nao negative neg absent",
+    "male m man men boy mannlich homme hombre masculino",
+    "female f woman women w girl weiblich femme mujer femenino feminino",
+    "unknown unk notknown dontknow",
+)
+# Alleles, as in Aa, AaBb and A/a.
+_GENOTYPE = re.compile(r"(?:([a-z])[/|]?\1 ?)+")
+_ROMAN = re.compile("(?:i{1,3}|iv|vi{0,3})[abc]?")
+_SHORTEST_WORD = 3
 
 
 def read_truth(cells: pd.Series, *, expected: bool = False) -> pd.Series | None:
@@ -63,7 +76,10 @@ def merge_spellings(name: str, cells: pd.Series, notes: list[str], known: Collec
     if len(counts) > max(FEW_LEVELS, 0.9 * len(cells)) and not known:
         return cells
     spellings = [*known, *(spelling for spelling, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])))]
-    keys = {spelling: _key(spelling) for spelling in spellings}
+    keys = {spelling: plain_spelling(spelling) for spelling in spellings}
+    if apart := _told_apart_by_case(keys, counts, known):
+        keys |= {spelling: f"as typed: {spelling}" for spelling in apart}
+        notes.append(f'In "{name}", kept {quoted(apart)} apart, although they differ only in case.')
     full = _in_full(set(keys.values()))
     chosen: dict[str, str] = {}
     for spelling in sorted(keys, key=lambda spelling: (spelling not in known, keys[spelling] in full)):
@@ -77,9 +93,27 @@ def merge_spellings(name: str, cells: pd.Series, notes: list[str], known: Collec
     return cells.mask(cells.isin(changes), cells.map(changes))
 
 
-def _key(spelling: str) -> str:
-    plain = unicodedata.normalize("NFKC", spelling).translate(_TYPOGRAPHY)
-    return " ".join(plain.casefold().split()).removesuffix(".")
+def synonyms(word: str) -> list[str]:
+    """The words that people use for the same answer as this one, which is in lower case and without accents."""
+    return next((words.split() for words in _SYNONYMS if word in words.split()), [])
+
+
+def _told_apart_by_case(keys: dict[str, str], counts: pd.Series, known: Collection[str]) -> list[str]:
+    """The spellings whose case may be meant. In a word it is a slip, and in a short code only if it is rare."""
+    groups: dict[str, list[str]] = {}
+    for spelling, key in keys.items():
+        groups.setdefault(key, []).append(spelling)
+    apart = []
+    for key, group in groups.items():
+        if len(group) == 1 or len({re.sub(r"\W", "", spelling) for spelling in group}) == 1:
+            continue
+        sizes = sorted(counts.get(spelling, 0) for spelling in group)
+        is_rare = not known and sum(sizes[:-1]) <= max(1, sizes[-1] / 10) < sizes[-1] / 3
+        is_word = key in _ANSWER_WORDS or sum(map(str.isalpha, key)) >= _SHORTEST_WORD
+        is_slip = bool(_ROMAN.fullmatch(key)) or ((is_word or is_rare) and not _GENOTYPE.fullmatch(key))
+        if not is_slip or sum(spelling in known for spelling in group) > 1:
+            apart += group
+    return apart
 
 
 def _in_full(levels: set[str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...errors import quoted
+from ...errors import listing, quoted
 from ..cells import examples, shortened
 from ..fixes import Fix, FixableCaution, as_type
 from .dates import is_month
@@ -22,6 +22,11 @@ _UNITS = re.compile(
     r"|(?:hour|day|week|month|year)|per|°[cf]?|‰|\S*/\S+|кг|см|лет|岁|歳|公斤|厘米"
 )
 _BAND = re.compile(r"[0-9.,]+ ?(?:[-–]|to) ?[0-9]")
+# A number that is a limit: "3+", "<5", "1930-", "90 or more".
+_BOUND = re.compile(
+    r"(?i)(?:[<>≤≥]=?|~|over |under ) ?(-?[0-9]+(?:[.,][0-9]+)?)"
+    r"|([0-9]+(?:[.,][0-9]+)?) ?(?:[-–+]|(?:or|and) (?:more|over|above|older|less|fewer|under|below))"
+)
 _CHOICE = "(?:[1-9]|[12][0-9])"
 _CHOICES = f"{_CHOICE}(?:(?: ?[,;|] ?| ){_CHOICE})*"
 
@@ -45,7 +50,7 @@ class Mixture:
         for cell in distinct[~numeric].tolist():
             if parts := _measurement(cell):
                 measured[cell], spelling = parts
-                units.setdefault(_unit_key(spelling), spelling)
+                units.setdefault(unit_key(spelling), spelling)
             else:
                 words.append(cell)
         return cls(measured, units, distinct[numeric].tolist(), words)
@@ -72,6 +77,8 @@ def without_unit(cells: pd.Series, *, bare_too: bool) -> tuple[pd.Series, str] |
 def mixture_fixes(name: str, cells: pd.Series) -> tuple[Fix, ...]:
     """The ways to use a column of numbers and text."""
     mixture, fixes = Mixture.of(cells), []
+    if (bare := bare_numbers(mixture.words)) and len(bare) <= _MOST_LEVELS:
+        fixes.append(Fix(reading_as(bare), {"recode": {name: bare}}))
     if (mixture.measured or mixture.bare) and len(mixture.units) < 2 and len(mixture.words) <= _MOST_STRAYS:
         options: dict[str, object] = {}
         steps = []
@@ -84,6 +91,25 @@ def mixture_fixes(name: str, cells: pd.Series) -> tuple[Fix, ...]:
         if label := ", and ".join(steps):
             fixes.append(Fix(label[0].upper() + label[1:], options))
     return (*fixes, *category_fix(name, cells))
+
+
+def bare_numbers(words: list[str]) -> dict[str, str]:
+    """Those of `words` that are limits, such as "3+" or "<5", each with its number."""
+    return {word: match[1] or match[2] for word in words if (match := _BOUND.fullmatch(word))}
+
+
+def reading_as(bare: dict[str, str]) -> str:
+    """What a button says that reads limits as their numbers."""
+    return "Read " + listing((f'"{word}" as {number}' for word, number in bare.items()), most=2)
+
+
+def holds_amounts(cells: pd.Series, mixture: Mixture) -> bool:
+    """Whether these filled cells are numbers with some words among them, and not words with some numbers."""
+    words = [word for word in mixture.words if not _BOUND.fullmatch(word)]
+    numbers = len(mixture.bare) + len(mixture.measured)
+    if not numbers or mixture.are_labelled_codes:
+        return False
+    return bool(cells.isin(words).mean() < 0.5 or numbers > max(2, len(words)))
 
 
 def category_fix(name: str, cells: pd.Series) -> tuple[Fix, ...]:
@@ -102,7 +128,7 @@ def mixed_levels(name: str, levels: pd.Series) -> FixableCaution | None:
         return None
     if not mixture.measured and any(map(_BAND.match, mixture.words)):
         return None
-    by_unit = {_unit_key(cell.removeprefix(number).strip()): cell for cell, number in mixture.measured.items()}
+    by_unit = {unit_key(cell.removeprefix(number).strip()): cell for cell, number in mixture.measured.items()}
     kinds = [*mixture.bare[:1], *list(by_unit.values())[:2], *mixture.words[:1]]
     return FixableCaution(
         f'Column "{name}" holds numbers mixed with text, such as {examples(pd.Series(kinds))}, so each value is a '
@@ -141,13 +167,13 @@ def _measurement(cell: str) -> tuple[str, str] | None:
         return None
     number, gap, unit = match.groups()
     first, *more = unit.split()
-    if _UNITS.fullmatch(_unit_key(first)) and (gap or first not in ("G", "H", "S", "Y", "M")):
+    if _UNITS.fullmatch(unit_key(first)) and (gap or first not in ("G", "H", "S", "Y", "M")):
         return number, unit
     is_word = len(unit) > 1 and not more and not re.search("[0-9]", unit.strip("23"))
     return (number, unit) if gap and is_word and not is_month(unit) and unit.lower() not in ("am", "pm") else None
 
 
-def _unit_key(unit: str) -> str:
+def unit_key(unit: str) -> str:
     """What "Year", "years" and "years." share."""
     key = unit.casefold().replace(" ", "").removesuffix(".")
     return key.removesuffix("s") if len(key) > 2 else key

@@ -22,6 +22,7 @@ class Reading:
 
     values: NDArray[np.float64]
     repairs: tuple[str, ...] = ()
+    unit: str | None = None
 
     @property
     def complete(self) -> bool:
@@ -42,7 +43,7 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
     values = np.full(len(cells), np.nan)
     values[readable] = _floats(digits.str.replace(",", "."))
 
-    repairs = []
+    repairs, unit = [], None
     if decimal == "," and digits.str.contains(",", regex=False).any():
         repairs.append("decimal commas")
     if (digits != bare[readable]).any():
@@ -58,7 +59,7 @@ def read_numbers(cells: pd.Series, decimal: str) -> Reading:
         if unit == "%" and (without := readable & ~with_unit & (values != 0)).any():
             values[without if without.sum() <= with_unit.sum() else with_unit] = np.nan
         repairs.append("percent signs (12% is 12)" if unit == "%" else f"the currency sign {unit}")
-    return Reading(values, tuple(repairs))
+    return Reading(values, tuple(repairs), unit)
 
 
 def may_be_number(cell: str) -> bool:
@@ -87,11 +88,11 @@ def is_digits(cells: pd.Series) -> bool:
 
 
 def _signed(cells: pd.Series) -> pd.Series:
-    """Plain digits, and a plain minus in front. A grade such as "3-" is not minus three."""
+    """Plain digits, and a plain minus in front. Only an amount of money has it behind: not "3-", nor "1930-"."""
     if not cells.str.contains("[−–(０-９]|-$").any():
         return cells
     cells = cells.str.translate(_PLAIN_CHARACTERS)
-    return cells.str.replace(r"^\(([^+-]+)\)$|^([0-9][0-9.,]{2,})-$", r"-\1\2", regex=True)
+    return cells.str.replace(r"^\(([^+-]+)\)$|^([0-9][0-9.,]*[.,][0-9]{2,3})-$", r"-\1\2", regex=True)
 
 
 def _pattern(decimal: str) -> str:

@@ -1,0 +1,92 @@
+"""Which rows of a later file are people whom the trial knows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import listing
+from ..values.labels import SHOWN_DIGITS, id_key, lookalikes, loose_label
+from .questions import Answer, Question, Review
+
+
+@dataclass(frozen=True, eq=False)
+class Matched:
+    """For each given ID its row among the known ones, or -1; the open questions; and notes of those answered."""
+
+    places: Ints
+    questions: tuple[Question, ...]
+    answered: tuple[str, ...]
+
+
+def match_ids(
+    given: Sequence[str],
+    known: Sequence[str],
+    *,
+    former_ids: Mapping[str, int] | None = None,
+    answers: Iterable[Answer] = (),
+) -> Matched:
+    """Match IDs, and ask about those that look like known ones. No two get the same row."""
+    review = Review(answers)
+    places, _ = places_of(given, known, former_ids or {}, review)
+    return Matched(places, tuple(review.open), tuple(review.answered))
+
+
+def places_of(
+    given: Sequence[str], known: Sequence[str], former_ids: Mapping[str, int], review: Review
+) -> tuple[Ints, bool]:
+    """Each given ID's row, or -1; and whether it is safe to take those without a row for new people."""
+    keys, rows = [id_key(text) for text in given], {id_key(text): row for row, text in enumerate(known)}
+    former = {id_key(text): row for text, row in former_ids.items() if id_key(text) not in rows}
+    places = np.array([rows.get(key, -1) for key in keys], dtype=np.int64)
+    unknown = {key: at for at, key in enumerate(keys) if key not in rows}
+    listed, safe = set(places.tolist()), True
+
+    for key in [key for key in unknown if key in former]:
+        at, row = unknown.pop(key), former[key]
+        text = f'"{key}" was the ID of "{known[row]}" until it was corrected.'
+        if row in listed:
+            text += " Both are listed: if they are one person, remove a row."
+            safe &= bool(review.ask(text, "id", None, {"Another person": True}))
+        elif review.ask(text, "id", None, {"The same person": True, "Another person": False}) is not False:
+            places[at] = row
+            listed.add(row)
+
+    rows |= former
+    respelt, beside = {}, {}
+    # Someone who is not listed is the likelier match, and so comes first.
+    for key, match in lookalikes(unknown, sorted(rows, key=lambda known: rows[known] in listed)).items():
+        if rows[match] in listed:
+            beside[key] = match
+        else:
+            respelt[key] = match
+            listed.add(rows[match])
+    if beside:
+        text = f"Some IDs look like others that are listed too: {_pairs(beside)}. If they are the same, remove a row."
+        review.ask(text, "id", None, {"Other people": True})
+    if respelt:
+        one = len(respelt) == 1
+        same = review.ask(
+            f"{'A new ID looks like a known one' if one else 'Some new IDs look like known ones'}: {_pairs(respelt)}. "
+            f"They differ only in {_difference(respelt)}.",
+            "id",
+            None,
+            {"The same person": True, "Another person": False}
+            if one
+            else {"The same people": True, "Other people": False},
+        )
+        safe &= same is not None
+        if same:
+            places[[unknown[key] for key in respelt]] = [rows[match] for match in respelt.values()]
+    return places, safe
+
+
+def _difference(matches: Mapping[str, str]) -> str:
+    if all(known.isdigit() and len(loose_label(known)) > SHOWN_DIGITS for known in matches.values()):
+        return "their last digits, which long numbers lose unless they are kept as text"
+    return "leading zeros or case, a prefix, punctuation or a decimal point"
+
+
+def _pairs(matches: Mapping[str, str]) -> str:
+    return listing((f'"{key}" for "{match}"' for key, match in matches.items()), most=10)
