@@ -1,7 +1,6 @@
 """From a file's bytes to a typed table, by way of its format, its layout and its values."""
 
 from .cells import Mask, as_text, cell_text, counted, distinct_names, filled_cells, shortened
-from .conventions import Conventions, as_typed, conventions_of, with_conventions
 from .fixes import Fix, fixes_of, merged_options
 from .formats.workbooks import sheet_names
 from .guard import guarded
@@ -14,6 +13,7 @@ from .layout.columns import NoRows
 from .naming import is_id_name, words_of
 from .places import pointing_at, rows_at
 from .reader import Table, read_later, read_outcomes, read_table
+from .values.conventions import Conventions, as_typed, conventions_of, with_conventions
 from .values.doubts import doubt_about, is_free_text
 from .values.kinds import column_kind, is_quantity, unboxed
 from .values.labels import id_key, labels_of, lookalikes, loose_label, unit_ids

@@ -9,12 +9,12 @@ import pandas as pd
 
 from ...errors import Caution, InputError, listing, quoted
 from ..cells import MISSING_MARKS, Kind, as_text, examples
-from ..conventions import Conventions, with_conventions
 from ..fixes import FixableCaution, as_type
 from ..grid import RawColumn
 from ..naming import is_id_name
 from ..options import Options
 from ..places import rows_at
+from .conventions import Conventions, with_conventions
 from .date_checks import converted_dates, half_converted, no_later_than, with_day_for_month, wrong_century
 from .dates import Moments, has_open_order, has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import STRAY_TEXT, WITH_UNITS, Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt

@@ -14,10 +14,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from .cells import as_text
-from .values.kinds import is_quantity
-from .values.typed_text import spelled
+from ...errors import InputError
+from ..cells import as_text
+from .kinds import is_quantity
+from .typed_text import spelled
 
 _KEY = "rerand"
 _SHAPES = {"unit": str, "spellings": dict, "levels": list, "pattern": str, "typed": dict}
