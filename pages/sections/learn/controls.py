@@ -5,9 +5,9 @@ from typing import Any
 import streamlit as st
 
 from rerand_core import LangevinGradient
-from rerand_core.studies import lessons as lesson_studies
+from rerand_core.studies.lessons import LGR_PRESETS, MOST_COVARIATES
 
-_SLIDER_ENDINGS = dict(zip(lesson_studies.LGR_PRESETS, ("", "_hot", "_small", "_stall"), strict=True))
+_SLIDER_ENDINGS = dict(zip(LGR_PRESETS, ("", "_hot", "_small", "_stall"), strict=True))
 
 
 def linked(key: str, help: str) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def _explained(key: str, default: float) -> float:
 
 def chance() -> tuple[int]:
     help = "How many things were measured at baseline."
-    return (st.slider("Covariates (d)", 1, lesson_studies.MOST_COVARIATES, 15, **linked("covariates", help)),)
+    return (st.slider("Covariates (d)", 1, MOST_COVARIATES, 15, **linked("covariates", help)),)
 
 
 def region() -> tuple[float, float]:
@@ -51,8 +51,8 @@ def search() -> tuple[float, int]:
 
 def langevin() -> tuple[LangevinGradient, float]:
     about = "Too hot: δ = 30. Too small a step: η = 0.001. Stall: the defaults, at acceptance 1e-10 instead of 0.001."
-    preset = st.selectbox("Start from", lesson_studies.LGR_PRESETS, width=150, **linked("preset", about))
-    method, acceptance = lesson_studies.LGR_PRESETS[preset]
+    preset = st.selectbox("Start from", LGR_PRESETS, width=150, **linked("preset", about))
+    method, acceptance = LGR_PRESETS[preset]
     # Each preset has sliders of its own, so that choosing it, or a link that names only it, sets them.
     tuning: dict[str, Any] = {
         name: st.select_slider(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from rerand_core.studies import lessons as lesson_studies
+from rerand_core.studies.lessons import LGR_STEPS, SEARCH_STEPS, SMALL_TRIAL, TIMED_UNITS
 
 from . import controls, scenes
 from .playback import Counter
@@ -25,7 +25,7 @@ LESSONS = (
     Lesson(
         "Chance imbalance",
         "Does randomization make the arms alike?",
-        f"A trial shuffles its people, here {lesson_studies.SMALL_TRIAL}, into two **arms**: control and treated. "
+        f"A trial shuffles its people, here {SMALL_TRIAL}, into two **arms**: control and treated. "
         "A **covariate** is anything measured beforehand, such as age, and its **standardized difference** is the gap "
         "between the arms' means, in standard deviations.",
         controls.chance,
@@ -79,10 +79,10 @@ LESSONS = (
         "is far quicker, though it can stall. Few steps need not mean little time: a swap costs very little.",
         r"Rejection needs $1/p_a$ tries on average, whatever $d$ is; but to remove a fixed share of the variance, "
         r"$p_a$ must shrink exponentially with $d$. Its line is $1/p_a$ times the measured time of a try. "
-        f"The others are measured on this computer with {lesson_studies.TIMED_UNITS} people, "
+        f"The others are measured on this computer with {TIMED_UNITS} people, "
         "and end where a search gave up. "
         "The left picture has 100 people and two covariates, and starts from a badly balanced shuffle.",
-        Counter("move", "Step", "Press + to take the next step.", 0, lesson_studies.SEARCH_STEPS, opens_at_end=True),
+        Counter("move", "Step", "Press + to take the next step.", 0, SEARCH_STEPS, opens_at_end=True),
     ),
     Lesson(
         "Inside LGR",
@@ -98,7 +98,7 @@ LESSONS = (
         r"Soft assignment: $s_i=1/(1+e^{-\theta_i/\delta})$. Step: "
         r"$\theta\leftarrow\theta-\eta\,\nabla_\theta M(s)+\sqrt{2\eta\delta}\,\xi$, "
         r"with $\xi$ standard normal. Projection: treat the $n_1$ highest scores, and stop if $M\le a$.",
-        Counter("step", "Step", "Press + to take the next step.", 1, lesson_studies.LGR_STEPS),
+        Counter("step", "Step", "Press + to take the next step.", 1, LGR_STEPS),
     ),
     Lesson(
         "Analyse as designed",

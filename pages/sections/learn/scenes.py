@@ -7,10 +7,29 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rerand_core import Inference, LangevinGradient
-from rerand_core.figures import lessons as lesson_figures
+from rerand_core.figures.lessons import (
+    analyses_figure,
+    chance_figure,
+    langevin_figure,
+    precision_figure,
+    region_figure,
+    search_figure,
+)
 from rerand_core.reports import count_of, duration, number, p_statement, rough
 from rerand_core.reports.results import interval_text
-from rerand_core.studies import lessons as lesson_studies
+from rerand_core.studies.lessons import (
+    LARGE_TRIAL,
+    SHUFFLES_SHOWN,
+    SearchTimes,
+    acceptance_region,
+    analyse_both_ways,
+    chance_imbalance,
+    in_the_tails,
+    inside_langevin,
+    precision_gained,
+    search_paths,
+    search_times,
+)
 
 
 class Frame(NamedTuple):
@@ -29,10 +48,10 @@ def _still(figure: go.Figure, reading: str) -> Film:
 
 def chance(covariates: int) -> Film:
     def frame(shuffle: int) -> Frame:
-        result = lesson_studies.chance_imbalance(covariates, shuffle)
+        result = chance_imbalance(covariates, shuffle)
         upset, shown = np.count_nonzero(result.differing), len(result.differing)
         return Frame(
-            lesson_figures.chance_figure(result),
+            chance_figure(result),
             f"In shuffle {shuffle:,}, the arms differ “significantly” on **{result.differing[-1]} of "
             f"{count_of(covariates, 'covariate')}**.  \nAt least one differs in **{upset} of "
             f"{'the last ' if shown < shuffle else ''}{count_of(shown, 'shuffle')}**; "
@@ -40,29 +59,29 @@ def chance(covariates: int) -> Film:
         )
 
     frame(1)  # may have to compile
-    return Film(frame, lesson_studies.SHUFFLES_SHOWN)
+    return Film(frame, SHUFFLES_SHOWN)
 
 
 def region(acceptance: float, correlation: float) -> Film:
-    result = lesson_studies.acceptance_region(acceptance, correlation)
+    result = acceptance_region(acceptance, correlation)
     return _still(
-        lesson_figures.region_figure(result),
+        region_figure(result),
         f"The threshold is a = **{result.threshold:.3g}**, and **{result.accepted:.1%}** of these "
         f"{len(result.distances):,} assignments fall inside the ellipse.",
     )
 
 
 def precision(r_squared: float, covariates: int) -> Film:
-    result = lesson_studies.precision_gained(r_squared, covariates)
+    result = precision_gained(r_squared, covariates)
     share = f"**{max(0.0, result.measured):.0%}** (± {100 * result.margin:.1f} points)" if r_squared else "**none**"
     return _still(
-        lesson_figures.precision_figure(result),
-        f"Over {len(result.balanced):,} trials of {lesson_studies.LARGE_TRIAL} people, LGR removes {share} of the "
+        precision_figure(result),
+        f"Over {len(result.balanced):,} trials of {LARGE_TRIAL} people, LGR removes {share} of the "
         f"estimate's variance. Theory for uniform draws gives {result.theory:.0%}.",
     )
 
 
-def _time_reading(times: lesson_studies.SearchTimes) -> str:
+def _time_reading(times: SearchTimes) -> str:
     finished = {method: seconds[-1, 0] for method, seconds in times.searches.items() if np.isfinite(seconds[-1, 0])}
     others = ", ".join(f"{m.short_label} {duration(finished[m])}" for m in sorted(finished, key=finished.__getitem__))
     return (
@@ -72,7 +91,7 @@ def _time_reading(times: lesson_studies.SearchTimes) -> str:
 
 
 def search(reduction: float, seed: int) -> Film:
-    paths, times = lesson_studies.search_paths(reduction, seed), lesson_studies.search_times(reduction)
+    paths, times = search_paths(reduction, seed), search_times(reduction)
 
     def frame(step: int) -> Frame:
         step = min(step, paths.last_step)
@@ -80,15 +99,13 @@ def search(reduction: float, seed: int) -> Film:
             f"{method.short_label} " + (f"arrived at step **{end}**" if end and end <= step else "is still outside")
             for method, end in paths.arrivals.items()
         )
-        return Frame(
-            lesson_figures.search_figure(paths, times, step), f"Step {step}: {states}.  \n{_time_reading(times)}"
-        )
+        return Frame(search_figure(paths, times, step), f"Step {step}: {states}.  \n{_time_reading(times)}")
 
     return Film(frame, paths.last_step)
 
 
 def langevin(method: LangevinGradient, acceptance: float) -> Film:
-    chain = lesson_studies.inside_langevin(method, acceptance)
+    chain = inside_langevin(method, acceptance)
     last = chain.steps[-1]
     ending = "is accepted at step" if last.accepted else "has not got there by step"
 
@@ -107,22 +124,22 @@ def langevin(method: LangevinGradient, acceptance: float) -> Film:
                 f", and it must fall to {chain.threshold:.3g}.  \nThe gradient moves a score by up to {pull}. "
                 f"This chain {ending} {last.iteration}."
             )
-        return Frame(lesson_figures.langevin_figure(chain, place), reading)
+        return Frame(langevin_figure(chain, place), reading)
 
     return Film(frame, len(chain.steps))
 
 
 def _test_reading(name: str, result: Inference) -> str:
     return (
-        f"{name}: {lesson_studies.in_the_tails(result).sum():,} of {count_of(result.draws, 'draw')} in the tails, so "
+        f"{name}: {in_the_tails(result).sum():,} of {count_of(result.draws, 'draw')} in the tails, so "
         f"**{p_statement(result.p_value)}**; interval {interval_text(result, 2)}."
     )
 
 
 def analysis(draws: int, r_squared: float) -> Film:
-    result = lesson_studies.analyse_both_ways(draws, r_squared)
+    result = analyse_both_ways(draws, r_squared)
     return _still(
-        lesson_figures.analyses_figure(result),
+        analyses_figure(result),
         f"The true effect is {result.effect}. {_test_reading('As designed', result.as_designed)}  \n"
         f"{_test_reading('Ignoring the design', result.ignoring_design)}",
     )
