@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from rerand_core import LangevinGradient
-from rerand_core.studies.lessons import LGR_PRESETS, MOST_COVARIATES
+from rerand_core.studies.lessons import LGR_PRESETS, MOST_COVARIATES, RACE_COVARIATES
 
 _SLIDER_ENDINGS = dict(zip(LGR_PRESETS, ("", "_hot", "_small", "_stall"), strict=True))
 
@@ -41,10 +41,11 @@ def precision() -> tuple[float, int]:
     )
 
 
-def search() -> tuple[float, int]:
+def search() -> tuple[float, int, int]:
     help = "The share of each covariate difference's variance to remove. Further right is stricter."
     return (
         st.slider("Variance to remove", 0.5, 0.99, 0.8, 0.01, format="percent", **linked("reduction", help)),
+        st.select_slider("Covariates (d)", RACE_COVARIATES, 35, **linked("racing", "In the race on the left.")),
         st.number_input("Start", 1, 10**6, 1, width=130, **linked("path", "Press + for another starting shuffle.")),
     )
 
@@ -68,7 +69,10 @@ def langevin() -> tuple[LangevinGradient, float]:
     return LangevinGradient(**tuning), acceptance
 
 
-def analysis() -> tuple[int, float]:
-    stops = (1, 2, 3, 5, 10, 19, 50, 100, 200, 500, 1_000, 2_000)
-    help = "Each is one more replay of the design."
-    return st.select_slider("Reference draws (B)", stops, 500, **linked("draws", help)), _explained("fit", 0.8)
+def analysis() -> tuple[float]:
+    return (_explained("fit", 0.8),)
+
+
+def costs() -> tuple[int]:
+    help = "Few enough that every assignment can be listed."
+    return (st.select_slider("People (n)", (16, 18, 20), 16, **linked("size", help)),)

@@ -1,7 +1,8 @@
 """Step through a lesson's frames, or play them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from pages.ui.session.state import Setting
 from .controls import linked
 
 _FRAME_SECONDS = 0.45
-_SINGLY_UNTIL = 12  # then in ever longer strides, so that a long film ends in seconds too
+_FRAMES = 28  # strides grow with the position, so that any film starts singly and has about this many frames
 _PLAYING: Setting[tuple[str, int] | None] = Setting("lesson-playing", None)  # a counter's key, and its position
 
 
@@ -22,7 +23,7 @@ class Counter(NamedTuple):
     help: str
     first: int
     most: int
-    opens_at_end: bool = False
+    opens_at: int | None = None  # by default, at the first
 
 
 def _playing(counter: Counter) -> int | None:
@@ -30,9 +31,17 @@ def _playing(counter: Counter) -> int | None:
     return position if key == counter.key else None
 
 
+def is_playing(counter: Counter) -> bool:
+    return _playing(counter) is not None
+
+
+def start(counter: Counter, position: int) -> None:
+    _PLAYING.set((counter.key, position))
+
+
 def stop_others(counter: Counter | None) -> None:
     """Leaving a lesson ends its film."""
-    if counter is None or _playing(counter) is None:
+    if counter is None or not is_playing(counter):
         _PLAYING.set(None)
 
 
@@ -47,33 +56,40 @@ def counter_input(counter: Counter) -> int:
     if (position := _playing(counter)) is not None:
         st.number_input(counter.label, value=None, placeholder="playing", width=130, disabled=True, help=counter.help)
         return position
-    options: dict[str, Any] = linked(counter.key, counter.help) | {"value": None if counter.opens_at_end else "min"}
-    chosen = st.number_input(counter.label, counter.first, counter.most, placeholder="last", width=130, **options)
-    return counter.most if chosen is None else chosen
+    opens_at = counter.opens_at or counter.first
+    return st.number_input(
+        counter.label, counter.first, counter.most, opens_at, width=130, **linked(counter.key, counter.help)
+    )
 
 
 def play_button(counter: Counter, position: int, last: int) -> None:
-    if _playing(counter) is not None:
-        st.button("Pause", icon=":material/pause:", on_click=_pause, args=[counter], width=95, help="Hold this frame.")
+    """Play and Pause are one button under one key, so that it keeps the keyboard's focus."""
+    if is_playing(counter):
+        label, icon, press = "Pause", ":material/pause:", partial(_pause, counter)
     else:
-        start = (counter.key, position if position < last else counter.first)
-        help = "Go on from here, or from the beginning if this is the end."
-        st.button("Play", icon=":material/play_arrow:", on_click=_PLAYING.set, args=[start], width=95, help=help)
+        label, icon = "Play", ":material/play_arrow:"
+        press = partial(start, counter, position if position < last else counter.first)
+    help = "Play goes on from here, or from the beginning if this is the end. Pause holds the frame."
+    st.button(label, key="lesson-play", icon=icon, on_click=press, width=95, help=help)
 
 
-def screen(counter: Counter | None, position: int, last: int, show: Callable[[int], None]) -> None:
+def next_position(position: int, last: int) -> int:
+    return min(last, max(position + 1, round(position * last ** (1 / _FRAMES))))
+
+
+def screen(counter: Counter, position: int, last: int, show: Callable[[int], None]) -> None:
     """Call `show` for this frame and, while the film plays, for those that follow."""
-    playing, fresh = counter is not None and _playing(counter) is not None, True
+    playing, fresh = is_playing(counter), True
 
     @st.fragment(run_every=_FRAME_SECONDS if playing else None)
     def frames() -> None:
         nonlocal position, fresh
-        if counter and playing and not fresh:
-            if _playing(counter) is None or position >= last:
+        if playing and not fresh:
+            if not is_playing(counter) or position >= last:
                 _pause(counter)
                 st.rerun()
-            position = min(last, position + max(1, position // _SINGLY_UNTIL))
-            _PLAYING.set((counter.key, position))
+            position = next_position(position, last)
+            start(counter, position)
         fresh = False
         show(position)
 

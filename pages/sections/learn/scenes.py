@@ -1,5 +1,6 @@
 """What each lesson shows. A frame's figure and its sentence are made from one result."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,26 +11,33 @@ from rerand_core import Inference, LangevinGradient
 from rerand_core.figures.lessons import (
     analyses_figure,
     chance_figure,
+    costs_figure,
     langevin_figure,
     precision_figure,
     region_figure,
     search_figure,
 )
-from rerand_core.reports import count_of, duration, number, p_statement, rough
+from rerand_core.reports import count_of, duration, number, p_statement, p_text, rough
 from rerand_core.reports.results import interval_text
 from rerand_core.studies.lessons import (
     LARGE_TRIAL,
+    RACE_WORK,
     SHUFFLES_SHOWN,
+    Race,
     SearchTimes,
     acceptance_region,
     analyse_both_ways,
+    balance_costs,
     chance_imbalance,
     in_the_tails,
     inside_langevin,
     precision_gained,
-    search_paths,
+    search_race,
     search_times,
 )
+
+USUAL_DRAWS = 500  # of the test in the lesson on analysis
+USUAL_HALVINGS = 10  # one assignment in a thousand is left
 
 
 class Frame(NamedTuple):
@@ -39,11 +47,7 @@ class Frame(NamedTuple):
 
 class Film(NamedTuple):
     frame: Callable[[int], Frame]  # quick: the slow work is done before
-    last: int = 0  # where Play stops
-
-
-def _still(figure: go.Figure, reading: str) -> Film:
-    return Film(lambda _: Frame(figure, reading))
+    last: int  # where Play stops
 
 
 def chance(covariates: int) -> Film:
@@ -63,45 +67,63 @@ def chance(covariates: int) -> Film:
 
 
 def region(acceptance: float, correlation: float) -> Film:
-    result = acceptance_region(acceptance, correlation)
-    return _still(
-        region_figure(result),
-        f"The threshold is a = **{result.threshold:.3g}**, and **{result.accepted:.1%}** of these "
-        f"{len(result.distances):,} assignments fall inside the ellipse.",
-    )
+    whole = acceptance_region(acceptance, correlation)
+
+    def frame(draws: int) -> Frame:
+        result = whole.first(draws)
+        latest = result.distances[-1]
+        return Frame(
+            region_figure(result),
+            f"The threshold is a = **{result.threshold:.3g}**. Draw {draws:,} has M = {number(latest, 3)}, so it is "
+            f"**{'accepted' if latest <= result.threshold else 'redrawn'}**.  \n"
+            f"So far **{result.accepted:.1%}** of the assignments fall inside the ellipse.",
+        )
+
+    return Film(frame, len(whole.distances))
 
 
 def precision(r_squared: float, covariates: int) -> Film:
-    result = precision_gained(r_squared, covariates)
-    share = f"**{max(0.0, result.measured):.0%}** (± {100 * result.margin:.1f} points)" if r_squared else "**none**"
-    return _still(
-        precision_figure(result),
-        f"Over {len(result.balanced):,} trials of {LARGE_TRIAL} people, LGR removes {share} of the "
-        f"estimate's variance. Theory for uniform draws gives {result.theory:.0%}.",
-    )
+    whole = precision_gained(r_squared, covariates)
 
-
-def _time_reading(times: SearchTimes) -> str:
-    finished = {method: seconds[-1, 0] for method, seconds in times.searches.items() if np.isfinite(seconds[-1, 0])}
-    others = ", ".join(f"{m.short_label} {duration(finished[m])}" for m in sorted(finished, key=finished.__getitem__))
-    return (
-        f"With {times.dimensions[-1]} covariates, rejection would take **{duration(times.rejection[-1])}** "
-        f"({rough(times.tries[-1])} tries){f'; {others}' if others else ', and every search gave up'}."
-    )
-
-
-def search(reduction: float, seed: int) -> Film:
-    paths, times = search_paths(reduction, seed), search_times(reduction)
-
-    def frame(step: int) -> Frame:
-        step = min(step, paths.last_step)
-        states = ", ".join(
-            f"{method.short_label} " + (f"arrived at step **{end}**" if end and end <= step else "is still outside")
-            for method, end in paths.arrivals.items()
+    def frame(trials: int) -> Frame:
+        result = whole.first(trials)
+        if not result.measurable:
+            finding = "it is too early to compare the spreads"
+        elif r_squared:
+            share = f"**{max(0.0, result.measured):.0%}** (± {100 * result.margin:.1f} points)"
+            finding = f"LGR removes {share} of the estimate's variance"
+        else:
+            finding = "LGR removes **none** of the estimate's variance"
+        return Frame(
+            precision_figure(result),
+            f"Over {count_of(trials, 'trial')} of {LARGE_TRIAL} people, {finding}.  \n"
+            f"Theory for uniform draws gives {result.theory:.0%}.",
         )
-        return Frame(search_figure(paths, times, step), f"Step {step}: {states}.  \n{_time_reading(times)}")
 
-    return Film(frame, paths.last_step)
+    return Film(frame, len(whole.balanced))
+
+
+def _race_reading(race: Race, times: SearchTimes, work: int) -> str:
+    _, *searches = race.runners
+    steps = ", ".join(f"{runner.method.short_label} {rough((work - 1) // runner.step_work)}" for runner in searches)
+    arrived = sorted((runner for runner in race.runners if runner.arrived_by(work)), key=lambda runner: runner.work[-1])
+    order = ", ".join(f"**{runner.method.short_label}** ({math.ceil(runner.work[-1]):,})" for runner in arrived)
+    place = times.dimensions.index(race.covariates)
+    return (
+        f"Each may do the work of **{count_of(work, 'shuffle')}**. In steps: {steps}.  \n"
+        f"Arrived, with the work done: {order or 'nobody'}.  \n"
+        f"Rejection needs {rough(times.tries[place])} shuffles on average, or {duration(times.rejection[place])}."
+    )
+
+
+def search(reduction: float, covariates: int, seed: int) -> Film:
+    race, times = search_race(reduction, covariates, seed), search_times(reduction)
+
+    def frame(work: int) -> Frame:
+        work = max(1, work)  # in released links, 0 is the start
+        return Frame(search_figure(race, times, work), _race_reading(race, times, work))
+
+    return Film(frame, RACE_WORK)
 
 
 def langevin(method: LangevinGradient, acceptance: float) -> Film:
@@ -136,10 +158,29 @@ def _test_reading(name: str, result: Inference) -> str:
     )
 
 
-def analysis(draws: int, r_squared: float) -> Film:
-    result = analyse_both_ways(draws, r_squared)
-    return _still(
-        analyses_figure(result),
-        f"The true effect is {result.effect}. {_test_reading('As designed', result.as_designed)}  \n"
-        f"{_test_reading('Ignoring the design', result.ignoring_design)}",
-    )
+def analysis(r_squared: float) -> Film:
+    def frame(draws: int) -> Frame:
+        result = analyse_both_ways(draws, r_squared)
+        return Frame(
+            analyses_figure(result),
+            f"The true effect is {result.effect}. {_test_reading('As designed', result.as_designed)}  \n"
+            f"{_test_reading('Ignoring the design', result.ignoring_design)}",
+        )
+
+    frame(1)  # may have to compile
+    return Film(frame, USUAL_DRAWS)
+
+
+def costs(people: int) -> Film:
+    result = balance_costs(people)
+
+    def frame(halvings: int) -> Frame:
+        return Frame(
+            costs_figure(result, halvings),
+            f"At the threshold {number(result.thresholds[halvings], 2)}, **{result.remaining[halvings]:,} of "
+            f"{result.remaining[0]:,}** assignments remain, and **{result.removed[halvings]:.1%}** of the differences' "
+            f"variance is gone.  \nSomeone who sees the arms one by one guesses **{result.guessed[halvings]:.0%}** of "
+            f"them, and no p-value can be under **{p_text(result.smallest_p[halvings])}**.",
+        )
+
+    return Film(frame, USUAL_HALVINGS)

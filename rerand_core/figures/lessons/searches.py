@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...samplers import LangevinGradient, RejectionSampling
-from ...studies.lessons import LangevinChain, Paths, SearchTimes
+from ...studies.lessons import RACE_WORK, LangevinChain, Race, SearchTimes
 from ..canvas import canvas, curve, dots, log_axis, panel, rule, whiskers
-from ..palette import ACCENT, NEUTRAL, arm_colour, faded, method_colour
-from .balance import GAP_TITLES, LESSON_HEIGHT
+from ..palette import ACCENT, NEUTRAL, faded, method_colour
+from .balance import ARM_COLOURS, LESSON_HEIGHT
 
 _LANDMARKS = {
     "1 µs": 1e-6,
@@ -27,29 +27,22 @@ def _around_zero(*values: np.ndarray) -> dict[str, list[float]]:
     return {"range": [-reach, reach]}
 
 
-def _paths(figure: go.Figure, paths: Paths, step: int) -> None:
-    curve(
-        figure,
-        paths.ellipse[:, 0],
-        paths.ellipse[:, 1],
-        "Threshold",
-        NEUTRAL,
-        fill="toself",
-        fillcolor=faded(NEUTRAL, 0.2),
-    )
-    for method, whole in paths.differences.items():
-        (x, y), name, colour = whole[: step + 1].T, method.short_label, method_colour(method)
+def _race(figure: go.Figure, race: Race, work: int) -> None:
+    for runner in race.runners:
+        name, colour, done = runner.method.short_label, method_colour(runner.method), runner.work <= work
         shared: dict[str, Any] = {"showlegend": False, "legendgroup": name}
-        # Rejection forgets each try, so no line joins them.
-        mode = "markers" if method.uniform else "lines+markers"
-        curve(figure, x, y, name, colour, width=1.6, mode=mode, marker={"size": 6}, **shared)
-        symbol = "star" if paths.arrivals[method] == len(x) - 1 else "circle"
-        dots(
-            figure, x[-1:], y[-1:], f"{name} now", colour, size=15 if symbol == "star" else 11, symbol=symbol, **shared
-        )
-    dots(figure, x[:1], y[:1], "Start", NEUTRAL, size=17, symbol="square-open")
-    reach = _around_zero(*paths.differences.values())
-    figure.update_layout(xaxis=reach, yaxis=reach)
+        x, y = runner.work[done], runner.lowest[done]
+        if runner.arrived_by(work):
+            marker: dict[str, Any] = {"symbol": "star", "size": 16}
+        else:
+            x, y, marker = np.append(x, work), np.append(y, y[-1]), {"size": 10}
+        curve(figure, x, y, name, colour, shape="hv", **shared)
+        dots(figure, x[-1:], y[-1:], f"{name} now", colour, **marker, **shared)
+    rule(figure, y=race.threshold, label="Threshold")
+    distances = [distance for runner in race.runners for distance in runner.lowest[[0, -1]]]
+    figure.update_layout(
+        xaxis=log_axis([1, RACE_WORK]) | {"tickformat": ","}, yaxis=log_axis([*distances, race.threshold])
+    )
 
 
 def _times(figure: go.Figure, times: SearchTimes) -> None:
@@ -74,12 +67,17 @@ def _times(figure: go.Figure, times: SearchTimes) -> None:
     figure.update_layout(yaxis2={"type": "log", "range": span, **ticks})
 
 
-def search_figure(paths: Paths, times: SearchTimes, step: int) -> go.Figure:
+def search_figure(race: Race, times: SearchTimes, work: int) -> go.Figure:
     figure = canvas(
-        GAP_TITLES, ("Covariates (d)", "Time for one draw (log scale)"), height=LESSON_HEIGHT, horizontal_spacing=0.17
+        ("Work, in shuffles (log scale)", "Lowest M so far"),
+        ("Covariates (d)", "Time for one draw (log scale)"),
+        height=LESSON_HEIGHT,
+        column_widths=[0.58, 0.42],
+        horizontal_spacing=0.15,
     )
-    _paths(figure, paths, step)
+    _race(figure, race, work)
     _times(figure, times)
+    rule(figure, x=race.covariates, place=2, dash="dot")
     return figure
 
 
@@ -92,15 +90,8 @@ def langevin_figure(chain: LangevinChain, place: int) -> go.Figure:
         horizontal_spacing=0.1,
     )
     here, colour = chain.steps[place], method_colour(LangevinGradient.key)
-    for arm, name in enumerate(("Control", "Treated")):
-        dots(
-            figure,
-            here.scores[here.assignment == arm],
-            here.soft[here.assignment == arm],
-            name,
-            arm_colour(arm),
-            size=6,
-        )
+    for arm, (name, shade) in enumerate(ARM_COLOURS.items()):
+        dots(figure, here.scores[here.assignment == arm], here.soft[here.assignment == arm], name, shade, size=6)
     if here.noise is not None:
         dots(figure, here.scores, here.noise, "Noise", faded(NEUTRAL, 0.55), size=5, **panel(2))
     dots(figure, here.scores, here.drift, "Gradient", ACCENT, size=5, **panel(2))

@@ -16,7 +16,10 @@ from ..margins import margin_of_mean
 from ..simulation import paper_setting
 
 _COMPLETE = CompleteRandomization()
+_EFFECT = 0.3
 SMALL_TRIAL, LARGE_TRIAL, MOST_COVARIATES, SHUFFLES_SHOWN = 60, 300, 40, 200
+REGION_DRAWS, PRECISION_TRIALS = 2_000, 4_000
+_FEWEST_MEASURED = 30  # a variance from fewer trials is mostly noise
 
 
 def mean_differences(assignments: np.ndarray, x: Floats) -> Floats:
@@ -71,20 +74,24 @@ class Region(NamedTuple):
     def accepted(self) -> float:
         return float(np.mean(self.distances <= self.threshold))
 
+    def first(self, draws: int) -> "Region":
+        return self._replace(differences=self.differences[:draws], distances=self.distances[:draws])
 
-def ellipse_of(design: Design) -> Floats:
+
+def _ellipse(design: Design) -> Floats:
     """The mean differences of two covariates at which M is the threshold."""
     covariance = np.cov(design.model.covariates.matrix.T) * 4 / design.n_units
     angles = np.linspace(0, 2 * np.pi, 121)
     return np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(design.threshold * covariance).T
 
 
+@lru_cache(maxsize=32)
 def acceptance_region(acceptance: float, correlation: float) -> Region:
     frame = paper_setting(100, 2, abs(correlation)).frame * [1, math.copysign(1, correlation)]
     design = Design(frame, method=_COMPLETE, acceptance=acceptance)
-    pool = design.sample(2_000, seed=0)
+    pool = design.sample(REGION_DRAWS, seed=0)
     return Region(
-        mean_differences(pool.assignments, frame.to_numpy()), pool.distances, design.threshold, ellipse_of(design)
+        mean_differences(pool.assignments, frame.to_numpy()), pool.distances, design.threshold, _ellipse(design)
     )
 
 
@@ -97,6 +104,13 @@ class Precision(NamedTuple):
     theory_density: Floats
     theory: float
     bound: float
+
+    def first(self, trials: int) -> "Precision":
+        return self._replace(complete=self.complete[:trials], balanced=self.balanced[:trials])
+
+    @property
+    def measurable(self) -> bool:
+        return len(self.balanced) >= _FEWEST_MEASURED
 
     @property
     def measured(self) -> float:
@@ -113,7 +127,7 @@ class Precision(NamedTuple):
 @lru_cache(maxsize=16)
 def _error_parts(covariates: int) -> tuple[Design, Floats, Floats, Floats]:
     """Each trial's error in the outcome's explained part, by chance and under LGR, and in its unexplained part."""
-    design, trials = Design(paper_setting(LARGE_TRIAL, covariates).frame), 4_000
+    design, trials = Design(paper_setting(LARGE_TRIAL, covariates).frame), PRECISION_TRIALS
     rng = stream(0, Purpose.SIMULATION, 1)
     outcomes = untreated_outcomes(design, 1, 50, rng).T  # they take turns, so that no one direction decides
 
@@ -151,10 +165,15 @@ def in_the_tails(result: Inference) -> np.ndarray:
     return np.abs(result.null_distribution) >= abs(result.observed)
 
 
+@lru_cache(maxsize=32)
+def _analysed_trial(r_squared: float) -> tuple[Design, Ints, Floats]:
+    design = Design(paper_setting(100, 4).frame, method=RejectionSampling())
+    z = design.draw(seed=1).assignment
+    return design, z, untreated_outcomes(design, r_squared, 1, stream(0, Purpose.SIMULATION, 1))[0] + _EFFECT * z
+
+
 def analyse_both_ways(draws: int, r_squared: float) -> TwoAnalyses:
     """Rejection sampling draws one after another, so more draws add to the same ones."""
-    design, effect = Design(paper_setting(100, 4).frame, method=RejectionSampling()), 0.3
-    z = design.draw(seed=1).assignment
-    y = untreated_outcomes(design, r_squared, 1, stream(0, Purpose.SIMULATION, 1))[0] + effect * z
+    design, z, y = _analysed_trial(r_squared)
     right, wrong = (randomization_test(d, z, y, draws=draws, seed=1) for d in (design, design.with_method(_COMPLETE)))
-    return TwoAnalyses(right, wrong, effect)
+    return TwoAnalyses(right, wrong, _EFFECT)

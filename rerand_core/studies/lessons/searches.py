@@ -6,11 +6,13 @@ from itertools import islice
 from typing import NamedTuple, cast
 
 import numpy as np
+from scipy.stats import chi2
 
 from ...analysis.planning import acceptance_for_reduction
 from ...arrays import Floats, Ints
-from ...design import Design, Step
+from ...design import Chain, Design, Step
 from ...samplers import (
+    AdaptiveLangevin,
     Brain,
     CompleteRandomization,
     LangevinGradient,
@@ -18,47 +20,80 @@ from ...samplers import (
     PairSwitching,
     Problem,
     RejectionSampling,
+    Rerandomization,
     relax,
 )
 from ..comparison import head_to_head
 from ..measurement import OUT_OF_BUDGET
 from ..simulation import paper_setting
-from .balance import ellipse_of, mean_differences
 
-SEARCH_STEPS, TIMED_UNITS, LGR_STEPS = 300, 500, 100
-_DIMENSIONS = (2, 5, 10, 20, 35, 50)
-_BAD_START = 4.0  # an M that one shuffle in seven exceeds
+RACE_PEOPLE, LGR_STEPS = 500, 100
+RACE_WORK = 10_000  # what every method may spend on one draw, counted in shuffles
+RACE_COVARIATES = (2, 5, 10, 20, 35, 50)
+_SEARCHES = (PairSwitching, Brain, LangevinGradient, AdaptiveLangevin)
+_BAD_START = 0.15  # the share of shuffles that are at least as badly balanced as the race's start
 
 
-class Paths(NamedTuple):
-    """Searches on two covariates, from one assignment."""
+def _race_design(reduction: float, covariates: int) -> Design:
+    acceptance = acceptance_for_reduction(covariates, reduction)
+    return Design(paper_setting(RACE_PEOPLE, covariates).frame, acceptance=acceptance)
 
-    differences: dict[Method, Floats]  # step by step, from step 0
-    arrivals: dict[Method, int | None]  # the step that was accepted
-    ellipse: Floats
 
-    @property
-    def last_step(self) -> int:
-        return max(map(len, self.differences.values())) - 1
+def _step_work(method: Method, design: Design) -> float:
+    """The work of one step, in shuffles. It comes from a formula, so a race ends alike on every computer."""
+    problem = design.model.problem
+    return method.iteration_cost(problem) / RejectionSampling().iteration_cost(problem)
+
+
+def with_equal_work(kind: type[Rerandomization], design: Design) -> Rerandomization:
+    """The method at its defaults, with as many steps as `RACE_WORK` buys."""
+    return kind(max_iterations=int(RACE_WORK / _step_work(kind(), design)))
+
+
+class Runner(NamedTuple):
+    """One method's search. Its work is counted in shuffles, from 1 for the shuffle that all start from."""
+
+    method: Method
+    step_work: float
+    work: Floats
+    lowest: Floats  # M so far, at each amount of work
+    arrived: bool
+
+    def arrived_by(self, work: float) -> bool:
+        return self.arrived and self.work[-1] <= work
+
+
+class Race(NamedTuple):
+    runners: tuple[Runner, ...]
+    covariates: int
+    threshold: float
+
+
+def _run(method: Method, design: Design, start: Ints, seed: int) -> Runner:
+    # A seed fixes which rows a chain treats first, so the people of `start` are seated in those rows.
+    x, first = design.data.to_numpy(), next(design.with_method(method).watch(seed=seed)).assignment
+    seated = np.empty_like(x)
+    seated[first == 1], seated[first == 0] = x[start == 1], x[start == 0]
+    chain = Chain(Design(seated, method=method, acceptance=design.acceptance).model, seed)
+    chain.advance()
+    step_work, begun = _step_work(method, design), chain.iteration
+    allowed = int((RACE_WORK - 1) / step_work)
+    steps, lowest = [0], [chain.best]
+    while not chain.accepted and steps[-1] < allowed:
+        # The figure's axis is logarithmic, so later points can lie further apart.
+        chain.advance(min(1 + steps[-1] // 8, allowed - steps[-1]))
+        steps.append(chain.iteration - begun)
+        lowest.append(chain.best)
+    return Runner(method, step_work, 1 + step_work * np.array(steps), np.array(lowest), chain.accepted)
 
 
 @lru_cache(maxsize=64)
-def search_paths(reduction: float, seed: int) -> Paths:
-    x, acceptance = paper_setting(100, 2, 0.5).frame.to_numpy(), acceptance_for_reduction(2, reduction)
-    design = Design(x, acceptance=acceptance)
+def search_race(reduction: float, covariates: int, seed: int) -> Race:
+    design = _race_design(reduction, covariates)
     shuffles = design.with_method(CompleteRandomization()).sample(200, seed=seed)
-    start = shuffles.assignments[np.argmax(shuffles.distances > _BAD_START)]
-    differences: dict[Method, Floats] = {}
-    arrivals: dict[Method, int | None] = {}
-    for method in (RejectionSampling(), PairSwitching(), LangevinGradient()):
-        # A seed fixes which rows a chain treats first, so the people of `start` are seated in those rows.
-        first = next(design.with_method(method).watch(seed=seed)).assignment
-        seated = np.empty_like(x)
-        seated[first == 1], seated[first == 0] = x[start == 1], x[start == 0]
-        steps = list(islice(Design(seated, method=method, acceptance=acceptance).watch(seed=seed), SEARCH_STEPS + 1))
-        differences[method] = mean_differences(np.array([step.assignment for step in steps]), seated)
-        arrivals[method] = len(steps) - 1 if steps[-1].accepted else None
-    return Paths(differences, arrivals, ellipse_of(design))
+    start = shuffles.assignments[np.argmax(shuffles.distances > chi2.isf(_BAD_START, covariates))]
+    runners = tuple(_run(kind(), design, start, seed) for kind in (RejectionSampling, *_SEARCHES))
+    return Race(runners, covariates, design.threshold)
 
 
 class SearchTimes(NamedTuple):
@@ -70,29 +105,24 @@ class SearchTimes(NamedTuple):
 
 @cache
 def _seconds_a_try(d: int) -> float:
-    *_, (result,) = head_to_head(Design(paper_setting(TIMED_UNITS, d).frame), [RejectionSampling()], draws=60)
+    *_, (result,) = head_to_head(Design(paper_setting(RACE_PEOPLE, d).frame), [RejectionSampling()], draws=60)
     return result.seconds / result.iterations
 
 
 @lru_cache(maxsize=64)
 def search_times(reduction: float) -> SearchTimes:
     """Measured once in a process, so that a class sees one picture."""
-    methods = (
-        PairSwitching(max_iterations=100_000),
-        Brain(max_iterations=100_000),
-        LangevinGradient(max_iterations=500),
-    )
-    acceptances = np.array([acceptance_for_reduction(d, reduction) for d in _DIMENSIONS])
-    searches: dict[Method, Floats] = {method: np.full((len(_DIMENSIONS), 3), math.nan) for method in methods}
-    for place, (d, acceptance) in enumerate(zip(_DIMENSIONS, acceptances, strict=True)):
-        design = Design(paper_setting(TIMED_UNITS, d).frame, acceptance=acceptance)
-        *_, results = head_to_head(design, methods, draws=120, allowance=0.1)
-        for result in results:
+    searches: dict[Method, Floats] = {kind(): np.full((len(RACE_COVARIATES), 3), math.nan) for kind in _SEARCHES}
+    for place, d in enumerate(RACE_COVARIATES):
+        design = _race_design(reduction, d)
+        methods = [with_equal_work(kind, design) for kind in _SEARCHES]
+        *_, results = head_to_head(design, methods, draws=60, allowance=0.06)
+        for seconds, result in zip(searches.values(), results, strict=True):
             if result.status != OUT_OF_BUDGET:
                 row = result.row()
-                searches[result.method][place] = np.array([row["ms_per_draw"], row["ms_low"], row["ms_high"]]) / 1e3
-    tries = 1 / acceptances
-    return SearchTimes(_DIMENSIONS, tries, tries * [_seconds_a_try(d) for d in _DIMENSIONS], searches)
+                seconds[place] = np.array([row["ms_per_draw"], row["ms_low"], row["ms_high"]]) / 1e3
+    tries = np.array([1 / acceptance_for_reduction(d, reduction) for d in RACE_COVARIATES])
+    return SearchTimes(RACE_COVARIATES, tries, tries * [_seconds_a_try(d) for d in RACE_COVARIATES], searches)
 
 
 LGR_PRESETS = {
