@@ -5,9 +5,12 @@ from .analysis.diagnostics import RandomnessCheck, balance_table, baseline_table
 from .analysis.planning import Power, power
 from .design import (
     Allocation,
+    BalancingCoin,
     Design,
     Factorial,
     Mahalanobis,
+    Minimization,
+    PermutedBlocks,
     Pool,
     PrincipalComponents,
     Ridge,
@@ -24,6 +27,7 @@ from .samplers import (
     PairSwitching,
     RejectionSampling,
     UniformWalk,
+    register_method,
 )
 from .tables import Table, read_table
 from .version import __version__
@@ -32,6 +36,7 @@ __all__ = [
     "AdaptiveLangevin",
     "Allocation",
     "Analysis",
+    "BalancingCoin",
     "Brain",
     "CompleteRandomization",
     "Design",
@@ -40,7 +45,9 @@ __all__ = [
     "InputError",
     "LangevinGradient",
     "Mahalanobis",
+    "Minimization",
     "PairSwitching",
+    "PermutedBlocks",
     "Pool",
     "Power",
     "PrincipalComponents",
@@ -63,6 +70,7 @@ __all__ = [
     "randomization_test",
     "randomness_check",
     "read_table",
+    "register_method",
     "save_record",
     "verify_record",
 ]

@@ -15,6 +15,15 @@ class TooFewUnits(InputError):
     """A design that more units would mend, such as those of a later wave."""
 
 
+class ExactChancesUnavailable(InputError):
+    """Exact chances cannot be had as asked. `ratio` or `method` is the nearest thing that would give them."""
+
+    def __init__(self, message: str, ratio: tuple[int, ...] | None = None, method: object = None) -> None:
+        super().__init__(message)
+        self.ratio = ratio
+        self.method = method
+
+
 class ThresholdNotReached(RerandError):
     """No assignment under the threshold was found, or none exists.
 

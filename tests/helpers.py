@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.samplers import METHODS
+from rerand_core.samplers import BUILT_IN
 
 ROOT = Path(__file__).parents[1]
 NSW_COVARIATES = ["age", "educ", "black", "hisp", "marr", "nodegree", "re74", "re75"]
 
-every_method = pytest.mark.parametrize("method", [method() for method in METHODS.values()], ids=METHODS)
+every_method = pytest.mark.parametrize("method", [method() for method in BUILT_IN.values()], ids=BUILT_IN)
 every_search = pytest.mark.parametrize(
-    "method", [method() for method in METHODS.values() if method.balances], ids=lambda method: method.key
+    "method", [method() for method in BUILT_IN.values() if method.balances], ids=lambda method: method.key
 )
 
 

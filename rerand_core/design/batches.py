@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from ..arrays import Arms
 from ..errors import ThresholdNotReached
 from ..runtime import Heartbeat, Progress, run_in_order, single_threaded_blas
 from ..samplers import ACCEPTED, SPENT, AnyProblem, Chains, Method, new_chains
@@ -73,6 +74,7 @@ class Draws(Generic[Summary]):
     purpose: Purpose
     summarize: Callable[[Chains], Summary]
     forgiving: bool = False
+    merge: Callable[[Arms, np.random.Generator], Arms] | None = None  # from what was drawn to arms
 
     @property
     def size(self) -> int:
@@ -84,7 +86,11 @@ class Draws(Generic[Summary]):
 
     def _block(self, item: tuple[int, int], heartbeat: Heartbeat) -> tuple[int, Summary]:
         index, count = item
-        return count, self.summarize(self.chains(stream(self.seed, self.purpose, index), count, heartbeat))
+        rng = stream(self.seed, self.purpose, index)
+        chains = self.chains(rng, count, heartbeat)
+        if self.merge:
+            chains = chains._replace(assignments=self.merge(chains.assignments, rng))
+        return count, self.summarize(chains)
 
     def blocks(
         self, draws: int, progress: Progress | None = None, executor: Executor | None = None

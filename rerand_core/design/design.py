@@ -4,8 +4,7 @@ import copy
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,27 +12,26 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Ints
-from ..checks import one_of, positive_number
+from ..checks import whole_number
 from ..errors import InputError
+from ..limits import MAX_DRAWS
 from ..runtime import Progress
 from ..samplers import LangevinGradient, Method
+from ..tables import as_typed
 from .acceptance.metrics import Mahalanobis, Metric
-from .acceptance.threshold import CALIBRATIONS
-from .building import first_model, later_model, with_threshold
+from .allocation import Allocation, now
+from .building import amended_model, first_model, later_model, with_threshold
+from .draws.arrivals import Arrivals, draw_arrivals
 from .draws.chain import Chain
 from .draws.pool import draw_pool
-from .inputs import (
-    Columns,
-    as_frame,
-    declare,
-)
+from .inputs import Columns, as_frame, declare
 from .model import Model
 from .results import Pool, Step, Wave
-from .units.alignment import index_after
-from .units.arms import ArmsOption
-from .waves.joining.enrolment import Enrolment, enrol
-
-DEFAULT_ACCEPTANCE = 0.01
+from .settings import Settings
+from .units.arms import ArmsOption, Factorial
+from .waves.joining.enrolment import Enrolment
+from .waves.register import Register
+from .waves.rules import NewcomerRule
 
 
 class Design:
@@ -54,6 +52,12 @@ class Design:
     more_to_come : bool
         Further waves will follow (`Allocation.next_wave`), so this one may be too small for its covariates,
         and takes the best assignment it finds if the threshold is out of reach.
+    exact_chances : bool
+        Give everyone exactly the ratio's chance of each arm, by balancing equal slots and giving those to the arms at
+        random. The arms' sizes may then differ a little from the planned ones. With equal arms it changes nothing.
+    newcomers : BalancingCoin, Minimization or PermutedBlocks, optional
+        The rule for people who join one at a time. It implies `more_to_come` and `exact_chances`, and the table may
+        then have no rows yet.
     method : optional
         Default: ``LangevinGradient()``.
     acceptance, threshold : float, optional
@@ -70,6 +74,7 @@ class Design:
     Attributes
     ----------
     threshold : float
+        With slots it applies to their M, which the arms' never exceeds.
     rank : int
         The number of independent directions in the distance.
     n_units : int
@@ -83,6 +88,10 @@ class Design:
     notes : tuple of str
         What was done to the covariates, in plain words.
 
+    References
+    ----------
+    Morgan and Rubin (2012), Annals of Statistics 40:1263–1282.
+
     Examples
     --------
     >>> x = np.random.default_rng(0).normal(size=(100, 5))
@@ -90,6 +99,20 @@ class Design:
     >>> design.draw(seed=7).distance <= design.threshold
     True
     """
+
+    # For the type checker: these are copied from `settings`.
+    covariates: tuple[str, ...]
+    id_column: str | None
+    strata: tuple[str, ...]
+    clusters: str | None
+    arms: dict[str, float] | Factorial | None
+    more_to_come: bool
+    exact_chances: bool
+    newcomers: NewcomerRule | None
+    method: Method
+    metric: Metric
+    acceptance: float | None
+    calibration: str
 
     def __init__(
         self,
@@ -100,6 +123,8 @@ class Design:
         n_treated: int | None = None,
         arms: ArmsOption = None,
         more_to_come: bool = False,
+        exact_chances: bool = False,
+        newcomers: NewcomerRule | None = None,
         method: Method | None = None,
         acceptance: float | None = None,
         threshold: float | None = None,
@@ -109,33 +134,30 @@ class Design:
         metric: Metric | None = None,
         progress: Progress | None = None,
     ) -> None:
-        frame = as_frame(data)
-        self.method = LangevinGradient() if method is None else method
-        self.metric = Mahalanobis() if metric is None else metric
-        if not isinstance(self.method, Method):
-            raise InputError(f"method must be a method such as LangevinGradient(), not {method!r}.")
-        if not isinstance(self.metric, Metric):
-            raise InputError(f"metric must be a metric such as Mahalanobis(), not {metric!r}.")
-        if acceptance is not None and threshold is not None:
-            raise InputError("Give an acceptance probability or a threshold, not both.")
-        self.acceptance = None
-        if threshold is None:
-            chosen = DEFAULT_ACCEPTANCE if acceptance is None else acceptance
-            self.acceptance = positive_number(chosen, "The acceptance probability", 1)
-        one_of(calibration, "calibration", CALIBRATIONS)
-        self.calibration = calibration if self.metric.chi_squared else "simulated"
-
-        declared = declare(frame, covariates, id_column, strata, clusters, self.metric)
-        self.covariates, self.id_column = declared.covariates, declared.id_column
-        self.strata, self.clusters, self.more_to_come = declared.strata, declared.clusters, bool(more_to_come)
+        frame, metric = as_frame(data), Mahalanobis() if metric is None else metric
+        declared = declare(frame, covariates, id_column, strata, clusters, metric)
+        settings = Settings(
+            **vars(declared),
+            n_treated=n_treated,
+            arms=arms,
+            more_to_come=more_to_come,
+            exact_chances=exact_chances,
+            newcomers=newcomers,
+            method=LangevinGradient() if method is None else method,
+            acceptance=acceptance,
+            threshold=threshold,
+            calibration=calibration,
+        )
         index = data.index if isinstance(data, pd.DataFrame) else frame.index
-        model = first_model(frame, index, declared, arms, n_treated, self.method, in_waves=self.more_to_come)
-        plan = model.structure.arms
-        self.arms = None if arms is None else plan.factorial or dict(zip(plan.names, plan.ratio, strict=True))
+        frame = as_typed(frame, [declared.id_column, declared.clusters])
+        model = with_threshold(first_model(frame, index, declared, settings), settings, progress)
+        model.require_fast_enough()
+        self.settings = _as_built(settings, model)
+        vars(self).update(self.settings.keywords())
         self.enrolment: Enrolment | None = None
-        self._first: Design | None = None
         self.provenance: Any = None
-        self.model = with_threshold(model, self.acceptance, threshold, self.calibration, progress)
+        self._first: Design | None = None
+        self.model = model
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "model" in self.__dict__:
@@ -175,7 +197,7 @@ class Design:
 
     @property
     def wave(self) -> Ints:
-        return self.model.waves.of_row.copy() if self.model.waves else np.ones(len(self.model.frame), np.int64)
+        return self.model.register.wave_of_row.copy()
 
     @property
     def n_waves(self) -> int:
@@ -183,33 +205,77 @@ class Design:
 
     @property
     def first(self) -> "Design":
-        """The design of the first wave."""
+        """The design of the first wave, before any amendment."""
         return self._first or self
 
     @property
     def notes(self) -> tuple[str, ...]:
-        model, enrolled = self.model, self.enrolment.notes if self.enrolment else ()
-        return (*model.covariates.notes, *model.criterion.notes, *(weak.note for weak in model.weak_strata), *enrolled)
+        model = self.model
+        notes = [*model.covariates.notes, *model.criterion.notes, *(weak.note for weak in model.weak_strata)]
+        if model.loosened:
+            notes.append(
+                "The covariates cannot be shared between the slots as evenly as the acceptance probability asks, "
+                f"so the threshold was loosened to {model.threshold:.4g}, which can be reached."
+            )
+        return (*notes, *(self.enrolment.notes if self.enrolment else ()))
 
     @property
     def data(self) -> pd.DataFrame:
-        """A copy of the columns that the design uses."""
+        """A copy of the columns that the design uses, with every correction made."""
         frame = self.model.frame.copy()
         # Under its own index, a column of it can be told from one in the order of a later wave's file.
         return frame.set_axis(self.model.index) if self.n_waves > 1 else frame
 
     def distance(self, assignment: ArrayLike) -> float:
-        """The imbalance M of an assignment of the table's rows."""
+        """The imbalance M of an assignment.
+
+        Parameters
+        ----------
+        assignment : array or Series of int
+            An arm for each of the table's rows.
+
+        Returns
+        -------
+        float
+            On the corrected data, without anyone who was allocated in error.
+        """
         return float(self.model.distances(self.model.unit_assignment(assignment)))
 
     def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> "Allocation":
-        """Draw one balanced assignment. Without a seed, a fresh one is drawn and kept in the result."""
+        """Draw one balanced assignment.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Without one, a fresh seed is drawn and kept in the result.
+        progress : callable, optional
+            Called with (done, total) during the search. Raise from it to stop.
+
+        Returns
+        -------
+        Allocation
+
+        Raises
+        ------
+        ThresholdNotReached
+            If no assignment can reach the threshold, or the search uses up its budget.
+        """
         allocation = allocate(self, seed, progress)
         _warn(allocation.notes)
         return allocation
 
     def watch(self, *, seed: int | None = None) -> Iterator[Step]:
-        """Yield each step of the very chain behind ``draw(seed=seed)``."""
+        """Follow the very chain behind ``draw(seed=seed)``.
+
+        Parameters
+        ----------
+        seed : int, optional
+
+        Yields
+        ------
+        Step
+            One for each iteration. With slots, its distance is theirs.
+        """
         chain = Chain(self.model, seed)
         while not chain.accepted:
             chain.advance()
@@ -218,9 +284,19 @@ class Design:
     def sample(
         self, draws: int, *, seed: int | None = None, executor: Executor | None = None, progress: Progress | None = None
     ) -> Pool:
-        """Draw many independent assignments, on threads or on `executor`. Workers never change the result.
+        """Draw many independent assignments. For a later wave these are draws of that wave, with earlier arms fixed.
 
-        For a later wave these are draws of that wave, with the earlier arms fixed.
+        Parameters
+        ----------
+        draws : int
+        seed, progress
+            As for `draw`.
+        executor : concurrent.futures.Executor, optional
+            Default: a thread for each core. Workers never change the result.
+
+        Returns
+        -------
+        Pool
         """
         pool = draw_pool(self.model, draws, seed, executor, progress)
         _warn(pool.notes)
@@ -230,129 +306,78 @@ class Design:
 
     def with_method(self, method: Method) -> "Design":
         """The same criterion and threshold under another method, at no cost."""
-        return _changed(self, method=method, model=self.model.with_method(method))
+        return _changed(self, replace(self.settings, method=method), model=self.model.with_method(method))
 
     def with_acceptance(self, acceptance: float, progress: Progress | None = None) -> "Design":
         """The first wave's criterion and calibration under another acceptance probability."""
-        acceptance = positive_number(acceptance, "The acceptance probability", 1)
-        model = with_threshold(self.first.model, acceptance, None, self.calibration, progress)
-        return _changed(self.first, acceptance=acceptance, model=model)
+        settings = replace(self.first.settings, acceptance=acceptance, threshold=None)
+        return _changed(self.first, settings, model=with_threshold(self.first.model, settings, progress))
 
     def at_once(self) -> "Design":
         """Everyone so far as if allocated together: what a trial in waves is compared with."""
         if self.model.waves is None:
             return self
-        return _changed(self, model=replace(self.model, waves=None, threshold=self.model.problem.limit))
+        return _changed(self, model=replace(self.model, waves=None, drawn=None, threshold=self.model.problem.limit))
+
+    def without_slots(self, progress: Progress | None = None) -> "Design":
+        """Everyone at once, with the arms themselves balanced: for studies that work on `model.problem`."""
+        design = self.at_once()
+        if design.model.slots is None:
+            return design
+        settings = replace(self.settings, exact_chances=False, newcomers=None)
+        model = replace(design.model, problem=design.model.arms_problem, terms=design.model.terms._replace(slots=None))
+        return _changed(design, settings, model=replace(with_threshold(model, settings, progress), waves=None))
+
+    def with_arm_names(self, names: tuple[str, ...]) -> "Design":
+        """The names that a record gave the arms."""
+        model = self.model.with_arm_names(names)
+        first = self._first and self._first.with_arm_names(names)
+        return _changed(self, _as_built(self.settings, model), model=model, _first=first)
 
     def with_provenance(self, provenance: object) -> "Design":
         """Carries what a loaded record said beside its allocation, through later waves, until it is saved again."""
         return _changed(self, provenance=provenance)
 
-    def with_wave(self, model: Model, enrolment: Enrolment | None = None) -> "Design":
+    def with_model(self, model: Model, enrolment: Enrolment | None = None) -> "Design":
+        """The same trial after a further wave or an amendment."""
         return _changed(self, model=model, enrolment=enrolment, _first=self.first)
 
 
-def _changed(design: Design, **attributes: object) -> Design:
+def _as_built(settings: Settings, model: Model) -> Settings:
+    """The settings in one spelling, whichever way they were given."""
+    plan = model.structure.arms
+    arms = plan.factorial or dict(zip(plan.names, plan.ratio, strict=True))
+    return replace(
+        settings,
+        arms=None if settings.arms is None else arms,
+        n_treated=None if settings.n_treated is None else int(settings.n_treated),
+        threshold=None if settings.threshold is None else model.terms.threshold,
+    )
+
+
+def _changed(design: Design, settings: Settings | None = None, **attributes: object) -> Design:
     other = copy.copy(design)
+    if settings is not None:
+        vars(other).update(settings.keywords(), settings=settings)
     vars(other).update(attributes)
     return other
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Allocation:
-    """One accepted assignment, with all that is needed to draw it again.
-
-    Attributes
-    ----------
-    assignment : ndarray of int
-        One arm for each row of the table: 0 is control, and the others follow `arm_names`.
-    distance, iterations, seed, design
-        Its M, the length of its search, and what produced it.
-    kept_share : float or None
-        The share of its moves that `UniformWalk` kept.
-    notes : tuple of str
-        Warnings about the draw, or about the record it was loaded from.
-    arm_names : tuple of str
-        The arms' names, in the order of their numbers.
-    created : str
-        When it was drawn, in ISO 8601 and UTC.
-    seed_given : bool
-        False if the seed was drawn afresh.
-    wave, waves
-        Each row's wave, from 1; and a `Wave` for each wave so far. The seed and the time above are the last wave's.
-    """
-
-    assignment: Ints = field(repr=False)
-    distance: float
-    iterations: int
-    seed: int
-    design: Design
-    created: str
-    seed_given: bool = True
-    kept_share: float | None = None
-    notes: tuple[str, ...] = ()
-    arm_names: tuple[str, ...] = ("Control", "Treatment")
-
-    def __post_init__(self) -> None:
-        self.assignment.flags.writeable = False
-
-    @property
-    def wave(self) -> Ints:
-        return self.design.wave
-
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        model = self.design.model
-        earlier = model.waves.drawn if model.waves else ()
-        own = Wave(
-            rows=len(self.assignment) - sum(wave.rows for wave in earlier),
-            seed=self.seed,
-            seed_given=self.seed_given,
-            created=self.created,
-            distance=self.distance,
-            by_chance=model.chance_mean,
-            iterations=self.iterations,
-        )
-        return (*earlier, own)
-
-    def next_wave(self, new_rows: pd.DataFrame) -> Design:
-        """The design of a further wave: everyone so far, earlier rows first and their arms fixed.
-
-        `new_rows` holds the newcomers, or everyone. Known IDs keep their recorded values and their arms.
-
-        Examples
-        --------
-        >>> people = pd.DataFrame({"id": range(30), "age": np.random.default_rng(0).normal(50, 9, 30)})
-        >>> first = Design(people[:20], id_column="id").draw(seed=1)
-        >>> second = first.next_wave(people[20:]).draw(seed=2)
-        >>> bool((second.assignment[:20] == first.assignment).all()), np.bincount(second.wave).tolist()
-        (True, [0, 20, 10])
-        """
-        design = self.design
-        frame, enrolment = enrol(design.model.frame, as_frame(new_rows), design.model.declared)
-        wave = np.append(self.wave, np.full(len(enrolment.new_ids), design.n_waves + 1))
-        model = later_model(design.first.model, frame, wave, self.assignment, self.waves, self.arm_names)
-        if isinstance(new_rows, pd.DataFrame):
-            ids = as_frame(new_rows)[design.id_column]
-            model = replace(
-                model, index=index_after(design.model.index, ids.set_axis(new_rows.index), model.structure.ids)
-            )
-        return design.with_wave(model, enrolment)
 
 
 def allocation_of(design: Design, chain: Chain) -> Allocation:
     """What a finished chain drew. Unlike `Design.draw`, this leaves its notes to the caller."""
     return Allocation(
         assignment=chain.assignment,
-        distance=chain.distance,
+        distance=chain.arms_distance,
         iterations=chain.iteration,
         seed=chain.seed,
         seed_given=chain.seed_given,
         design=design,
-        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        created=now(),
         kept_share=chain.kept_share,
         notes=design.method.caveats(chain.kept_share),
         arm_names=design.arm_names,
+        slots=None if chain.slot_arms is None else chain.drawn,
+        slot_arms=None if chain.slot_arms is None else chain.slot_arms[0].astype(np.int64),
     )
 
 
@@ -361,11 +386,19 @@ def allocate(design: Design, seed: int | None, progress: Progress | None = None)
     return allocation_of(design, Chain(design.model, seed).finish(progress))
 
 
-def resume(
-    first: Design, frame: pd.DataFrame, wave: ArrayLike, earlier_assignment: ArrayLike, earlier_waves: Sequence[Wave]
-) -> Design:
-    """The design of the last wave in a recorded trial's table, without replaying the earlier ones."""
-    return first.with_wave(later_model(first.model, frame, wave, earlier_assignment, earlier_waves, first.arm_names))
+def arrivals(design: Design, draws: int, seed: int, progress: Progress | None = None) -> Arrivals:
+    """Enrol the table's rows one at a time, in their order, under the design's rule for newcomers."""
+    return draw_arrivals(design.model, whole_number(draws, "The number of draws", 1, MAX_DRAWS), seed, progress)
+
+
+def resume(first: Design, register: Register, earlier: Sequence[Wave], drawn: Ints, slot_arms: Ints | None) -> Design:
+    """The design of a recorded trial, without replaying it. `drawn` holds the rows' arms, or their slots."""
+    design, then = first, register.at(len(register.ends))
+    if earlier:
+        design = first.with_model(later_model(first.model, then, earlier, drawn[: register.start], slot_arms))
+    if len(then.amendments) < len(register.amendments):
+        design = design.with_model(amended_model(design.model, register))
+    return design
 
 
 def _warn(notes: tuple[str, ...]) -> None:

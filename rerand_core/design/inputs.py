@@ -16,6 +16,7 @@ from ..samplers import AnyProblem, ArmsProblem, Problem
 from .acceptance.criterion import Criterion, build_criterion
 from .acceptance.metrics import Metric
 from .units.arms import ArmPlan, ArmsOption
+from .units.slots import Slots
 from .units.structure import Structure, build_structure
 
 Columns = str | Iterable[str] | None
@@ -120,15 +121,27 @@ def build_parts(
 ) -> tuple[Structure, Covariates, Criterion]:
     roles = declared.id_column, declared.strata, declared.clusters
     structure = build_structure(frame, *roles, arms, n_treated, in_waves)
+    if not structure.n_units:
+        nothing = Covariates(np.zeros((0, 0)), (), (), np.zeros(0, bool), ())
+        return structure, nothing, Criterion(np.zeros((0, 1)), np.zeros(0), ())
     covariates = unit_covariates(frame, declared.covariates, structure)
     with single_threaded_blas():
         return structure, covariates, build_criterion(covariates, structure, declared.metric)
 
 
-def problem_at_once(structure: Structure, criterion: Criterion) -> AnyProblem:
+def in_slots(structure: Structure, criterion: Criterion, slots: Slots | None) -> tuple[Structure, Criterion]:
+    """What a method balances. W is scaled so that M keeps its meaning, and the arms' M is never above the slots'."""
+    if slots is None:
+        return structure, criterion
+    scale = slots.count / math.sqrt((1 / structure.arms.shares).sum())
+    return slots.structure(structure), replace(criterion, w=criterion.w * scale)
+
+
+def problem_at_once(structure: Structure, criterion: Criterion, slots: Slots | None = None) -> AnyProblem:
     """Allocating everyone together, with no threshold yet."""
+    structure, criterion = in_slots(structure, criterion, slots)
     w, bounds, top = criterion.w, structure.bounds, criterion.top_variance
-    if structure.n_arms == 2:
+    if structure.n_arms == 2 and structure.n_units:
         return Problem(w, bounds, structure.floors, structure.remainders, structure.n_treated, math.inf, top)
     return ArmsProblem(
         w=w,

@@ -18,6 +18,7 @@ class Purpose(IntEnum):
     CALIBRATION = 3
     DIAGNOSTICS = 4
     SIMULATION = 5
+    SLOTS = 6
 
 
 def stream(seed: int, purpose: Purpose, block: int = 0) -> np.random.Generator:

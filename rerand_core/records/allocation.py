@@ -1,67 +1,51 @@
-"""The part of a record that holds the design, its data and its allocation."""
+"""The part of a record that holds the design, its data, its allocation and its amendments."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import real_number, whole_number
-from ..design import METRICS, Allocation, Design, Factorial, Wave, allocate, resume
+from ..arrays import Ints
+from ..checks import one_of, real_number, whole_number
+from ..design import (
+    AMENDMENT_KINDS,
+    CORRECTION,
+    Allocation,
+    Amendment,
+    Design,
+    Register,
+    Wave,
+    allocate,
+    resume,
+    undone,
+)
 from ..errors import InputError, ThresholdNotReached, listing, quoted
 from ..runtime import Progress
-from ..samplers import METHODS
-from ..tables import counted
-from .columns import column_to_json, frame_from_json
-
-Document = dict[str, Any]
+from ..tables import conventions_of, counted, with_conventions
+from .columns import column_to_json, frame_from_json, value_from_json, value_to_json
+from .settings import Document, first_design, settings_to_json
+from .settings import stated_threshold as stated_threshold
 
 
 def stated_treated(first: Design) -> int | None:
-    """`n_treated` as it can be passed back. A first wave may be too small for a number to state equal arms."""
-    equal = first.more_to_come and len(set(first.model.structure.arms.ratio)) == 1
-    return None if first.arms is not None or equal else first.n_treated
+    return first.settings.n_treated
 
 
-def stated_threshold(first: Design) -> float:
-    """The threshold that the settings give, though a small first wave may have been drawn without one."""
-    return first.model.waves.threshold if first.model.waves else first.threshold
-
-
-def _design_to_json(design: Design) -> Document:
-    """Arms and factors are lists, because their order matters and a JSON object has none."""
-    arms, threshold = design.arms, stated_threshold(design)
-    factors = arms.factors if isinstance(arms, Factorial) else {}
-    ratio = arms if isinstance(arms, dict) else {}
-    return {
-        "covariates": list(design.covariates),
-        "id_column": design.id_column,
-        "strata": list(design.strata),
-        "clusters": design.clusters,
-        "n_treated": stated_treated(design),
-        "arms": [{"name": name, "ratio": share} for name, share in ratio.items()] or None,
-        "factors": [{"name": name, "levels": list(levels)} for name, levels in factors.items()] or None,
-        "more_to_come": design.more_to_come,
-        "method": {"name": design.method.key, "settings": asdict(design.method)},
-        "metric": {"name": design.metric.key, "settings": asdict(design.metric)},
-        "acceptance": design.acceptance,
-        "calibration": design.calibration,
-        "threshold": None if threshold == math.inf else threshold,
-        "rank": design.rank,
-    }
+def _amendment_to_json(amendment: Amendment) -> Document:
+    return vars(amendment) | {"before": value_to_json(amendment.before), "after": value_to_json(amendment.after)}
 
 
 def allocation_to_json(allocation: Allocation) -> tuple[Document, list[Document]]:
     """The record's fields for it, and its data."""
-    design = allocation.design
-    data = [
-        column_to_json(column, as_labels=name not in design.covariates) for name, column in design.model.frame.items()
-    ]
+    design, frame = allocation.design, allocation.design.model.frame
+    data = [column_to_json(column, as_labels=name not in design.covariates) for name, column in frame.items()]
     return {
-        "design": _design_to_json(design.first),
+        "design": settings_to_json(design.first),
         "encoding": {"columns": list(design.model.covariates.names), "notes": list(design.notes)},
+        "conventions": conventions_of(frame),
         "allocation": {
             "seed": allocation.seed,
             "seed_given": allocation.seed_given,
@@ -70,8 +54,11 @@ def allocation_to_json(allocation: Allocation) -> tuple[Document, list[Document]
             "iterations": allocation.iterations,
             "kept_share": allocation.kept_share,
             "assignment": allocation.assignment.tolist(),
-            "earlier_waves": [asdict(wave) for wave in allocation.waves[:-1]],
+            "slots": None if allocation.slots is None else allocation.slots.tolist(),
+            "slot_arms": None if allocation.slot_arms is None else allocation.slot_arms.tolist(),
+            "earlier_waves": [dict(vars(wave)) for wave in allocation.waves[:-1]],
         },
+        "amendments": [_amendment_to_json(amendment) for amendment in design.model.amendments],
     }, data
 
 
@@ -83,35 +70,9 @@ def named_arms(names: Sequence[str], count: int = 2) -> tuple[str, ...]:
     return cleaned
 
 
-def _arms(saved: Document) -> dict[str, Any] | Factorial | None:
-    if saved.get("factors"):
-        return Factorial({factor["name"]: factor["levels"] for factor in saved["factors"]})
-    return {arm["name"]: arm["ratio"] for arm in saved["arms"]} if saved.get("arms") else None
-
-
-def _first_design(saved: Document, frame: pd.DataFrame, differences: list[str], progress: Progress | None) -> Design:
-    settings = {name: saved[name] for name in ("covariates", "id_column", "strata", "clusters", "n_treated")}
-    for name, registry in (("method", METHODS), ("metric", METRICS)):
-        if saved[name]["name"] not in registry:
-            raise ValueError(f'its {name} "{saved[name]["name"]}" is unknown here; a later Rerand may know it')
-        settings[name] = registry[saved[name]["name"]](**saved[name]["settings"])
-    settings.update(arms=_arms(saved), more_to_come=saved.get("more_to_come", False))
-    settings.update(calibration=saved["calibration"], progress=progress)
-    threshold = math.inf if saved["threshold"] is None else saved["threshold"]
-    if saved["acceptance"] is not None:
-        design = Design(frame, acceptance=saved["acceptance"], **settings)
-        if math.isclose(found := stated_threshold(design), threshold, rel_tol=1e-9):
-            return design
-        differences.append(
-            f"The settings now give the threshold {found:.8g}, not the recorded {threshold:.8g}. "
-            "The recorded one is used."
-        )
-    return Design(frame, threshold=threshold, **settings)
-
-
 def _wave(saved: Document) -> Wave:
     return Wave(
-        rows=whole_number(saved["rows"], "A wave's number of rows", 1),
+        rows=whole_number(saved["rows"], "A wave's number of rows", 0),
         seed=whole_number(saved["seed"], "Its seed", 0),
         seed_given=bool(saved["seed_given"]),
         created=str(saved["created"]),
@@ -121,30 +82,58 @@ def _wave(saved: Document) -> Wave:
     )
 
 
-def design_of_wave(first: Design, frame: pd.DataFrame, assignment: np.ndarray, earlier: Sequence[Wave]) -> Design:
-    """The design of the wave that follows `earlier` and ends with the last row of `frame`."""
-    if not earlier:
-        return first
-    sizes = [wave.rows for wave in earlier]
-    numbers = np.repeat(np.arange(1, len(sizes) + 2), [*sizes, len(frame) - sum(sizes)])
-    return resume(first, frame, numbers, assignment[: sum(sizes)], tuple(earlier))
+def _amendment(saved: Document, frame: pd.DataFrame, ends: Sequence[int]) -> Amendment:
+    wave = whole_number(saved["wave"], "An amendment's wave", 1, len(ends))
+    kind = one_of(saved["kind"], "An amendment's kind", AMENDMENT_KINDS)
+    return Amendment(
+        when=str(saved["when"]),
+        id=str(saved["id"]),
+        kind=kind,
+        column=one_of(saved["column"], "A corrected column", list(frame)) if kind == CORRECTION else None,
+        before=value_from_json(saved["before"]),
+        after=value_from_json(saved["after"]),
+        reason=str(saved["reason"]),
+        row=whole_number(saved["row"], "An amendment's row", 0, ends[wave - 1] - 1),
+        wave=wave,
+    )
+
+
+def _groups(values: list[Any], length: int, count: int, what: str) -> Ints:
+    if len(values) != length or not set(values) <= set(range(count)):
+        raise ValueError(f"its {what} from 0 to {count - 1} for each row")
+    return np.array(values, np.int64)
+
+
+def _slots(saved: Document, ratio: tuple[int, ...], assignment: Ints) -> tuple[Ints, Ints]:
+    slots = _groups(saved["slots"], len(assignment), sum(ratio), "slots are not one slot")
+    slot_arms = np.array(saved["slot_arms"], np.int64)
+    if tuple(np.bincount(slot_arms)) != ratio or (slot_arms[slots] != assignment).any():
+        raise ValueError("its slots do not give its assignment")
+    return slots, slot_arms
 
 
 def allocation_from_json(document: Document, differences: list[str], progress: Progress | None) -> Allocation:
     saved = document["allocation"]
     frame = frame_from_json(document["data"], len(saved["assignment"]))
+    frame = with_conventions(frame, document.get("conventions", {}))
     earlier = [_wave(wave) for wave in saved.get("earlier_waves", ())]
-    if (rows := len(frame) - sum(wave.rows for wave in earlier)) < 1:
-        raise ValueError("its waves hold more rows than its data")
-    first = _first_design(document["design"], frame[: earlier[0].rows if earlier else rows], differences, progress)
-    count = len(first.arm_names)
-    if len(saved["assignment"]) != len(frame) or not set(saved["assignment"]) <= set(range(count)):
-        raise ValueError(f"its assignment is not one arm from 0 to {count - 1} for each row")
-    assignment, kept = np.array(saved["assignment"], np.int64), saved["kept_share"]
-    design = design_of_wave(first, frame, assignment, earlier)
+    ends = (*accumulate(wave.rows for wave in earlier), len(frame))
+    if (np.diff(ends) < 1).any():  # only the first wave may be of nobody
+        raise ValueError("its waves hold more rows than its data, or none")
+    amendments = tuple(_amendment(each, frame, ends) for each in document.get("amendments", ()))
+    if (np.diff([each.wave for each in amendments]) < 0).any():
+        raise ValueError("its amendments are out of order")
+
+    first = first_design(document["design"], undone(frame[: ends[0]], amendments), differences, progress)
+    first = first.with_arm_names(named_arms(saved["arm_names"], len(first.arm_names)))
+    model = first.model
+    assignment = _groups(saved["assignment"], len(frame), len(first.arm_names), "assignment is not one arm")
+    slots, slot_arms = _slots(saved, model.slots.ratio, assignment) if model.slots else (None, None)
+    register = Register(frame, ends, amendments, model.declared, model.structure.arms)
+    design = resume(first, register, earlier, assignment if slots is None else slots, slot_arms)
     # The last wave's mean distance by chance follows from its design.
-    last = _wave({**saved, "by_chance": 0, "rows": rows, "created": document["created"]})
-    kept = None if kept is None else real_number(kept, "Its share of kept moves")
+    last = _wave({**saved, "by_chance": 0, "rows": ends[-1] - register.start, "created": document["created"]})
+    kept = None if saved["kept_share"] is None else real_number(saved["kept_share"], "Its share of kept moves")
     return Allocation(
         assignment=assignment,
         distance=last.distance,
@@ -155,7 +144,9 @@ def allocation_from_json(document: Document, differences: list[str], progress: P
         created=last.created,
         kept_share=kept,
         notes=design.method.caveats(kept),
-        arm_names=named_arms(saved["arm_names"], count),
+        arm_names=design.arm_names,
+        slots=slots,
+        slot_arms=slot_arms,
     )
 
 
@@ -167,24 +158,30 @@ def renamed(allocation: Allocation, arm_names: Sequence[str]) -> Allocation:
             f"arm_names gives {quoted(moved)} to another arm than the design does, which would change people's arms. "
             f"Keep the design's order: {quoted(allocation.arm_names, most=len(names))}."
         )
-    return replace(allocation, arm_names=names)
+    return replace(allocation, arm_names=names, design=allocation.design.with_arm_names(names))
 
 
 def replay_differences(allocation: Allocation, progress: Progress | None) -> Iterator[str]:
     """Each wave is drawn again after the earlier ones as recorded, so that a difference is found where it lies."""
-    design, waves, end = allocation.design, allocation.waves, 0
+    design, waves = allocation.design, allocation.waves
+    if not design.method.installed:
+        yield design.method.needed
+        return
     ids, differing = design.model.structure.ids, []
     for done, wave in enumerate(waves):
-        start, end = end, end + wave.rows
         if progress and len(waves) > 1:
             progress(done, len(waves))
+        register = replace(design.model.register.at(done + 1), in_waves=True)
         try:
-            then = design_of_wave(design.first, design.model.frame[:end], allocation.assignment, waves[:done])
-            again = allocate(then, wave.seed, progress if len(waves) == 1 else None).assignment
+            then = resume(design.first, register, waves[:done], allocation.drawn, allocation.slot_arms)
+            again = allocate(then, wave.seed, progress if len(waves) == 1 else None)
         except (ThresholdNotReached, InputError) as error:
-            yield f"The replay{f' of wave {done + 1}' * (len(waves) > 1)} found no assignment. {error}"
-        else:
-            differing += (start + np.flatnonzero(again[start:] != allocation.assignment[start:end])).tolist()
+            which = f" of wave {done + 1}" if len(waves) > 1 else ""
+            yield f"The replay{which} found no assignment. {error}"
+            continue
+        rows = np.arange(register.start, len(register.frame))
+        other = (again.assignment[rows] != allocation.assignment[rows]) | (again.drawn[rows] != allocation.drawn[rows])
+        differing += rows[other].tolist()
     if differing:
         who = f"IDs {quoted(ids[row] for row in differing)}" if ids else f"rows {listing(row + 1 for row in differing)}"
         yield f"The replay gives another arm than the recorded assignment in {counted(len(differing), 'row')}: {who}."

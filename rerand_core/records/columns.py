@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..tables import as_text, unboxed
+from ..tables import as_text, cell_text, unboxed
 
 
 def _typed_values(column: pd.Series) -> tuple[str, list[Any]]:
@@ -60,3 +60,18 @@ def frame_from_json(entries: list[dict[str, Any]], rows: int | None = None) -> p
         raise ValueError("its columns differ in length")
     index = pd.RangeIndex(len(entries[0]["values"]) if entries else rows or 0)
     return pd.DataFrame({entry["name"]: column_from_json(entry) for entry in entries}, index=index)
+
+
+def value_to_json(value: Any) -> Any:
+    """One cell. Dates and durations, which JSON lacks, are objects that name their type."""
+    if isinstance(value, pd.Timestamp | pd.Timedelta):
+        return {"type": "date" if isinstance(value, pd.Timestamp) else "duration", "value": value.isoformat()}
+    return value if value is None or isinstance(value, bool | int | float | str) else cell_text(value)
+
+
+def value_from_json(saved: Any) -> Any:
+    if isinstance(saved, dict):
+        return column_from_json({"type": saved["type"], "values": [saved["value"]]})[0]
+    if isinstance(saved, list):
+        raise ValueError("a corrected value is a list")
+    return saved

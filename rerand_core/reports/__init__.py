@@ -1,7 +1,7 @@
 """What people take away: reports, workbooks and lists, and the wording that they share with the pages."""
 
 from .balance_wording import balance_note, baseline_note, randomness_facts
-from .numbers import count_of, duration, number, p_statement, p_text, rough, told_apart
+from .numbers import count_of, duration, moment, number, p_statement, p_text, rough, told_apart
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
 from .study_wording import (
     SIMULATED,
@@ -13,11 +13,21 @@ from .study_wording import (
     runs_text,
     sweep_sentence,
 )
-from .wording import SAMPLE_MARK, WAVE_CAUTIONS, design_facts, methods_paragraph, settings_text
+from .wording import (
+    SAMPLE_MARK,
+    UNEQUAL_ARMS,
+    WAVE_CAUTIONS,
+    design_cautions,
+    design_facts,
+    methods_paragraph,
+    settings_text,
+    shifts_chances,
+)
 
 __all__ = [
     "SAMPLE_MARK",
     "SIMULATED",
+    "UNEQUAL_ARMS",
     "WAVE_CAUTIONS",
     "Citation",
     "balance_note",
@@ -25,9 +35,11 @@ __all__ = [
     "cite_design",
     "cite_paper",
     "count_of",
+    "design_cautions",
     "design_facts",
     "duration",
     "methods_paragraph",
+    "moment",
     "number",
     "outcome_sentence",
     "p_statement",
@@ -37,6 +49,7 @@ __all__ = [
     "rough",
     "runs_text",
     "settings_text",
+    "shifts_chances",
     "sweep_sentence",
     "to_csv_bytes",
     "to_xlsx_bytes",

@@ -55,6 +55,8 @@ def _chances_text(check: RandomnessCheck, design: Design) -> dict[str, str]:
 
 
 def randomness_facts(check: RandomnessCheck, design: Design) -> dict[str, str]:
+    if not design.n_units:
+        return {}
     facts = _chances_text(check, design)
     if check.pairs_checked:
         facts["Pairs in the same arm"] = (

@@ -64,3 +64,8 @@ def duration(seconds: float) -> str:
     unit = next((unit for unit, size in reversed(_UNITS_OF_TIME.items()) if seconds >= 2 * size), "µs")
     count = seconds / _UNITS_OF_TIME[unit]
     return f"{rough(count) if count >= 10 else number(count, 2)} {unit}"
+
+
+def moment(created: str) -> str:
+    """A time in ISO 8601 and UTC, to the minute."""
+    return f"{created[:10]} {created[11:16]} UTC"

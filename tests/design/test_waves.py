@@ -83,7 +83,7 @@ def test_a_wave_is_drawn_again_from_the_final_table_whatever_came_later():
     data = three.design.data
     again = rc.Design(data[:30], id_column="id", strata="site")
     assert (again.draw(seed=1).assignment == one.assignment).all()
-    second = resume(again, data[:50], three.wave[:50], one.assignment, three.waves[:1])
+    second = resume(again, three.design.model.register.at(2), three.waves[:1], one.assignment, None)
     assert (second.draw(seed=2).assignment == two.assignment).all()
     assert second.model.structure.stratum_names == ["1", "2", "3"]
 

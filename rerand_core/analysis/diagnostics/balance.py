@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Arms, Floats, Ints, Mask
 from ...covariates import encode_covariates
-from ...design import Design, Model
+from ...design import Design, Model, model_of
 from ...tables import as_text, distinct_names, is_quantity, unboxed
 
 
@@ -44,11 +44,15 @@ def observed_columns(frame: pd.DataFrame, name: str) -> Floats:
 
 
 def _observed_covariates(model: Model) -> Floats:
-    """The encoded covariates by unit, without what was filled in for the search."""
+    """The encoded covariates by unit, without what was filled in for the search. NaN for a unit allocated in error."""
     x, sources = model.covariates.matrix.copy(), np.array(model.covariates.sources, object)
+    counted = model.register.as_allocated[~model.in_error]
     for name in dict.fromkeys(sources):
-        if name in model.frame and missing_cells(model.frame[name]).any():
-            x[:, sources == name] = model.structure.unit_means(observed_columns(model.frame, name))
+        if name in counted and missing_cells(counted[name]).any():
+            by_row = np.full((len(model.frame), np.count_nonzero(sources == name)), np.nan)
+            by_row[~model.in_error] = observed_columns(counted, name)
+            x[:, sources == name] = model.structure.unit_means(by_row)
+    x[~model.counted_units] = np.nan
     return x
 
 
@@ -88,6 +92,12 @@ def arm_suffixes(design: Design) -> tuple[str, ...]:
 def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     """Compare the arms on every covariate, and on every level of a category.
 
+    Parameters
+    ----------
+    design : Design
+    assignment : array or Series of int
+        An arm for each of the table's rows. Anyone who was allocated in error is left out.
+
     Returns
     -------
     DataFrame
@@ -105,7 +115,7 @@ def balance_table(design: Design, assignment: ArrayLike) -> pd.DataFrame:
     >>> float(balance_table(design, [1, 0, 1, 0]).loc["x1", "difference"])
     -2.0
     """
-    model, suffixes = design.model, arm_suffixes(design)
+    model, suffixes = model_of(design), arm_suffixes(design)
     moments = arm_moments(_observed_covariates(model), model.unit_assignment(assignment), len(suffixes))
     gaps = widest_gaps(moments)
     order = (1, 0) if len(suffixes) == 2 else range(len(suffixes))
@@ -140,10 +150,16 @@ def strata_table(
 ) -> pd.DataFrame:
     """Each stratum's arm sizes: as drawn, or as planned ("3 or 4") if there is no assignment yet."""
     structure, names = design.model.structure, tuple(arm_names or design.arm_names)
+    counted = design.model.counted_units
+    sizes = np.bincount(structure.stratum_of_unit[counted], minlength=len(structure.sizes))
     by_arm: list[Any]
     if assignment is not None:
-        by_arm = list(structure.arm_counts(design.model.unit_assignment(assignment)).T)
-    elif design.model.waves:  # the counts are drawn too
+        z = design.model.unit_assignment(assignment)
+        by_arm = [
+            np.bincount(structure.stratum_of_unit[counted & (z == arm)], minlength=len(sizes))
+            for arm in range(len(names))
+        ]
+    elif not design.model.fixed_counts:  # the counts are drawn too
         by_arm = [
             [f"about {size * share:,.1f}".removesuffix(".0") for size in structure.sizes] for share in structure.shares
         ]
@@ -156,4 +172,4 @@ def strata_table(
     if names == ("Control", "Treatment"):
         names, by_arm = ("Treated", "Control"), by_arm[::-1]
     headings = distinct_names(["Stratum", structure.unit_word.capitalize(), *names])
-    return pd.DataFrame(dict(zip(headings, [structure.stratum_names, structure.sizes, *by_arm], strict=True)))
+    return pd.DataFrame(dict(zip(headings, [structure.stratum_names, sizes, *by_arm], strict=True)))

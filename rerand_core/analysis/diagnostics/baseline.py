@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...arrays import Arms, Floats, Mask
-from ...design import Design
+from ...design import Design, model_of
 from ...errors import InputError
 from ...tables import as_text, distinct_names, is_quantity, unboxed
 from .balance import arm_moments, missing_cells, observed_columns, widest_gaps
@@ -31,7 +31,8 @@ def smd_text(smd: float) -> str:
 
 
 def _share(held: Floats) -> str:
-    return f"{held.sum():,.0f} ({held.mean():.1%})"
+    decimals = 0 if held.min() == held.max() else 1  # nobody, or everybody
+    return f"{held.sum():,.0f} ({held.mean():.{decimals}%})"
 
 
 def _writer(values: Floats) -> Callable[[float], str]:
@@ -70,14 +71,17 @@ def _quantity_lines(name: str, values: Floats) -> Iterator[_Line]:
         yield _Line(f"{name}, median (quartiles)", values, _quartiles(write), compared=False)
 
 
-def _level_lines(name: str, column: pd.Series, missing: Mask) -> Iterator[_Line]:
+def _level_lines(name: str, column: pd.Series, missing: Mask, is_stratum: bool) -> Iterator[_Line]:
     text = as_text(column)
     if is_quantity(column) or isinstance(column.dtype, pd.CategoricalDtype):
         levels = list(as_text(column[~missing].sort_values()).unique())
     else:
         levels = sorted(text[~missing].unique(), key=lambda level: level.zfill(20) if level.isdigit() else level)
-    if levels in (["0", "1"], ["False", "True"]):
-        levels = levels[1:]
+    for no, yes in (("0", "1"), ("False", "True")):
+        # A lone stratum called 1 is more likely the first site than a yes.
+        if set(levels) == {no, yes} or (set(levels) < {no, yes} and not is_stratum):
+            yield _Line(f"{name}, n (%)", np.where(missing, np.nan, text == yes), _share)
+            return
     for level in levels:
         yield _Line(f"{name} = {level}, n (%)", np.where(missing, np.nan, text == level), _share)
 
@@ -88,7 +92,7 @@ def _lines(frame: pd.DataFrame, name: str, is_stratum: bool) -> Iterator[_Line]:
     if missing.all():
         pass
     elif is_stratum or not is_quantity(column) or (column.dtype.kind in "biuf" and column.dropna().isin([0, 1]).all()):
-        yield from _level_lines(name, column, missing)
+        yield from _level_lines(name, column, missing, is_stratum)
     elif column.dtype.kind == "M":
         yield _Line(f"{name}, median (quartiles)", observed_columns(frame, name)[:, 0], _quartiles(_date))
     else:
@@ -112,13 +116,22 @@ def baseline_table(design: Design, assignment: ArrayLike, *, arm_names: Sequence
     """Table 1: the participants of each arm, by covariate and by stratum column.
 
     Numbers get their mean and SD, and skewed ones their median and quartiles too. Categories and 0/1 columns get counts
-    and percentages. All are among those whose value is known; the rest have a row of their own.
+    and percentages. All are among those whose value is known; the rest have a row of their own. Corrections
+    count, and anyone who was allocated in error is left out.
+
+    Parameters
+    ----------
+    design : Design
+    assignment : array or Series of int
+        An arm for each of the table's rows.
+    arm_names : list of str, optional
+        In place of the design's.
 
     Returns
     -------
     DataFrame
         Text, indexed by characteristic, with a column for each arm and one for the standardized difference: treated
-        less control, or with more arms the largest between any two. `arm_names` replaces the design's.
+        less control, or with more arms the largest between any two.
 
     Examples
     --------
@@ -126,19 +139,20 @@ def baseline_table(design: Design, assignment: ArrayLike, *, arm_names: Sequence
     >>> baseline_table(design, [0, 0, 0, 1, 1, 1]).loc["age, mean (SD)"].tolist()
     ['40.3 (10.0)', '45.7 (7.1)', '0.614']
     """
-    frame, structure, n_arms = design.model.frame, design.model.structure, len(design.arm_names)
+    model = model_of(design)
+    frame, structure, n_arms = model.frame[~model.in_error], model.structure, len(design.arm_names)
     names = design.arm_names if arm_names is None else tuple(map(str, arm_names))
     if isinstance(arm_names, str) or len(names) != n_arms:
         raise InputError(f"arm_names needs one name for each of the {n_arms} arms, not {arm_names!r}.")
-    by_unit = design.model.unit_assignment(assignment)
-    by_row = by_unit[structure.unit_of_row]
+    z, units = model.unit_assignment(assignment), structure.unit_of_row[~model.in_error]
+    by_row, by_unit = z[units], z[model.counted_units]
 
     def head_count(label: str, z: Arms) -> list[str]:
         return [label, *(f"{count:,}" for count in np.bincount(z, minlength=n_arms)), ""]
 
     rows = [head_count("Participants, n", by_row)]
-    if design.clusters:
-        sizes = _quantity_lines("Cluster size", structure.rows_per_unit.astype(float))
+    if design.clusters and len(frame):
+        sizes = _quantity_lines("Cluster size", np.unique(units, return_counts=True)[1].astype(float))
         rows += [head_count("Clusters, n", by_unit), *(_cells(line, by_unit, n_arms) for line in sizes)]
     strata = [name for name in design.strata if frame[name].nunique() <= _MOST_STRATA]
     for name in dict.fromkeys([*design.covariates, *strata]):

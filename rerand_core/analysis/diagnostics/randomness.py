@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 from ...arrays import Arms, Floats, Ints
 from ...checks import whole_number
-from ...design import Design, Model, Purpose, count_acceptable, replay, stream
+from ...design import Design, Model, Purpose, count_acceptable, model_of, replay, stream
 from ...errors import quoted
 from ...limits import MAX_DRAWS
 from ...runtime import Progress
@@ -71,7 +71,7 @@ def _summarize(watched: Ints, keys: Floats, n_arms: int, z: Arms) -> tuple[Ints,
 def _tally(model: Model, watched: Ints, draws: int, seed: int, progress: Progress | None) -> _Tally:
     n, n_arms = model.structure.n_units, model.structure.n_arms
     # Whole numbers this small add up exactly, so equal assignments get equal fingerprints.
-    keys = stream(0, Purpose.DIAGNOSTICS).integers(2**52 // (n * (n_arms - 1)), size=n).astype(float)
+    keys = stream(0, Purpose.DIAGNOSTICS).integers(2**52 // max(n * (n_arms - 1), 1), size=n).astype(float)
     summarize = partial(_summarize, watched, keys, n_arms)
     counts, together = np.zeros((n, n_arms), np.int64), np.zeros((len(watched), len(watched)))
     seen: Counter[float] = Counter()
@@ -104,8 +104,8 @@ def _flagged_pairs(model: Model, together: Floats, watched: Ints, draws: int, se
     structure = model.structure
     usual = float(np.square(structure.shares).sum())
     by_chance: Floats | float = usual
-    if len(structure.sizes) > 1 or structure.n_arms > 2 or model.waves:
-        # What the counts force is no fault of the balance criterion.
+    if len(structure.sizes) > 1 or structure.n_arms > 2 or not model.fixed_counts:
+        # What the counts force, or a rule for newcomers, is no fault of the balance criterion.
         by_chance = _tally(model.by_chance(), watched, draws, seed, None).together
     # Among many arms, two units that are always apart say little about each other.
     apart = together < np.minimum(np.minimum(usual, by_chance) / 2, usual - 0.25)
@@ -129,11 +129,12 @@ def _uneven_chances(model: Model, chances: Floats, gaps: Floats) -> str:
     structure = model.structure
     unit, arm = (int(place) for place in np.unravel_index(gaps.argmax(), gaps.shape))
     name = "treatment" if structure.n_arms == 2 else f'"{structure.arms.names[arm]}"'
-    advice = "Use equal arms, transform skewed covariates, or raise the acceptance probability."
-    if model.waves:
-        advice = "At unequal ratios, small waves shift a unit's chance: enrol larger waves"
-        advice += "." if model.n_waves > 1 else ", or use equal arms."
-        if len(set(structure.arms.ratio)) == 1:
+    advice = "Use exact chances or equal arms, or raise the acceptance probability."
+    if model.n_waves > 1:
+        advice = "At unequal ratios, small waves shift a unit's chance: enrol larger waves."
+    if len(set(structure.arms.ratio)) == 1:
+        advice = "The units cannot be shared evenly between the arms."
+        if model.n_waves > 1:
             advice = "The first wave could not be shared evenly between the arms, and later ones make up for that."
     far = int(gaps.any(axis=1).sum())
     return (
@@ -172,16 +173,34 @@ def randomness_check(
 
     Pairs are examined among the 1,000 units with the most extreme covariates. A trial in waves is drawn again from its
     first wave. While more are to come, it is no concern that its assignments are still few.
+
+    Parameters
+    ----------
+    design : Design
+    draws : int
+        At least 200.
+    seed : int
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Returns
+    -------
+    RandomnessCheck
+
+    Examples
+    --------
+    >>> randomness_check(Design(np.random.default_rng(0).normal(size=(60, 2))), draws=200).passed
+    True
     """
     draws = whole_number(draws, "The number of draws", 200, MAX_DRAWS)
     seed = whole_number(seed, "The seed", 0)
-    model = design.model
+    model = model_of(design).as_drawn
     structure, shares, watched = model.structure, model.structure.shares, _watched_units(model.criterion.w)
     counts, together, repeats = _tally(model, watched, draws, seed, progress)
 
     # Of two arms, one says it all.
     judged = np.arange(structure.n_arms) >= (structure.n_arms == 2)
-    confidence = 1 - _FALSE_ALARM / (structure.n_units * judged.sum())
+    confidence = 1 - _FALSE_ALARM / max(structure.n_units * judged.sum(), 1)
     chances, bounds = counts / draws, np.transpose(binom.interval(confidence, draws, shares)) / draws
     outside, gaps = judged & ((chances < bounds[:, 0]) | (chances > bounds[:, 1])), np.abs(chances - shares)
     gaps *= outside & (gaps > _MATERIAL * np.minimum(shares, 1 - shares))

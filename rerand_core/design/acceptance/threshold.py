@@ -4,6 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammainc
 from scipy.stats import chi2
 
 from ...arrays import Floats
@@ -36,6 +38,16 @@ def chi_squared_threshold(degrees: float, acceptance: float) -> float:
     return float(chi2.ppf(acceptance, degrees))
 
 
+def variance_kept(degrees: float, threshold: float) -> float:
+    """v: the share of each balanced direction's variance that remains (Morgan and Rubin, 2012)."""
+    if threshold == math.inf or degrees == 0:
+        return 1.0
+    accepted = gammainc(degrees / 2, threshold / 2)
+    if accepted < 1e-290:  # deep in the tail the ball is filled evenly, and the ratio has this limit
+        return threshold / (degrees + 2)
+    return float(gammainc(degrees / 2 + 1, threshold / 2) / accepted)
+
+
 class ChanceLaw(NamedTuple):
     """M by chance, as a multiple of χ² with the same mean and variance. Exact in the limit for Mahalanobis."""
 
@@ -54,6 +66,16 @@ class ChanceLaw(NamedTuple):
 
     def acceptance(self, threshold: float) -> float:
         return max(1e-100, float(chi2.cdf(threshold / self.scale, self.degrees)))
+
+    def matching(self, other: "ChanceLaw", threshold: float) -> float:
+        """The threshold at which each direction keeps the variance that `threshold` leaves it under the other law."""
+        kept = variance_kept(other.degrees, threshold / other.scale)
+        if kept > 1 - 1e-9:
+            return math.inf
+        # v is never above a / (degrees + 2), which brackets the root from below.
+        low = math.log(kept * (self.degrees + 2) / 2)
+        log_threshold = brentq(lambda log: variance_kept(self.degrees, math.exp(log)) - kept, low, low + 20, xtol=1e-13)
+        return self.scale * math.exp(log_threshold)
 
 
 def simulated_threshold(problem: AnyProblem, acceptance: float, progress: Progress | None = None) -> float:

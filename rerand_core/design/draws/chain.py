@@ -13,11 +13,13 @@ from ..streams import Purpose, resolve_seed, stream
 
 class Chain:
     def __init__(self, model: Model, seed: int | None) -> None:
+        model = model.as_drawn
         model.require_reachable()
         self.model, self.seed, self.seed_given = model, resolve_seed(seed), seed is not None
         self._method, self._problem = model.search
         # Each wave has a stream of its own, so that a seed used twice repeats no random numbers.
         self._rng = stream(self.seed, Purpose.ALLOCATION, model.n_waves - 1)
+        self.slot_arms = model.slot_arms(stream(self.seed, Purpose.SLOTS), 1)
         self._state = new_chains(1, self._problem.n, self._method.budget(self._problem))
         self._search = self._method.start(self._problem, self._state, self._rng)
 
@@ -54,15 +56,27 @@ class Chain:
 
     @property
     def distance(self) -> float:
-        return float(self._state.distances[0])
+        """The M that is set against the threshold: the slots', if there are any."""
+        return self.arms_distance if np.isnan(self._state.distances[0]) else float(self._state.distances[0])
+
+    @property
+    def arms_distance(self) -> float:
+        if self.slot_arms is None and not np.isnan(self._state.distances[0]):
+            return float(self._state.distances[0])
+        return float(self.model.distances(self.assignment[self.model.structure.first_row]))
 
     @property
     def kept_share(self) -> float | None:
         return None if np.isnan(self._state.kept[0]) else float(self._state.kept[0])
 
     @property
-    def assignment(self) -> Ints:
+    def drawn(self) -> Ints:
+        """Each row's arm, or its slot if there are slots."""
         return self.model.by_row(self._state.assignments)[0].astype(np.int64)
+
+    @property
+    def assignment(self) -> Ints:
+        return self.drawn if self.slot_arms is None else self.slot_arms[0, self.drawn].astype(np.int64)
 
     def advance(self, steps: int = 1) -> None:
         """Take up to `steps` steps. Raises `ThresholdNotReached` once the budget is spent."""

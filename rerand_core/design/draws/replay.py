@@ -45,11 +45,18 @@ def replay(
     With `observed`, these are a test's reference draws: an assignment that the design could not have produced is
     refused, its stratum counts are kept, a small uniform design is enumerated, and failed searches are left out.
     `any_counts` admits strata that were split in ratios of their own, as in some trials allocated elsewhere.
-    A trial in waves is drawn again from its first wave, counts included.
+    A trial in waves is drawn again from its first wave, counts included. So are slots. Each wave is drawn on the data
+    as they stood then, whatever has been amended since.
     """
+    if drawn := model.drawn:
+        # A corrected ID changes the order of the units.
+        units = drawn.structure.unit_of_row[model.structure.first_row]
+        observed = None if observed is None else observed[np.argsort(units)]
+        model, summarize = drawn, partial(_reordered, summarize, units)
     if observed is None:
         model.require_reachable()
     reduced, forgiving = partial(_of_assignments, summarize), observed is not None
+    merge = model.slots.merged if model.slots else None
     if waves := model.waves:
         if observed is not None:
             _check_waves(model, waves, observed)
@@ -60,22 +67,27 @@ def replay(
             purpose,
             reduced,
             forgiving,
+            merge,
             stages=waves.stages,
             rows=len(model.frame),
             first_row=model.structure.first_row,
         )
         return Replay(trial.blocks(draws, progress, executor), exact=False)
     problem = model.problem if observed is None else _reference_problem(model, observed, any_counts)
-    if observed is not None and model.method.uniform and enumerable(problem):
+    if observed is not None and not merge and model.method.uniform and enumerable(problem):
         limit = problem.limit * (1 + 2e-12) if model.method.balances else math.inf
         return Replay(map(summarize, _enumerated(problem, limit, progress)), exact=True)
     # The real allocation was a search that succeeded, so the successful searches are its peers.
-    recipe = Draws(model.method, problem, seed, purpose, reduced, forgiving)
+    recipe = Draws(model.method, problem, seed, purpose, reduced, forgiving, merge)
     return Replay(recipe.blocks(draws, progress, executor), exact=False)
 
 
 def _of_assignments(summarize: Callable[[Arms], Summary], chains: Chains) -> Summary:
     return summarize(chains.assignments)
+
+
+def _reordered(summarize: Callable[[Arms], Summary], units: Ints, z: Arms) -> Summary:
+    return summarize(z.take(units, axis=1))
 
 
 def _enumerated(problem: AnyProblem, limit: float, progress: Progress | None) -> Iterator[Arms]:
@@ -92,39 +104,36 @@ def _sizes(counts: Ints) -> str:
 
 
 def _check_waves(model: Model, waves: Waves, z: Arms) -> None:
-    """A wave may end above its threshold, so only the fixed arms and the last wave's counts can be checked."""
-    by_row = z[model.structure.unit_of_row]
-    if len(moved := np.flatnonzero(by_row[: len(waves.fixed)] != waves.fixed)):
+    by_row, advice = z[model.structure.unit_of_row], "Use the allocation of the last wave, which covers everyone."
+    if len(moved := np.flatnonzero(by_row[: len(waves.fixed)] != waves.fixed_arms)):
         raise InputError(
-            f"{_REFUSAL}: it changes the arms that earlier waves gave to rows {listing(moved + 1)}. "
-            "Use the allocation of the last wave, which covers everyone."
+            f"{_REFUSAL}: it changes the arms that earlier waves gave to rows {listing(moved + 1)}. {advice}"
         )
-    problem = model.search[1]
-    floors, rests = problem.count_table()
-    counts = np.zeros_like(floors)
-    np.add.at(counts, (np.repeat(np.arange(len(floors)), np.diff(problem.bounds)), by_row[waves.last.fresh_rows]), 1)
-    if ((counts < floors) | (counts > floors + (rests > 0))).any():
-        raise InputError(
-            f"{_REFUSAL}: its last wave cannot have arms of {_sizes(counts.sum(axis=0))} as they lie in the strata. "
-            "Use the allocation of the last wave, which covers everyone."
-        )
+    # Arms do not say which slots were drawn, so with slots nothing more can be checked.
+    if model.slots is None and (cause := waves.last.refusal(by_row)):
+        raise InputError(f"{_REFUSAL}: {cause}. {advice}")
 
 
-def _reference_problem(model: Model, z: Arms, any_counts: bool) -> AnyProblem:
-    """The design with the observed stratum counts. Refuses an assignment it could not have produced."""
-    structure = model.structure
-    counts, (least, most) = structure.arm_counts(z), structure.planned_counts
-    if (counts.sum(axis=0) != structure.arm_sizes).any():
+def _check_counts(model: Model, counts: Ints, any_counts: bool) -> None:
+    """`counts` is strata × arms."""
+    structure, sizes = model.structure, counts.sum(axis=0)
+    least, most = structure.planned_counts
+    fewest = largest = structure.arm_sizes
+    if slots := model.slots:
+        least, most = slots.arm_counts(structure.sizes)
+        fewest, largest = slots.arm_counts(np.array(structure.n_units))
+    if ((sizes < fewest) | (sizes > largest)).any():
         if structure.n_arms == 2:
             raise InputError(
                 f"{_REFUSAL}: it treats {structure.n_treated:,} {structure.unit_word}, and the assignment treats "
-                f"{counts[:, 1].sum():,}. Check the number treated (n_treated) and which arm is coded 1."
+                f"{sizes[1]:,}. Check the number treated (n_treated) and which arm is coded 1."
             )
         raise InputError(
             f"{_REFUSAL}: its arms hold {_sizes(structure.arm_sizes)} {structure.unit_word}, and the assignment's "
-            f"{_sizes(counts.sum(axis=0))}. Check the arms' ratio and the order in which they are numbered."
+            f"{_sizes(sizes)}. Check the arms' ratio and the order in which they are numbered."
         )
-    if not any_counts and len(wrong := np.flatnonzero(((counts < least) | (counts > most)).any(axis=1))):
+    # Slots are replayed with counts of their own, so they cannot keep a stratum's own ratio.
+    if (slots or not any_counts) and len(wrong := np.flatnonzero(((counts < least) | (counts > most)).any(axis=1))):
         found = (
             f'"{structure.stratum_names[s]}" treats {counts[s, 1]} of {structure.sizes[s]}'
             if structure.n_arms == 2
@@ -134,10 +143,16 @@ def _reference_problem(model: Model, z: Arms, any_counts: bool) -> AnyProblem:
         raise InputError(
             f"{_REFUSAL}: each stratum treats its share, rounded down or up, but {listing(found)}. Check the strata."
         )
+
+
+def _reference_problem(model: Model, z: Arms, any_counts: bool) -> AnyProblem:
+    """The design with the observed stratum counts. Refuses an assignment it could not have produced."""
+    counts = model.structure.arm_counts(z)
+    _check_counts(model, counts, any_counts)
     distance = float(model.distances(z))
     if model.method.balances and distance > model.problem.limit * (1 + 1e-12):
         raise InputError(
             f"{_REFUSAL}: its distance is {distance:.4g}, above the threshold {model.threshold:.4g}. Check the "
             "covariates and the acceptance probability; a trial that was not rerandomized needs complete randomization."
         )
-    return model.problem.with_counts(counts)
+    return model.problem if model.slots else model.problem.with_counts(counts)

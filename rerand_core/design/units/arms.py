@@ -84,6 +84,12 @@ class ArmPlan:
     def shares(self) -> Floats:
         return np.array(self.ratio) / sum(self.ratio)
 
+    @property
+    def lowest_terms(self) -> tuple[int, ...]:
+        parts = [Fraction(str(part)) for part in self.ratio]
+        whole = [int(part * math.lcm(*(each.denominator for each in parts))) for part in parts]
+        return tuple(part // math.gcd(*whole) for part in whole)
+
     def sizes(self, n: int) -> Ints:
         """By largest remainder. Among equal remainders the earlier arm rounds up."""
         ratio = [Fraction(str(part)) for part in self.ratio]
@@ -91,6 +97,10 @@ class ArmPlan:
         sizes = np.array(floors, np.int64)
         sizes[sorted(range(len(ratio)), key=lambda arm: -rests[arm])[: n - sizes.sum()]] += 1
         return sizes
+
+
+def ratio_text(ratio: Sequence[float]) -> str:
+    return ":".join(f"{part:g}" for part in ratio)
 
 
 def default_names(count: int) -> tuple[str, ...]:

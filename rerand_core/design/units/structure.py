@@ -27,6 +27,7 @@ class Structure:
     bounds: Ints
     arms: ArmPlan
     in_waves: bool  # the counts are then drawn wave by wave, and the arm sizes are only planned
+    in_slots: bool = False  # the arms are made of equal slots, so their sizes are only planned too
 
     @property
     def n_units(self) -> int:
@@ -55,7 +56,7 @@ class Structure:
 
     @cached_property
     def shares(self) -> Floats:
-        return self.arms.shares if self.in_waves else self.arm_sizes / self.n_units
+        return self.arms.shares if self.in_waves or self.in_slots else self.arm_sizes / self.n_units
 
     @cached_property
     def weights(self) -> Floats:
@@ -137,7 +138,7 @@ class Structure:
                 f"This design gives a whole cluster one arm, but {quoted(map(self.unit_name, split))} "
                 f"hold {'both' if self.n_arms == 2 else 'several'} arms. Check the cluster and assignment columns."
             )
-        if z.min() == z.max() and not self.in_waves:
+        if not self.in_waves and z.min() == z.max():
             raise InputError("The assignment puts everyone in the same arm. Check the assignment column.")
         return z
 
@@ -169,7 +170,7 @@ def build_structure(
         unit_of_row = np.arange(len(frame)) if ids is None else _rank([id_key(text) for text in ids])[0]
     first_row = np.unique(unit_of_row, return_index=True)[1]
     n, word = len(first_row), "rows" if clusters is None else "clusters"
-    if n < 2 - in_waves:
+    if n < 2 and not in_waves:
         raise TooFewUnits(f"A design needs at least two {word}, and the data hold {n}.")
     plan = arms if isinstance(arms, ArmPlan) else plan_arms(arms, n_treated, n, word)
     if not in_waves and (empty := [name for name, size in zip(plan.names, plan.sizes(n), strict=True) if not size]):
@@ -179,7 +180,9 @@ def build_structure(
         )
 
     stratum_of_unit, stratum_names = np.zeros(n, np.int64), ["all"]
-    if strata:
+    if not n:
+        stratum_names = []
+    elif strata:
         cells = pd.MultiIndex.from_arrays([_group_labels(frame, column, "stratum") for column in strata])
         stratum_of_row = cells.factorize()[0]
         spanning = np.unique(unit_of_row[stratum_of_row[first_row][unit_of_row] != stratum_of_row])

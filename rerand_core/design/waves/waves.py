@@ -2,69 +2,69 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Arms, Ints
 from ...runtime import Heartbeat, single_threaded_blas
-from ...samplers import ACCEPTED, Chains
+from ...samplers import ACCEPTED, Chains, new_chains
 from ..batches import Draws, Summary, run_chains
-from ..inputs import Declaration, build_parts
 from ..results import Wave
-from ..units.arms import ArmPlan
-from .stages import Opening, Stage, build_stage
+from .register import Register
+from .rules import Stage, Terms, WaveRule
 
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    of_row: Ints  # from 1, in rising order
-    fixed: Arms  # the arms of the earlier waves' rows
-    drawn: tuple[Wave, ...]  # the earlier waves
-    opening: Opening | Stage
+    register: Register  # as it stood when the last wave was drawn
+    rule: WaveRule
+    terms: Terms
+    opening: Stage
     last: Stage
-    frame: pd.DataFrame
-    declared: Declaration
-    arms: ArmPlan
-    acceptance: float | None
-    threshold: float  # the first wave's
+    drawn: tuple[Wave, ...]  # the earlier waves
+    fixed: Arms  # the arms of their rows, or the slots
+    slot_arms: Arms | None = None  # the arm of each slot, once the first wave has drawn it
 
     @property
-    def count(self) -> int:
-        return int(self.of_row[-1])
+    def fixed_arms(self) -> Arms:
+        return self.fixed if self.slot_arms is None else self.slot_arms[self.fixed]
 
     @cached_property
-    def stages(self) -> list[Opening | Stage]:
+    def stages(self) -> list[Stage]:
         """Each on the data as they stood then. Built only for a replay: adding a wave must not cost them all."""
-        ends, stages = np.cumsum(np.bincount(self.of_row)).tolist(), [self.opening]
+        if not self.drawn:
+            return [self.opening]
         with single_threaded_blas():
-            for start, end in pairwise(ends[1:-1]):
-                structure, _, criterion = build_parts(self.frame[:end], self.declared, self.arms, None, in_waves=True)
-                stages.append(build_stage(structure, criterion, start, self.acceptance, self.threshold))
-        return [*stages, self.last] if self.count > 1 else stages
+            between = [self.rule.stage(self.register.at(wave), self.terms) for wave in range(2, len(self.drawn) + 1)]
+        return [self.opening, *between, self.last]
 
-    def by_row(self, fresh: Arms, first_rows: Ints) -> Arms:
-        """Everyone's arms, given the last wave's units'. `first_rows` holds the first row of each row's unit."""
-        rows = np.zeros((len(fresh), len(self.of_row)), np.int8)
+    @cached_property
+    def any_searched(self) -> bool:
+        """Whether any wave had a threshold. A wave of one or two cannot, so those need not be built."""
+        large = np.flatnonzero(np.diff(self.register.ends, prepend=0) > 2) + 1
+        return any(self.rule.stage(self.register.at(wave), self.terms).has_threshold for wave in large)
+
+    def by_row(self, fresh: Arms) -> Arms:
+        """Everyone's arms, or slots, given those of the last wave's units."""
+        rows = np.zeros((len(fresh), len(self.register.frame)), np.int8)
         rows[:, : len(self.fixed)], rows[:, self.last.fresh_rows] = self.fixed, fresh
-        return rows.take(first_rows, axis=1)
+        return rows.take(self.register.unit_row, axis=1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class WaveDraws(Draws[Summary]):
     """Whole trials: every wave in turn, counts included."""
 
-    stages: list[Opening | Stage]
+    stages: list[Stage]
     rows: int
     first_row: Ints  # of each unit
 
     @property
     def size(self) -> int:
-        return max(1, min(500, 2**20 // self.rows))
+        return max(1, min(500, 2**20 // max(self.rows, 1)))
 
     def chains(self, rng: np.random.Generator, count: int, heartbeat: Heartbeat) -> Chains:
-        by_row = np.zeros((count, self.rows), np.int8)
+        by_row, chains = np.zeros((count, self.rows), np.int8), new_chains(count, 0, 0)
         with single_threaded_blas():
             for stage in self.stages:
                 if len(stage.fresh_rows) and len(by_row):

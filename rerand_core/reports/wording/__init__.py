@@ -1,0 +1,26 @@
+"""A design in words, for the reports and the pages alike."""
+
+from .facts import (
+    SAMPLE_MARK,
+    UNEQUAL_ARMS,
+    WAVE_CAUTIONS,
+    design_cautions,
+    design_facts,
+    metric_text,
+    settings_text,
+    shifts_chances,
+)
+from .methods import methods_paragraph, references_for
+
+__all__ = [
+    "SAMPLE_MARK",
+    "UNEQUAL_ARMS",
+    "WAVE_CAUTIONS",
+    "design_cautions",
+    "design_facts",
+    "methods_paragraph",
+    "metric_text",
+    "references_for",
+    "settings_text",
+    "shifts_chances",
+]
