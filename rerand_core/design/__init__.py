@@ -5,6 +5,7 @@ from .acceptance.enumeration import all_assignments, enumerable, log_assignments
 from .acceptance.metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
 from .acceptance.threshold import Share, quick_chance_distances, real_share, variance_kept
 from .allocation import Allocation
+from .amending import find_person
 from .batches import Draws, block_size, heartbeat_stride
 from .compilation import compiling, warm_up, warm_up_in_background
 from .design import Design, allocate, allocation_of, arrivals, model_of, resume
@@ -72,6 +73,7 @@ __all__ = [
     "distinct_labels",
     "draw_in_waves",
     "enumerable",
+    "find_person",
     "heartbeat_stride",
     "log_assignments",
     "log_roundings",

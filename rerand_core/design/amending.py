@@ -19,7 +19,7 @@ _ALREADY = {
 }
 
 
-def _person(model: Model, given: object) -> tuple[int, str]:
+def find_person(model: Model, given: object) -> tuple[int, str]:
     """The row, and the ID as the trial spells it."""
     ids = model.structure.ids or [str(row + 1) for row in range(len(model.frame))]
     key, keys = id_key(cell_text(given)), [id_key(text) for text in ids]
@@ -34,7 +34,7 @@ def _person(model: Model, given: object) -> tuple[int, str]:
 
 
 def _amendment(model: Model, given: object, kind: str, reason: str, when: str) -> Amendment:
-    row, name = _person(model, given)
+    row, name = find_person(model, given)
     if not isinstance(reason, str) or not reason.strip():
         raise InputError("Give the reason for the amendment. It goes into the record and the report.")
     return Amendment(when=when, id=name, kind=kind, reason=reason.strip(), row=row, wave=model.n_waves)

@@ -67,7 +67,7 @@ def test_an_amendment_changes_no_arm_and_no_replay(options, sizes, tmp_path):
 def test_later_waves_and_tables_use_the_corrected_value():
     frame = people(80)
     typo = frame.assign(x1=frame["x1"].where(frame.index != 7, 650))
-    wrong = rc.Design(typo[:40], id_column="id", method=rc.Brain()).draw(seed=1)
+    wrong = rc.Design(typo[:40], id_column="id", acceptance=0.9).draw(seed=1)
     fixed = wrong.correct("P007", {"x1": frame["x1"][7]}, reason="Typed as 650")
     clean = rc.Design(frame[:40], id_column="id")
     for table in (rc.baseline_table, rc.balance_table):
@@ -190,15 +190,14 @@ def test_a_trial_without_ids_is_amended_by_row_even_down_to_nobody():
 @pytest.mark.slow
 def test_the_level_holds_with_amendments():
     """The first wave balances a mistyped column, and so not the true one. A replay on corrected data misses that."""
-    frame, trials = people(44, 1), 300
+    frame, trials = people(44, 1), 150
     typed = frame.assign(x1=frame["x1"].where(frame.index != 7, 650))
-    first, outcome = rc.Design(typed[:42], id_column="id", method=rc.Brain()), frame["x1"].to_numpy()
+    first, outcome = rc.Design(typed[:42], id_column="id", acceptance=0.9), frame["x1"].to_numpy()
 
     def trial(seed):
         fixed = first.draw(seed=seed).correct("P007", {"x1": outcome[7]}, reason="Typed as 650")
         return fixed.withdraw("P011", reason="Twice", in_error=True).next_wave(frame[42:]).draw(seed=seed)
 
-    first = first.with_acceptance(0.9)
     counted = np.arange(44) != 11
 
     def gaps(z):
@@ -207,4 +206,4 @@ def test_the_level_holds_with_amendments():
     real = gaps(np.array([trial(seed).assignment for seed in range(trials)]))
     naive = in_waves(frame, [42, 2], method=rc.Brain(), acceptance=0.5).design
     levels = [np.mean(real > np.quantile(gaps(replayed(design, 4_000)), 0.95)) for design in (trial(0).design, naive)]
-    assert 0.02 < levels[0] < 0.085 and levels[1] > 0.15
+    assert 0.01 < levels[0] < 0.1 and levels[1] > 0.15

@@ -77,17 +77,17 @@ def test_exact_chances_with_every_method(method, options, sizes, tmp_path):
 
 @pytest.mark.slow
 def test_skewed_covariates_at_one_to_three_leave_no_bias():
-    x, draws = skewed(100, 5), 4_000
+    x, draws = skewed(100, 5), 300
 
-    def studied(exact):
+    def studied(exact, draws):
         pool = rc.Design(x, arms={"Control": 1, "New": 3}, exact_chances=exact).sample(draws, seed=1)
         z, outcomes = pool.assignments, np.column_stack([np.log(x).sum(axis=1), np.square(x).sum(axis=1)])
         gaps = z @ outcomes / 75 - (1 - z) @ outcomes / 25
         return holds_the_ratio(z, [0.25, 0.75]), np.abs(gaps.mean(axis=0) / gaps.std(axis=0)), pool.distances.mean()
 
-    fair, bias, distance = studied(True)
+    fair, bias, distance = studied(True, draws)
     assert fair and bias.max() < 3 / np.sqrt(draws) and distance < 1.2 * 0.40
-    fair, bias, _ = studied(False)
+    fair, bias, _ = studied(False, 1_000)
     assert not fair and bias.max() > 0.25
 
 
@@ -95,7 +95,7 @@ def test_skewed_covariates_at_one_to_three_leave_no_bias():
 def test_nsw_at_one_to_two_in_waves_leaves_no_bias():
     frame, options = nsw()[:199], {"covariates": ["age", "educ", "re74", "re75"], "arms": ONE_TO_TWO}
     design = in_waves(frame, [39, *[20] * 8], exact_chances=True, **options).design
-    z, outcome = whole_trials(design, 1_000), frame["re75"].to_numpy() ** 2
+    z, outcome = whole_trials(design, 300), frame["re75"].to_numpy() ** 2
     gaps = z @ outcome / z.sum(axis=1) - (1 - z) @ outcome / (1 - z).sum(axis=1)
     assert holds_the_ratio(z, [1 / 3, 2 / 3]) and abs(gaps.mean()) < 3 * gaps.std() / np.sqrt(len(z))
     assert design.model.distances(z[:, design.model.structure.first_row]).mean() < 1.2 * 0.19

@@ -102,7 +102,7 @@ def test_the_coin_holds_the_ratio_over_many_sites():
 @every_rule
 def test_the_level_holds_when_the_outcome_drifts(rule):
     """The trials are drawn as real ones are, a person and a seed at a time, and each is set against the replay."""
-    frame, options = sited(14, 2), {"strata": "site", "arms": {"a": 1, "b": 2}, "newcomers": rule}
+    frame, options = sited(40, 2), {"strata": "site", "arms": {"a": 1, "b": 2}, "newcomers": rule}
     outcome = np.linspace(-3, 3, len(frame)) + frame["x1"].to_numpy()
     empty = rc.Design(frame[:0], id_column="id", **options)
     stages = in_waves(frame, [0, *[1] * len(frame)], **options).design.model
