@@ -10,14 +10,13 @@ import plotly.graph_objects as go
 
 from ..arrays import Floats
 from ..design import Step
-from ..samplers import METHODS, Method
-from ..studies import Change, Cost, Trace
+from ..samplers import Method
+from ..studies import Cost, Trace, method_name
 from .canvas import canvas, curve, dots, histogram, literal, log_axis, rule
-from .palette import NEUTRAL, arm_colour, faded, method_colour
+from .palette import NEUTRAL, arm_colour, faded, method_colour, method_shades
 
 _SMALLEST_SHOWN = 1e-12  # a perfect balance has no place on a log axis
 _LINEAR_UNTIL = 32
-_ONE_MOVE = 3  # a slider reports each stop that it passes, so changes this few iterations apart are one
 _MARKERS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "pentagon")
 
 
@@ -27,11 +26,10 @@ class Look(NamedTuple):
 
 
 def free_look(method: Method, taken: Collection[Look]) -> Look:
-    """For a new run: its method's colour, unless a run on the same chart has it."""
-    others = (method_colour(key) for key in ("brain", "rejection", "adaptive_langevin", *METHODS))
+    """For a new run: its method's colour, or a shade of it if a run on the same chart has that."""
     colours, symbols = {look.colour for look in taken}, {look.symbol for look in taken}
     return Look(
-        next(colour for colour in (method_colour(method), *others) if colour not in colours),
+        next(colour for colour in method_shades(method) if colour not in colours),
         next(symbol for symbol in _MARKERS if symbol not in symbols),
     )
 
@@ -52,7 +50,7 @@ class _Ruler:
     """
 
     def __init__(self, traces: Sequence[Trace], changes: Sequence[int]) -> None:
-        longest = max([8, *(trace.iterations[-1] for trace in traces)])
+        longest = max([8, *changes, *(trace.iterations[-1] for trace in traces)])
         self.linear, self._starts = longest <= _LINEAR_UNTIL, sorted({0, *changes})
         # The axis grows in jumps, so that the picture holds still between them.
         latest = 0 if self.linear else self._starts[-1]
@@ -86,16 +84,6 @@ class _Ruler:
         return axis | {"tickvals": list(ticks.values()), "ticktext": [f"{tick:,}" for tick in ticks], "tickangle": 0}
 
 
-def _moves(changes: Sequence[Change]) -> list[Change]:
-    moves = list(changes[:1])
-    for last, change in pairwise(changes):
-        if change.iteration - last.iteration <= _ONE_MOVE:
-            moves[-1] = moves[-1]._replace(after=change.after)
-        else:
-            moves.append(change)
-    return moves
-
-
 def _positive(values: Sequence[float | None]) -> list[float | None]:
     return [None if value is None or math.isnan(value) else max(value, _SMALLEST_SHOWN) for value in values]
 
@@ -125,7 +113,7 @@ def _draw_events(figure: go.Figure, trace: Trace, ruler: _Ruler, colour: str) ->
         top = [1.5 * max(trace.distances)] * len(trace.restarts)
         hover = _hover(trace.restarts) | {"hovertemplate": "At iteration %{customdata:,}"}
         dots(figure, ruler(trace.restarts), top, "Restart", NEUTRAL, size=9, symbol="triangle-down", **hover)
-    for change in _moves(trace.changes):
+    for change in trace.changes:
         (x_at,) = ruler([change.iteration])
         rule(figure, x=x_at, dash="dot")
         place = {"x": x_at, "xanchor": "right", "y": 0, "yref": "y domain", "yanchor": "bottom", "textangle": -90}
@@ -160,7 +148,7 @@ def trace_figure(
 ) -> go.Figure:
     """The current chains over earlier runs. `typical` is the mean of M by chance."""
     traces, changes = [*current, *(run.trace for run in earlier)], current[0].changes if current else []
-    ruler = _Ruler(traces, [change.iteration for change in _moves(changes)])
+    ruler = _Ruler(traces, [change.iteration for change in changes])
     units = {trace.design.method.iteration_name for trace in traces}
     notes = "; ".join(filter(None, [units.pop() if len(units) == 1 else "", ruler.note]))
     figure = canvas((f"Iteration ({notes})" if notes else "Iteration", "Distance M (log scale)"), height=height)
@@ -168,7 +156,8 @@ def trace_figure(
     if current:
         first, *others = current
         look = look or Look(method_colour(first.design.method))
-        _draw_chain(figure, first, ruler(first.iterations), "Distance M", look, width=2.6, zorder=1)
+        name = f"Distance M, {method_name(first.design.method, first.design)}"
+        _draw_chain(figure, first, ruler(first.iterations), name, look, width=2.6, zorder=1)
         _draw_events(figure, first, ruler, look.colour)
         for place, trace in enumerate(others):
             style = {"showlegend": place == 0, "opacity": 0.4, "width": 1.4}
@@ -183,10 +172,7 @@ def trace_figure(
     _frame(figure, traces, extra)
     figure.update_layout(xaxis=ruler.axis())
     if not traces:
-        figure.add_annotation(
-            text="Press Run to watch the search", showarrow=False, xref="paper", yref="paper", x=0.5, y=0.65
-        )
-        figure.add_scatter(x=[], y=[], showlegend=False)
+        figure.add_scatter(x=[], y=[], showlegend=False)  # Plotly draws no axes without a trace
     return figure
 
 
@@ -219,7 +205,8 @@ def race_figure(traces: Sequence[Trace], costs: Sequence[Cost] | None) -> go.Fig
     figure, ends = canvas((across, "Distance M (log scale)"), height=420), []
     for place, trace in enumerate(traces):
         x = [1e6 * costs[place].until(step) if costs else max(step, 1) for step in trace.iterations]
-        _draw_chain(figure, trace, x, trace.design.method.short_label, Look(method_colour(trace.design.method)))
+        method = trace.design.method
+        _draw_chain(figure, trace, x, method_name(method, trace.design), Look(method_colour(method)))
         ends += [x[0], 10 ** math.ceil(math.log10(x[-1]) + 1e-9)]
     _draw_threshold(figure, traces[0].design.threshold)
     _frame(figure, traces, [traces[0].design.threshold / 1.5])

@@ -12,6 +12,7 @@ from ..errors import InputError, ThresholdNotReached
 from ..runtime import Progress
 from ..samplers import TIE, CompleteRandomization, Method, Problem, acceptance_limit
 from .comparison import head_to_head
+from .measurement import method_name
 
 _EVERY_STEP_UNTIL = 150  # after which the kept steps grow further apart, in proportion
 _POINTS_PER_ADVANCE = 400
@@ -35,7 +36,7 @@ def settings_text(design: Design) -> dict[str, str]:
 
 
 class Change(NamedTuple):
-    """A chain was steered after this iteration."""
+    """A chain was steered. `iteration` is the first under the new settings."""
 
     iteration: int
     before: Design
@@ -79,7 +80,7 @@ class Trace:
     @property
     def stalled(self) -> bool:
         """Failed, or so slow under its present settings that a test's thousands of draws would drag."""
-        spent = self.last.iteration - (self.changes[-1].iteration if self.changes else 0)
+        spent = self.last.iteration - (self.changes[-1].iteration - 1 if self.changes else 0)
         work = spent * self.design.method.iteration_cost(self.design.model.problem)
         return self.failure is not None or (work > _STALL_WORK and spent > _STALL_ITERATIONS)
 
@@ -93,10 +94,10 @@ class Trace:
         """Go on with another tuning or threshold. False if this chain cannot."""
         if self.ended or not self._chain.steer(design.model):
             return False
-        before, now = self.design, self.last.iteration
-        if self.changes and self.changes[-1].iteration == now:
+        before, upcoming = self.design, self.last.iteration + 1
+        if self.changes and self.changes[-1].iteration == upcoming:
             before = self.changes.pop().before
-        self.changes.append(Change(now, before, design))
+        self.changes.append(Change(upcoming, before, design))
         self.design = design
         return True
 
@@ -185,7 +186,7 @@ def start_race(
 
 def race_table(traces: Sequence[Trace], costs: Sequence[Cost]) -> pd.DataFrame:
     rows = [
-        (trace.design.method.short_label, iteration, cost.until(iteration), distance)
+        (method_name(trace.design.method, trace.design), iteration, cost.until(iteration), distance)
         for trace, cost in zip(traces, costs, strict=True)
         for iteration, distance in zip(trace.iterations, trace.distances, strict=True)
     ]

@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+import numpy as np
 import pytest
 
 import rerand_core as rc
@@ -64,11 +65,28 @@ def test_a_steered_chain_goes_on_is_marked_and_gives_no_allocation(arms):
     assert trace.last.accepted and not left_alone.ended and trace.distances[: len(past)] == past
 
     (change,) = trace.changes
-    assert change.iteration == 200 and change.label.startswith("δ 100 → 0.5, a ")
+    assert change.iteration == 201 and change.label.startswith("δ 100 → 0.5, a ")
     figure = trace_figure([trace], [], trace.design.threshold, 10)
     assert change.label in figure.layout.annotations[0].text
-    x_axis = drawn(figure, "Distance M").x
+    x_axis = drawn(figure, "Distance M, LGR").x
     assert (x_axis[-1] - figure.layout.annotations[0].x) / x_axis[-1] > 0.1, "the steps after a change are a sliver"
     with pytest.raises(rc.InputError, match="steered"):
         trace.allocation()
     assert not trace.steer(hot)
+
+
+@pytest.mark.parametrize("steered_after", [(5, 7, 8), (50, 52, 53)])
+def test_each_mark_stands_where_its_chain_first_parts_from_one_left_alone(steered_after):
+    def chain(changes):
+        trace = Trace(rc.Design(X, acceptance=1e-20), seed=1)
+        for iteration, temperature in changes:
+            assert run(trace, iteration).steer(trace.design.with_method(rc.LangevinGradient(temperature=temperature)))
+        return run(trace, steered_after[-1] + 5)
+
+    changes = list(zip(steered_after, (3, 30, 100), strict=True))
+    figure = trace_figure([chain(changes)], [], 1e-9, 5)
+    marks, line = figure.layout.annotations, drawn(figure, "Distance M, LGR")
+    assert [mark.text for mark in marks] == ["<b>δ 0.5 → 3</b>", "<b>δ 3 → 30</b>", "<b>δ 30 → 100</b>"]
+    for count, mark in enumerate(marks):
+        parted = np.not_equal(chain(changes[:count]).distances, chain(changes[: count + 1]).distances)
+        assert mark.x == line.x[parted.argmax()]
