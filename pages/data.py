@@ -1,42 +1,42 @@
 import streamlit as st
 
 from pages.sections.data import sources
+from pages.sections.data.arms import arm_controls
 from pages.sections.data.locked import show_trial_data, wants_changes
 from pages.sections.data.preview import mark_sample, show_notes, show_preview
-from pages.sections.data.roles import choose_roles, role_notes, summary_of
-from pages.ui.session.datasets import SOURCE, SOURCES, active_dataset
+from pages.sections.data.roles import ask_when_people_join, choose_groups, choose_roles, role_notes, summary_of
+from pages.ui.session.datasets import active_dataset, awaiting_data
 from pages.ui.session.plan import current_plan, design_of
 from pages.ui.session.trial import locked_trial, trial_address
 from pages.ui.widgets.layout import halves, open_data_page
 from pages.ui.widgets.reading import show_file_cautions
 from pages.ui.widgets.recommendation import show_weak_strata
+from pages.ui.widgets.summary import arms_text
 from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.design import weak_strata
 from rerand_core.errors import cautions
 
-open_data_page("Data", "Was the file read correctly, and what is each column for?")
+open_data_page("Data", "Who is in the trial, and what is known about them?", unless=awaiting_data)
 if (trial := locked_trial()) and not wants_changes(trial):
     show_trial_data(trial)
     st.stop()
-dataset, upload = active_dataset(), None
+dataset = active_dataset()
 left, right = halves(2, 3)
 
 with left:
-    help = "Try a public data set, bring your own, or simulate the setting of the LGR paper."
-    source = st.segmented_control("Source", SOURCES, required=True, help=help, **SOURCE.tie())
-    with st.container():
-        if source == "Upload":
-            upload = sources.upload_file()
-        elif source == "Simulate":
-            sources.simulate()
-        else:
-            sources.pick_sample()
-            sources.sample_column_types()
+    upload = sources.choose_source()
+if awaiting_data():
+    with right:
+        sources.show_what_is_needed()
+    st.stop()
+
+with left:
     choose_roles(dataset)
-    if st.button(
-        "Next: design", type="primary", icon=":material/arrow_forward:", icon_position="right", help="Choose a method."
-    ):
-        st.switch_page("pages/design.py", query_params=trial_address())
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        arm_controls()
+        arms = st.container()
+    ask_when_people_join()
+    choose_groups(dataset)
 
 with right:
     plan = current_plan()
@@ -44,10 +44,16 @@ with right:
         if dataset.is_sample:
             mark_sample()
         if design := design_of(plan):
-            st.markdown(summary_of(design))
+            arms.caption(arms_text(design))
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(summary_of(design), width="stretch")
+                help = "See the design, and then lock it. Nobody is allocated yet."
+                label = "Next: start the trial" if design.more_to_come else "Next: get the list"
+                if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right", help=help):
+                    st.switch_page("pages/allocation.py", query_params=trial_address())
             show_weak_strata(design)
     shown = [weak.note for weak in weak_strata(design.model)] if design else []
-    notes = [*dataset.table.notes, *(design.notes if design else ()), *role_notes(plan.criterion)]
+    notes = [*dataset.table.notes, *(design.notes if design else ()), *role_notes(plan)]
     notes = [note for note in dict.fromkeys(notes) if note not in shown]
     doubts = cautions(notes)
     with st.container():

@@ -1,28 +1,21 @@
+from typing import Any
+
 import streamlit as st
 
 from pages.sections.start.trials import show_import, show_trials
 from pages.ui.charts.chart import chart
-from pages.ui.session.datasets import SOURCE
-from pages.ui.session.trial import this_tab, trial_address
+from pages.ui.session.datasets import SOURCE, UPLOAD, has_practised
+from pages.ui.session.trial import close_trial, this_tab, trial_address
 from pages.ui.widgets.layout import halves, open_page
 from rerand_core.figures.lessons import idea_figure
 from rerand_core.studies.lessons import acceptance_region
 
-DOORS = (
-    (
-        "Learn",
-        "A game and seven short lessons on why rerandomization works, and what it costs.",
-        "learn",
-        "Play and learn",
-    ),
-    ("Design a trial", "From a spreadsheet to a locked allocation and its analysis.", "data", "Bring your data"),
-    (
-        "Compare methods",
-        "Which sampler is fastest on your data, and how well it balances.",
-        "compare",
-        "Run a comparison",
-    ),
-)
+
+def door(title: str, about: str, action: str, help: str, **options: Any) -> bool:
+    st.subheader(title, anchor=False)
+    st.markdown(about)
+    return st.button(action, help=help, **options)
+
 
 open_page("Rerand", "Randomize, without leaving balance to luck.")
 show_trials()
@@ -39,15 +32,22 @@ with picture:
     chart(idea_figure(acceptance_region(0.1, 0.5)), "idea", "A cloud of assignments, the balanced ones in an ellipse")
     st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")
 
-for column, (title, about, page, action) in zip(st.columns(3, border=True), DOORS, strict=True):
-    column.subheader(title, anchor=False)
-    column.markdown(about)
-    if column.button(
-        action, type="primary" if page == "data" else "secondary", help=f"Go to the {page.capitalize()} page."
-    ):
-        if page == "data":
-            SOURCE.set("Upload")
-            if this_tab().key:
-                this_tab().hold()
-        st.switch_page(f"pages/{page}.py", query_params=trial_address(page))
+learning, running, comparing = st.columns(3, border=True)
+with learning:
+    about = "A game and seven short lessons on why rerandomization works, and what it costs."
+    if door("Learn", about, "Play and learn", "Go to the Learn page."):
+        st.switch_page("pages/learn.py")
+with running:
+    held = this_tab()
+    about = "From a spreadsheet to a locked list of who gets what, and later its analysis."
+    help = "First download the open trial's files: this tab holds the only copy." if held.at_risk else "Begin a trial."
+    if door("Design a trial", about, "Bring your data", help, type="primary", disabled=held.at_risk):
+        if held.trial or held.key or has_practised():
+            close_trial()
+        SOURCE.set(UPLOAD)
+        st.switch_page("pages/data.py")
+with comparing:
+    about = "Blocks, minimization and rerandomization side by side, on your own data."
+    if door("Compare methods", about, "Run a comparison", "Go to the Compare page."):
+        st.switch_page("pages/compare.py", query_params=trial_address())
 show_import()

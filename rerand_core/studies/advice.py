@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..analysis.diagnostics import randomness_check
 from ..analysis.planning import variance_kept
 from ..design import Design, Share, real_share
 from ..errors import listing
 from ..runtime import Progress
-from ..samplers import AdaptiveLangevin, Method, RejectionSampling, UniformWalk
+from ..samplers import AdaptiveLangevin, LangevinGradient, Method, RejectionSampling, UniformWalk
 from .obstacles import PERSISTENT, Obstacle, out_of_reach, too_few_pass
 from .pilots import WORK_PER_DRAW, is_quick, pilots
 
 _WORTH_A_CHANGE = 3  # times as fast
+_SMALL_TRIAL = 300  # units. Up to here a randomness check is quick enough to try on several designs
+_LOOSER = (0.05, 0.2, 0.5)
 
 
 class Advice(NamedTuple):
@@ -25,13 +28,23 @@ def recommend(design: Design, share: Share, progress: Progress | None = None) ->
     """The most nearly uniform method that is fast enough. `share` is the design's real acceptance."""
     problem, rejection, walk = design.model.problem, RejectionSampling(), UniformWalk()
     if share.value and rejection.iteration_cost(problem) / share.value <= WORK_PER_DRAW:
-        return Advice(rejection, f"Exactly uniform, and fast here: about {1 / share.value:,.0f} tries a draw.")
+        return Advice(
+            rejection,
+            f"Every balanced split is equally likely, and one takes only about {1 / share.value:,.0f} tries. "
+            "LGR is better when a stricter threshold makes that too slow.",
+        )
     walk_work = walk.proposals_per_unit * design.n_units * walk.iteration_cost(problem)
     if walk_work <= WORK_PER_DRAW and is_quick(design, walk, progress):
-        return Advice(walk, "Nearly uniform, and fast where rejection sampling is slow.")
+        return Advice(
+            walk,
+            "Balanced splits are nearly equally likely, and rejection sampling is too slow here. "
+            "LGR is better when the trial is too large for the walk.",
+        )
+    if is_quick(design, LangevinGradient(), progress, 10 * WORK_PER_DRAW):
+        return Advice(LangevinGradient(), "It is fast here, where the methods that favour no split are slow or stuck.")
     for method in PERSISTENT:
         if is_quick(design, method, progress, 10 * WORK_PER_DRAW):
-            return Advice(method, "Fast where the uniform methods are slow or stuck.")
+            return Advice(method, "It is fast here, where LGR stalls. LGR is better at a looser threshold.")
     return Advice(AdaptiveLangevin(), "Every method is slow here; a higher acceptance probability would help more.")
 
 
@@ -57,6 +70,37 @@ def outlook(design: Design, progress: Progress | None = None) -> Outlook:
         return Outlook(share, None, None, obstacle, reachable=False)
     obstacle = too_few_pass(design, share, progress)
     return Outlook(share, reduction, None if obstacle else recommend(design, share, progress), obstacle)
+
+
+def _advised(design: Design, progress: Progress | None) -> tuple[Design, Outlook]:
+    """With the remedy for any obstacle taken, and then the recommended method."""
+    view = outlook(design, progress)
+    remedy = view.obstacle.remedy if view.obstacle else None
+    if isinstance(remedy, Method):
+        design = design.with_method(remedy)
+        return design, outlook(design, progress)
+    if remedy is not None:
+        design = design.with_acceptance(remedy, progress)
+        view = outlook(design, progress)
+    return (design.with_method(view.advice.method) if view.advice else design), view
+
+
+def recommended_design(design: Design, progress: Progress | None = None) -> tuple[Design, Outlook]:
+    """The design for someone who leaves the choice to Rerand, and its outlook.
+
+    It has the recommended method. Its acceptance probability is the design's own, unless that is out of reach, or
+    leaves a small trial too little to chance and a higher one does not.
+    """
+    strictest, view = _advised(design, progress)
+    small = design.n_units <= _SMALL_TRIAL and not design.more_to_come
+    if not small or not strictest.method.balances or randomness_check(strictest, progress=progress).passed:
+        return strictest, view
+    for acceptance in _LOOSER:
+        if acceptance > (strictest.acceptance or 0):
+            looser, its_view = _advised(design.with_acceptance(acceptance, progress), progress)
+            if randomness_check(looser, progress=progress).passed:
+                return looser, its_view
+    return strictest, view
 
 
 def _other_tunings(method: Method) -> Iterator[Method]:

@@ -151,6 +151,24 @@ class Visitor:
         field.press("Enter")
         return self.settle()
 
+    @contextmanager
+    def popover(self, name):
+        self.button(name).click()
+        panel = self.page.get_by_test_id("stPopoverBody")
+        yield panel
+        self.page.keyboard.press("Escape")
+        expect(panel).to_be_hidden()
+        self.settle()
+
+    def run_options(self, **choices):
+        """On the Design page, such as Speed="Slow" or Chains="3"."""
+        with self.popover("Options") as panel:
+            for label, option in choices.items():
+                panel.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+                self.page.get_by_role("option", name=option, exact=True).click()
+                self.settle()
+        return self
+
     def slide(self, label, steps):
         for _ in range(abs(steps)):
             self.widget("stSlider", label).get_by_role("slider").press("ArrowRight" if steps > 0 else "ArrowLeft")

@@ -1,6 +1,7 @@
 """Upload, watch the chain, compare balance, test."""
 
 import io
+import re
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -9,35 +10,87 @@ import rerand_core as rc
 from rerand_core.reports import number, p_text
 from rerand_core.studies.simulation import practice_outcome
 from tests.browser.driver import Visitor
-from tests.helpers import NSW_COVARIATES, ROOT, nsw, nsw_design
+from tests.helpers import NSW_COVARIATES, ROOT, nsw
+from tests.records.trials import people
 
 WATCH = """() => {
   window.frames_ = [];
   (function look() {
     const plot = document.querySelector(".st-key-chart-trace .js-plotly-plot");
-    const chain = plot?.data?.find((trace) => trace.name === "Distance M");
+    const chain = plot?.data?.find((trace) => trace.name === "Distance M, LGR");
     window.frames_.push(plot?.querySelector(".scatterlayer path.js-line, .scatterlayer .point") ? chain.y : null);
     requestAnimationFrame(look);
   })();
 }"""
 STICKING_OUT = """() => [...document.querySelectorAll("[data-testid=stMain] :is(button, label, p, .main-svg)")]
   .filter((part) => part.getBoundingClientRect().right > innerWidth).map((part) => part.outerHTML.slice(0, 200))"""
+HOLD_MESSAGES = """() => {
+  const send = WebSocket.prototype.send, held = [];
+  WebSocket.prototype.send = function (message) { held.push([this, message.slice()]); };
+  window.releaseMessages = () => {
+    WebSocket.prototype.send = send;
+    for (const [socket, message] of held) socket.send(message);
+  };
+}"""
+COUNT_CLICKS = """() => {
+  window.clicks = 0;
+  addEventListener("pointerdown", () => window.clicks++, true);
+}"""
+JARGON = re.compile(
+    r"distance|threshold|acceptance|seed|strat(um|a)|cluster|mahalanobis|lgr|langevin|rejection|metric|\bunits?\b|"
+    r"p-value|wave|direction|variance",
+    re.IGNORECASE,
+)
+
+
+def in_halves(**options):
+    return rc.Design(nsw(), covariates=NSW_COVARIATES, id_column="id", **options)
+
+
+def test_five_clicks_and_no_jargon_from_a_file_to_its_list(visitor):
+    def plainly(text):
+        assert not JARGON.findall(visitor.sees(text).settle().main.inner_text())
+
+    frame = people(start=500)
+    # What was tried on the sample must not reach a real trial.
+    visitor.open("design").slide("Acceptance probability (pₐ)", 2).go("start").page.evaluate(COUNT_CLICKS)
+    visitor.press("Bring your data")
+    plainly("What the file should hold")
+    expect(visitor.main).not_to_contain_text("NSW")
+    with visitor.page.expect_file_chooser() as choosing:
+        visitor.main.get_by_test_id("stFileUploaderDropzone").get_by_role("button").first.click()
+    choosing.value.set_files({"name": "hip.csv", "mimeType": "text/csv", "buffer": frame.to_csv(index=False).encode()})
+    plainly("60 participants will be balanced on 4 covariates")
+    visitor.press("Next: get the list").sees("The recommended design").sees("best-balanced 1% of all the ways")
+    plainly("still random enough")
+    visitor.press("Lock and draw")
+    plainly("Locked: hip")
+    listed = pd.read_csv(io.BytesIO(visitor.download("Allocation (CSV)")))
+    assert visitor.page.evaluate("window.clicks") == 5
+
+    assert listed["id"].tolist() == frame["id"].tolist() and listed["assignment"].sum() == 30
+    design = rc.Design(frame, id_column="id", covariates=["site", "age", "weight", "sex"])
+    assert design.distance(listed["assignment"].to_numpy()) <= design.threshold
+    visitor.go("design").sees("hip · 60 participants · Allocated")
+    expect(visitor.widget("stSelectbox", "Method").locator("input")).to_have_value("Rejection sampling")
+    expect(visitor.main).not_to_contain_text("hip.csv")
 
 
 def test_from_an_upload_to_a_p_value(visitor):
     visitor.open("data").bring("nsw.csv", (ROOT / "sample_data" / "nsw.csv").read_bytes())
-    visitor.sees("445 units will be balanced on 8 covariates").go("design")
+    visitor.sees("445 participants will be balanced on 8 covariates").go("design")
     visitor.slide("Temperature (δ)", -1).slide("Learning rate (η)", -1).slide("Acceptance probability (pₐ)", 2)
-    visitor.type("Treated (n₁)", 185)
-    design = nsw_design(method=rc.LangevinGradient(temperature=0.3, learning_rate=0.5), acceptance=0.001)
+    design = in_halves(method=rc.LangevinGradient(temperature=0.3, learning_rate=0.5), acceptance=0.001)
     expected, steps = design.draw(seed=7), [step.distance for step in design.watch(seed=7)]
 
+    visitor.sees(f"Accepted at iteration {expected.iterations}")  # drawn unasked
     visitor.page.evaluate(WATCH)
-    visitor.press("Run").sees(f"Accepted at iteration {expected.iterations}").settle()
+    visitor.button("Run").click()
+    visitor.sees("Searching at iteration").sees(f"Accepted at iteration {expected.iterations}").settle()
     frames = visitor.page.evaluate("window.frames_")
-    frames = frames[next(place for place, frame in enumerate(frames) if frame) :]
     assert None not in frames, "the chart blinked"
     lengths = [len(frame) for frame in frames]
+    lengths = lengths[lengths.index(min(lengths)) :]
     assert lengths == sorted(lengths) and len(set(lengths)) >= 4
     assert frames[-1] == steps and min(steps[:-1]) > design.threshold >= steps[-1]
     visitor.chart("scores")
@@ -59,11 +112,11 @@ def test_from_an_upload_to_a_p_value(visitor):
 def test_a_run_can_be_stepped_and_stopped_and_a_stall_offers_a_switch(visitor):
     visitor.open("design").slide("Acceptance probability (pₐ)", 5)
     visitor.press("Step").sees("Paused at iteration 1:").press("Step").sees("Paused at iteration 2:")
-    visitor.select("Speed", "Slow").button("Resume").click()
+    visitor.run_options(Speed="Slow").button("Resume").click()
     visitor.sees("Searching at iteration").press("Stop").sees("Stopped at iteration")
-    visitor.select("Speed", "Instant").press("Run").sees("Accepted at iteration").sees("This search was slow")
+    visitor.run_options(Speed="Instant").press("Run").sees("Accepted at iteration").sees("This search was slow")
 
-    visitor.select("Speed", "Fast").button("Run").click()
+    visitor.run_options(Speed="Fast").button("Run").click()
     visitor.sees("Searching at iteration").press("Switch to Uniform walk")
     expect(visitor.widget("stSelectbox", "Method").locator("input")).to_have_value("Uniform walk")
     expect(visitor.button("Switch to Uniform walk")).to_be_hidden()
@@ -74,7 +127,7 @@ def test_a_run_can_be_stepped_and_stopped_and_a_stall_offers_a_switch(visitor):
 def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(browser, server):
     with Visitor(browser, server, 1024, 768) as visitor:
         visitor.open("design").slide("Acceptance probability (pₐ)", 3).slide("Temperature (δ)", 7)
-        visitor.select("Speed", "Slow").button("Run").click()
+        visitor.run_options(Speed="Slow").button("Run").click()
         visitor.sees("Searching at iteration")
         visitor.widget("stSlider", "Temperature (δ)").get_by_role("slider").press("ArrowLeft")
         expect(visitor.chart("trace")).to_contain_text("δ 100 → 30")
@@ -82,11 +135,13 @@ def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(b
         for part in (visitor.chart("trace"), visitor.widget("stSlider", "Learning rate (η)"), visitor.button("Run")):
             expect(part).to_be_in_viewport(ratio=1)
 
-        visitor.press("Pause").slide("Acceptance probability (pₐ)", -8).select("Speed", "Instant").press("Resume")
+        # A busy server gets a click and the next move together, and must act on both.
+        visitor.page.evaluate(HOLD_MESSAGES)
+        visitor.button("Pause").click()
+        visitor.slide("Acceptance probability (pₐ)", -8).page.evaluate("releaseMessages()")
+        visitor.sees("Paused at iteration").run_options(Speed="Instant").press("Resume")
         visitor.sees("Accepted at iteration").settle()
-        fresh = rc.Design(
-            nsw(), covariates=NSW_COVARIATES, id_column="id", acceptance=0.5, method=rc.LangevinGradient(temperature=30)
-        ).draw(seed=7)
+        fresh = in_halves(acceptance=0.5, method=rc.LangevinGradient(temperature=30)).draw(seed=7)
         assert f"M = {number(fresh.distance, 3)} " not in visitor.main.inner_text()
 
         visitor.page.set_viewport_size({"width": 390, "height": 800})
@@ -111,7 +166,7 @@ def test_a_comparison_runs_and_a_stopped_one_keeps_its_results(visitor):
 
 
 def test_a_slider_being_dragged_stays_put_when_a_search_ends(visitor):
-    visitor.open("design").select("Speed", "Slow").button("Run").click()
+    visitor.open("design").run_options(Speed="Slow").button("Run").click()
     box = visitor.widget("stSlider", "Temperature (δ)").get_by_test_id("stSliderThumbValue").bounding_box()
     x, y, mouse = box["x"] + box["width"] / 2, box["y"] + box["height"] + 6, visitor.page.mouse
     visitor.sees("Searching at iteration")
@@ -135,4 +190,4 @@ def test_sliders_keep_their_values_while_hidden_or_disabled_and_take_a_tuned_cel
     visitor.select("Cell", "δ = 0.1, η = 10").press("Send to the Design page").sees("Runs here are previews")
     for _ in range(2):
         assert [visitor.slider_value(label) for label in labels] == ["0.005", "0.1", "10"]
-        visitor.type("Seed", 3).go("power").go("design")
+        visitor.run_options(Chains="2").go("power").go("design")

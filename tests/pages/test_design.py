@@ -18,14 +18,14 @@ def patient(monkeypatch):
     monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
 
 
-def design_page(frame=None, strata=(), **settings):
+def design_page(frame=None, strata=(), page="design", **settings):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
     if frame is not None:
         app.session_state["dataset"] = dataset = stored_dataset("mine.csv", frame)
         app.session_state[role_settings(dataset).strata.key] = list(strata)
     for key, value in settings.items():
         app.session_state[key.replace("_", "-")] = value
-    return checked(app.switch_page("pages/design.py").run())
+    return checked(app.switch_page(f"pages/{page}.py").run())
 
 
 def checked(app):
@@ -88,15 +88,13 @@ def test_strata_that_defeat_themselves_are_fixed_in_one_click():
 def test_too_few_people_can_be_a_first_wave():
     app = design_page(frame_of(normal(3, 3)), speed="Instant")
     assert app.error
-    press(press(app, "More participants will follow"), "Run")
+    press(app, "More people will join")
     assert design(app).more_to_come and not app.error and not app.warning and "Drawn." in said(app.markdown)
 
 
-def test_arms_take_names_with_a_number_treated_a_ratio_or_factors():
-    app = enter(enter(design_page(), "Treated (n₁)", 185), "Name of arm 2", "Training")
-    assert (design(app).arm_names, design(app).arm_sizes) == (("Control", "Training"), (260, 185))
-    enter(enter(app, "Number of arms", 3), "Ratio of arm 1", 3)
-    assert "267 in Control, 89 in Training and 89 in Treatment 2" in said(app.caption)
+def test_arms_take_names_a_ratio_or_factors():
+    app = enter(enter(design_page(page="data"), "Number of arms", 3), "Name of arm 2", "Training")
+    assert "Control (267), Training (89) and Treatment 2 (89)" in said(enter(app, "Ratio of arm 1", 3).caption)
     assert "is repeated" in said(enter(app, "Name of arm 3", "Training").error)
     app.radio(key="arms-factorial").set_value(True).run()
     assert len(design(enter(app, "Levels of factor 2", "None, Low, High,")).arm_sizes) == 6
@@ -109,7 +107,7 @@ def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
     monkeypatch.setattr(jobs, "compiling", lambda: True)
     monkeypatch.setattr(runs, "compile_for", lambda _: compiled.wait())
     try:
-        (bar,) = press(app, "Run").get("progress")
+        (bar,) = app.selectbox[0].set_value("brain").run().get("progress")
     finally:
         compiled.set()
     assert "Compiling, on first use only" in bar.proto.text

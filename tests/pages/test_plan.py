@@ -10,8 +10,8 @@ from tests.helpers import nsw
 def adopting(design):
     import streamlit as st
 
+    from pages.sections.data.arms import arm_controls
     from pages.sections.design import controls
-    from pages.sections.design.arms import arm_controls
     from pages.ui.session import plan
     from pages.ui.widgets.acceptance import acceptance_slider
 
@@ -22,7 +22,6 @@ def adopting(design):
     controls.tuning_controls(method, main=True)
     controls.tuning_controls(method, main=False)
     arm_controls()
-    controls.wave_control()
     controls.metric_controls()
     controls.threshold_controls()
     st.session_state["rebuilt"] = plan.current_plan().build()

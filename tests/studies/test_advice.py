@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import chi2
 
 import rerand_core as rc
-from rerand_core.studies.advice import after_stall, outlook, retuning
+from rerand_core.studies.advice import after_stall, outlook, recommended_design, retuning
 from rerand_core.studies.obstacles import out_of_reach
 from rerand_core.studies.traces import Trace
 from tests.helpers import NSW_COVARIATES, every_assignment, mahalanobis, normal, nsw, nsw_design
@@ -21,7 +21,17 @@ def nsw_in_halves(**options):
 )
 def test_the_most_uniform_method_that_is_fast_enough(d, acceptance, best):
     view = outlook(rc.Design(normal(500, d), acceptance=acceptance))
-    assert view.advice.method == best() and view.obstacle is None
+    assert view.advice.method == best() and view.obstacle is None and "LGR is better" in view.advice.reason
+
+
+def test_the_recommended_design_is_loosened_only_where_it_would_fail_the_randomness_check():
+    roomy, _ = recommended_design(rc.Design(normal(60, 3)))
+    assert (roomy.method, roomy.acceptance) == (rc.RejectionSampling(), 0.01)
+    for n in (12, 20):
+        assert not rc.randomness_check(rc.Design(normal(n, 3), method=rc.RejectionSampling())).passed
+        design, view = recommended_design(rc.Design(normal(n, 3)))
+        assert rc.randomness_check(design).passed and view.obstacle is None
+    assert design.method.balances and 0.01 < design.acceptance <= 0.5
 
 
 def test_a_threshold_that_searches_level_off_above_is_out_of_reach_and_the_offer_works():

@@ -1,19 +1,31 @@
 """The form that locks a trial, or replaces its allocation."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session import jobs
-from pages.ui.session.plan import SEED, Plan, current_plan, design_of, outlook_of, randomness_of
+from pages.ui.session.plan import (
+    DESIGNED,
+    SEED,
+    Plan,
+    choose_acceptance,
+    choose_method,
+    current_plan,
+    design_of,
+    outlook_of,
+    randomness_of,
+)
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
-from pages.ui.session.trial import this_tab
+from pages.ui.session.trial import this_tab, trial_address
 from pages.ui.widgets.layout import halves
 from pages.ui.widgets.randomness import show_verdict
 from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
+from pages.ui.widgets.summary import design_sentence
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.design import allocate, parse_seed, weak_strata
 from rerand_core.errors import cautions
@@ -21,9 +33,14 @@ from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Tri
 from rerand_core.reports import design_facts
 from rerand_core.reports.trial import verdict_of
 from rerand_core.runtime import Progress
+from rerand_core.studies import Outlook
+from rerand_core.studies.advice import recommended_design
 
 from .drawing import show_failure, start_drawing
 from .lists import task_setting
+
+_FRESH = "Fresh and random"
+_SEED_ORIGIN = Setting("seed-origin", _FRESH)
 
 
 @dataclass(frozen=True)
@@ -39,8 +56,25 @@ class Request:
     reason: str
 
 
+def _proposal() -> tuple[Plan, rc.Design, Outlook | None]:
+    """What to lock: the visitor's own design, or else the recommended one and its outlook."""
+    plan = current_plan()
+    design = design_of(plan) or st.stop()
+    if DESIGNED.value:
+        return plan, design, None
+    design, view = jobs.require("recommended", plan, partial(recommended_design, design), "Choosing the design")
+    return plan.but(method=design.method, acceptance=design.acceptance), design, view
+
+
+def _take_up(plan: Plan) -> None:
+    """Make a recommended design the visitor's own, so that the other pages show it."""
+    choose_method(plan.method)
+    if plan.acceptance is not None:
+        choose_acceptance(plan.acceptance)
+
+
 def _lock(request: Request, store: Store | None) -> None:
-    design, dataset, key = request.design, request.plan.criterion.dataset, this_tab().key
+    design, dataset, key = request.design, request.plan.dataset, this_tab().key
     seed = None if request.seed is None else parse_seed(request.seed)
     provenance = Provenance(
         name=request.replacing.name if request.replacing else trial_name(request.name),
@@ -57,23 +91,27 @@ def _lock(request: Request, store: Store | None) -> None:
             allocation, provenance, dataset.table, notes=notes, replacing=request.replacing, reason=request.reason
         )
 
+    _take_up(request.plan)
     start_drawing(request.plan, draw, store, request.plan)
 
 
-def _review(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
+def _review(plan: Plan, design: rc.Design, view: Outlook | None) -> rc.RandomnessCheck | None:
     """The design, and all that speaks against locking it."""
-    dataset = plan.criterion.dataset
-    st.subheader("The design to lock", anchor=False)
+    dataset = plan.dataset
+    st.subheader("Your design" if DESIGNED.value else "The recommended design", anchor=False)
     if dataset.is_sample:
         st.info(f"**Sample data:** {literal(dataset.name)}. For a real trial, bring your file on the Data page.")
-    show_facts(design_facts(design))
-    if design.arms is None:
-        st.caption("The arms can be given names on the Design page.")
+    st.markdown(design_sentence(design))
     with st.container():
-        view = outlook_of(plan, design)
-        show_recommendation(plan, view)
+        if DESIGNED.value:
+            show_facts(design_facts(design))
+            view = outlook_of(plan, design)
+            show_recommendation(plan, view)
         show_obstacle(view)
         show_weak_strata(design)
+    if st.button("See or change the design", icon=":material/tune:", type="tertiary", help="Go to the Design page."):
+        _take_up(plan)
+        st.switch_page("pages/design.py", query_params=trial_address())
     if design.id_column is None:
         st.info(
             "There is no ID column, so participants are listed by row number, and none can be added later. "
@@ -83,7 +121,7 @@ def _review(plan: Plan, design: rc.Design) -> rc.RandomnessCheck | None:
     doubts = [note for note in cautions([*dataset.table.notes, *design.notes]) if note not in shown]
     show_cautions(doubts, "Still to check on the Data page")
     if design.more_to_come:
-        st.caption("More participants will follow, so randomness is best checked later, on the Balance page.")
+        st.caption("More people will join, so randomness is best checked later, on the Balance page.")
         return None
     if check := randomness_of(plan, design):
         show_verdict(check)
@@ -106,7 +144,7 @@ def _obstacle(design: rc.Design, check: rc.RandomnessCheck | None) -> str | None
 
 
 def _ask_name(plan: Plan, store: Store | None) -> str:
-    dataset = plan.criterion.dataset
+    dataset = plan.dataset
     suggested = (dataset.name if dataset.is_sample else PurePath(dataset.name).stem)[: LONGEST_NAME - 6]
     setting = Setting(f"trial-name-{dataset.origin}", store.free_name(suggested) if store else suggested)
     help = "The trial is listed under this name, and its files carry it."
@@ -125,8 +163,7 @@ def _ask_reason(trial: Trial) -> str:
 
 def _ask_seed() -> str | None:
     help = "A fresh seed cannot be foreseen. A pre-registered one was written down before the data were seen."
-    choices = ("Fresh and random", "Pre-registered")
-    if st.radio("Seed", choices, horizontal=True, help=help, **Setting("seed-origin", choices[0]).tie()) == choices[0]:
+    if st.radio("Seed", (_FRESH, "Pre-registered"), horizontal=True, help=help, **_SEED_ORIGIN.tie()) == _FRESH:
         return None
     help = "A whole number, from the protocol."
     typed = st.text_input("Pre-registered seed", help=help, **Setting("registered-seed", "").tie())
@@ -137,7 +174,7 @@ def _ask_seed() -> str | None:
 
 def _usable_store(plan: Plan, replacing: Trial | None) -> tuple[Store | None, Exception | None]:
     """The store that the trial will go to, or what is wrong with it. Warns of trials with the same participants."""
-    store, key, dataset = visitors_store(), this_tab().key, plan.criterion.dataset
+    store, key, dataset = visitors_store(), this_tab().key, plan.dataset
     failure = show_failure(plan)
     if store is None or (replacing and key is None):
         return None, None
@@ -155,14 +192,14 @@ def _usable_store(plan: Plan, replacing: Trial | None) -> tuple[Store | None, Ex
 
 
 def show_form(replacing: Trial | None) -> None:
-    plan = current_plan()
     if replacing:
         help = "Go back to the locked allocation."
         st.button("Keep it", on_click=task_setting(replacing).set, args=[None], icon=":material/arrow_back:", help=help)
-    design = design_of(plan) or st.stop()
+    with st.container():
+        plan, design, view = _proposal()
     left, right = halves(1, 1)
     with left:
-        check = _review(plan, design)
+        check = _review(plan, design, view)
     with right:
         st.subheader("Replace the allocation" if replacing else "Draw it once", anchor=False)
         with st.container():
@@ -170,9 +207,11 @@ def show_form(replacing: Trial | None) -> None:
         if replacing:
             name, reason = replacing.name, _ask_reason(replacing)
         else:
-            st.markdown("Accept the first result: redrawing until it pleases makes the p-value wrong.")
+            st.markdown("Accept the first result: drawing again until it pleases would spoil the analysis.")
             name, reason = _ask_name(plan, store), ""
-        request = Request(plan, design, check, name, _ask_seed(), replacing, reason)
+        with st.expander("More options", expanded=_SEED_ORIGIN.value != _FRESH):
+            seed = _ask_seed()
+        request = Request(plan, design, check, name, seed, replacing, reason)
         obstacle = _obstacle(design, check)
         if replacing and not reason.strip():
             obstacle = "First give the reason, and press Enter."

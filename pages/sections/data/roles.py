@@ -4,34 +4,53 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session.datasets import Dataset, role_settings
-from pages.ui.session.plan import Criterion
+from pages.ui.session.plan import MORE_TO_COME, Plan
+from pages.ui.widgets.summary import who
 from rerand_core.errors import Caution
 from rerand_core.reports import count_of
+
+_WHEN = {False: "Everyone is known now", True: "People join over time"}
 
 
 def choose_roles(dataset: Dataset) -> None:
     columns, roles = list(dataset.table.frame.columns), role_settings(dataset)
-    help = "The columns to balance. Text categories become one indicator for each level."
-    st.multiselect("Covariates", columns, help=help, wrap=True, **roles.covariates.tie())
-    st.caption("Only variables measured **before treatment** belong here: never an ID, the arm or an outcome.")
-    first, second = st.columns(2)
-    help = "Names each participant. Needed to join outcomes later, and makes the order of the rows irrelevant."
-    first.selectbox("ID column", columns, index=None, placeholder="None", help=help, **roles.id_column.tie())
-    help = "If whole groups, such as villages or schools, get the same arm: the column that names them."
-    second.selectbox("Clusters", columns, index=None, placeholder="None", help=help, **roles.clusters.tie())
-    help = "Groups, such as sites, that must each be split between the arms in the same ratio."
-    st.multiselect("Strata", columns, placeholder="None", help=help, **roles.strata.tie())
+    help = "Names each participant. Needed to add people and outcomes later, and makes the rows' order irrelevant."
+    st.selectbox("ID column", columns, index=None, placeholder="None", help=help, **roles.id_column.tie())
+    with st.container(gap="xxsmall"):
+        help = "The columns that the arms should be alike in. A few that predict the outcome serve better than many."
+        st.multiselect("Covariates", columns, help=help, wrap=True, **roles.covariates.tie())
+        st.caption("Measured **before treatment**: never an outcome.")
 
 
-def role_notes(chosen: Criterion) -> list[str]:
+def ask_when_people_join() -> None:
+    help = (
+        "If people join over time, the trial starts with those in the table, and each newcomer gets an arm on joining."
+    )
+    question = "Is everyone known now, or do people join over time?"
+    st.radio(question, _WHEN, format_func=_WHEN.__getitem__, horizontal=True, help=help, **MORE_TO_COME.tie())
+
+
+def choose_groups(dataset: Dataset) -> None:
+    columns, roles = list(dataset.table.frame.columns), role_settings(dataset)
+    in_use = bool(roles.strata.value or roles.clusters.value)
+    with st.expander("Sites, villages or other groups", expanded=in_use):
+        help = "Groups, such as sites, that must each be split between the arms in the same ratio."
+        st.multiselect("Strata", columns, placeholder="None", help=help, **roles.strata.tie())
+        help = "If whole groups, such as villages or schools, get the same arm: the column that names them."
+        st.selectbox("Clusters", columns, index=None, placeholder="None", help=help, **roles.clusters.tie())
+
+
+def role_notes(plan: Plan) -> list[str]:
     """Why columns were not suggested as covariates; a caution if one was chosen all the same."""
-    suggested = chosen.dataset.suggested
+    chosen, suggested = plan.settings, plan.dataset.suggested
     used = {*chosen.covariates, *chosen.strata, chosen.id_column, chosen.clusters}
     notes = list(suggested.hints)
     for name, reason in suggested.left_out.items():
         if chosen.more_to_come and reason in ("constant", "empty"):
             if name not in used:
-                notes.append(f'"{name}" is {reason} so far. If it will vary in later waves, make it a covariate now.')
+                notes.append(
+                    f'"{name}" is {reason} so far. If it will vary among those who join, make it a covariate now.'
+                )
         elif name in chosen.covariates:
             notes.append(Caution(f'"{name}" is a covariate, but was not suggested as one: {reason}.'))
         elif name not in used:
@@ -40,12 +59,7 @@ def role_notes(chosen: Criterion) -> list[str]:
 
 
 def summary_of(design: rc.Design) -> str:
-    units = count_of(design.n_units, design.model.structure.unit_word.removesuffix("s"))
-    arms = f" across {len(design.arm_names)} arms" if len(design.arm_names) > 2 else ""
     covariates = count_of(len(design.covariates), "covariate")
     if design.more_to_come:
-        return (
-            f"**{units}** will start the trial, and more will follow. Each wave is balanced{arms} on **{covariates}**."
-        )
-    directions = count_of(design.rank, "independent direction")
-    return f"**{units}** will be balanced{arms} on **{covariates}**, with {directions}."
+        return f"**{who(design)}** will start the trial. They and those who join will be balanced on **{covariates}**."
+    return f"**{who(design)}** will be balanced on **{covariates}**."

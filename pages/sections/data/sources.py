@@ -1,4 +1,4 @@
-"""The Data page's three sources. Each replaces the active data only once the new data have been read."""
+"""The Data page's sources. Each replaces the active data only once the new data have been read."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,9 +10,14 @@ from pages.ui.session import jobs
 from pages.ui.session.datasets import (
     BASELINE_FILE,
     SAMPLES,
+    SIMULATE,
+    SOURCE,
+    SOURCES,
+    UPLOAD,
     Dataset,
     activate,
     active_dataset,
+    awaiting_data,
     sample_dataset,
     simulated_dataset,
 )
@@ -21,8 +26,16 @@ from pages.ui.widgets.reading import Upload, column_type_options, reading_option
 from pages.ui.widgets.text import show_error
 from rerand_core.tables import merged_options
 
+_EXAMPLE = """
+| id | age | sex | weight |
+|---|--:|---|--:|
+| P001 | 54 | F | 68.2 |
+| P002 | 61 | M | 84.0 |
+| P003 | 47 | F | 59.5 |
+"""
 
-def pick_sample() -> None:
+
+def _pick_sample() -> None:
     dataset = active_dataset()
     choice = Setting("sample", dataset.name if dataset.sample else None)
     choice.set(choice.default)
@@ -37,7 +50,7 @@ def pick_sample() -> None:
     )
 
 
-def simulate() -> None:
+def _simulate() -> None:
     left, right = st.columns(2)
     n = left.number_input(
         "Units (n)", 4, 1_000_000, step=50, help="Participants to simulate.", **Setting("sim-n", 500).tie()
@@ -70,7 +83,7 @@ def _read(upload: Upload, options: dict[str, Any]) -> Dataset:
     return dataset
 
 
-def upload_file() -> Upload | None:
+def _upload_file() -> Upload | None:
     """Returns the upload if it is the active data."""
     help = "One row a participant: CSV or other text, Excel, OpenDocument, SPSS, SAS, Stata or Parquet."
     upload = uploaded(BASELINE_FILE, "Baseline file", help)
@@ -87,7 +100,8 @@ def upload_file() -> Upload | None:
         signature = (upload.token, repr(options))
         dataset = jobs.result_of("read", signature, lambda _: _read(upload, options), "Reading the file")
         if dataset is None:
-            st.caption("The data loaded before are still in use.")
+            if not awaiting_data():
+                st.caption("The data loaded before are still in use.")
             return None
     columns.set(list(dataset.table.frame.columns))
     if dataset is not active:
@@ -96,7 +110,7 @@ def upload_file() -> Upload | None:
     return upload
 
 
-def sample_column_types() -> None:
+def _sample_column_types() -> None:
     """A sample's codes can be marked as categories too."""
     dataset = active_dataset()
     if dataset.sample is None or dataset.content is None:
@@ -111,3 +125,28 @@ def sample_column_types() -> None:
         else:
             activate(replace(dataset, table=table, options={"column_types": types}))
             st.rerun()
+
+
+def choose_source() -> Upload | None:
+    """Returns the upload if it is the active data."""
+    help = "Bring your own file, try a public data set, or simulate one."
+    source = st.segmented_control("Source", SOURCES, required=True, help=help, **SOURCE.tie())
+    with st.container():
+        if source == UPLOAD:
+            return _upload_file()
+        if source == SIMULATE:
+            _simulate()
+        else:
+            _pick_sample()
+            _sample_column_types()
+    return None
+
+
+def show_what_is_needed() -> None:
+    st.subheader("What the file should hold", anchor=False)
+    st.markdown(
+        "One row for each participant, with an **ID** and the **covariates**: what you measured beforehand, "
+        "and want the arms to be alike in."
+    )
+    st.markdown(_EXAMPLE)
+    st.caption("Title rows, gaps and decimal commas are fine. Whatever is repaired will be listed for you to check.")

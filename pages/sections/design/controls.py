@@ -15,13 +15,16 @@ _CALIBRATIONS = {"chi2": "χ² rule", "simulated": "Simulated"}
 
 
 def method_select() -> type[Method]:
-    about = "\n".join(f"- **{method.short_label}**: {method.summary}" for method in METHODS.values())
+    about = "\n".join(f"- **{method.short_label}**: {literal(method.summary)}" for method in METHODS.values())
     tie = plan.METHOD.setting.tie()
-    return METHODS[st.selectbox("Method", METHODS, format_func=lambda key: METHODS[key].label, help=about, **tie)]
+    key = st.selectbox("Method", list(METHODS), format_func=lambda key: METHODS[key].label, help=about, **tie)
+    for failure in METHODS.failures():
+        st.caption(literal(failure))
+    return METHODS[key]
 
 
 def _tuning_control(spec: Tuning, setting: Setting[Any], *, optional: bool) -> None:
-    if spec.stops:
+    if spec.stops and not optional:
         stops = sorted({stop if spec.whole else float(stop) for stop in (*spec.stops, setting.default)})
         st.select_slider(spec.label, stops, format_func="{:g}".format, help=spec.help, **setting.tie(slider=True))
     else:
@@ -37,14 +40,6 @@ def tuning_controls(method: type[Method], *, main: bool) -> None:
     for name, spec in method.tunings().items():
         if bool(spec.stops) == main:
             _tuning_control(spec, settings[name].setting, optional=settings[name].default is None)
-
-
-def wave_control() -> None:
-    help = (
-        "For a trial that enrols in waves: it may then start with fewer people than its covariates need. "
-        "Add the later ones on the Allocation page, once this wave is locked."
-    )
-    st.checkbox("More participants will follow", help=help, **plan.MORE_TO_COME.tie())
 
 
 def metric_controls() -> None:

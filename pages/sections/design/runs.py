@@ -13,7 +13,7 @@ from pages.ui.session.history import CHAINS, KEEP, history
 from pages.ui.session.plan import SEED, Plan, choose_method
 from pages.ui.widgets.text import literal, show_error, show_warnings
 from rerand_core.figures import scores_figure, trace_figure
-from rerand_core.reports import number, told_apart
+from rerand_core.reports import number, settings_text, told_apart
 from rerand_core.runtime import Progress
 from rerand_core.samplers import Method
 from rerand_core.studies import Outlook, Trace, after_stall, compile_for, retuning
@@ -26,7 +26,7 @@ _SOFT_DISTANCE = (
 def _toolbar(player: Player | None) -> None:
     live = player if player is not None and not player.ended else None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        help = "Search for a balanced assignment, and move the sliders to steer it. Nothing is locked."
+        help = "Watch the search step by step, and move the sliders to steer it. Nothing is locked."
         st.button(
             "Run", type="primary", icon=":material/play_arrow:", help=help, on_click=history().request, args=["run"]
         )
@@ -48,12 +48,19 @@ def _toolbar(player: Player | None) -> None:
             disabled=live is None,
             on_click=live.stop if live else None,
         )
+        st.space("stretch")
+        with st.popover("Options", type="tertiary", help="The speed, the seed, more chains, and earlier runs."):
+            _options()
+
+
+def _options() -> None:
+    with st.container(horizontal=True, gap="xsmall", width=330):
         speed_select()
         help = "The same seed gives the same preview. The real allocation gets a seed of its own."
         st.number_input("Seed", 0, 10**15, help=help, width=110, **SEED.tie())
         help = "Independent searches, with consecutive seeds. The first is the one that the other pages use."
-        st.selectbox("Chains", (1, 2, 3, 5, 10), help=help, width=80, **CHAINS.tie())
-        st.toggle("Keep runs", help="Leave earlier runs on this chart and on the Balance page.", **KEEP.tie())
+        st.selectbox("Chains", (1, 2, 3, 5, 10), help=help, width=90, **CHAINS.tie())
+    st.toggle("Keep runs", help="Leave earlier runs on this chart and on the Balance page.", **KEEP.tie())
 
 
 def _state(player: Player) -> str:
@@ -81,9 +88,13 @@ def _state(player: Player) -> str:
 
 def _status(player: Player | None, design: rc.Design) -> str:
     if player is None:
-        return f"**{design.method.short_label}:** {design.method.summary} Press **Run** to watch."
-    count, accepted = len(player.traces), sum(trace.last.accepted for trace in player.traces)
-    return _state(player) + f" {accepted} of {count} chains accepted." * (count > 1)
+        return f"**{design.method.short_label}:** {design.method.summary}"
+    sentences = [_state(player)]
+    if (count := len(player.traces)) > 1:
+        sentences.append(f"{sum(trace.last.accepted for trace in player.traces)} of {count} chains accepted.")
+    if player is history().sketch and not player.traces[0].ended:
+        sentences.append("**Run** goes further.")
+    return " ".join(sentences)
 
 
 def _switch(player: Player, method: Method) -> None:
@@ -125,24 +136,43 @@ def _trouble(plan: Plan, design: rc.Design, player: Player) -> bool:
 
 
 def _footnote(trace: Trace) -> str:
-    steered = "**Steered, so for looking at only:** the other pages draw afresh with the present settings. "
-    return steered * trace.steered + _SOFT_DISTANCE * (trace.last.soft_distance is not None)
+    sentences = []
+    if trace.steered:
+        sentences.append("**Steered, so for looking at only:** the other pages draw afresh with the present settings.")
+    if trace.last.soft_distance is not None:
+        sentences.append(_SOFT_DISTANCE)
+    return " ".join(sentences)
+
+
+def _caption(plan: Plan, design: rc.Design, player: Player | None) -> str:
+    """What a saved picture is of."""
+    source = "Sample data" if plan.dataset.is_sample else "Data"
+    settings = [settings_text(design)]
+    if design.method.balances:
+        if design.acceptance is not None:
+            settings.append(f"acceptance probability {design.acceptance:g}")
+        settings.append(f"threshold {number(design.threshold, 3)}")
+    kind = "A run steered to these settings" if player and player.traces[0].steered else "A preview"
+    return f"{source}: {plan.dataset.name}. {'; '.join(settings)}; seed {SEED.value}. {kind}, not an allocation."
 
 
 def _current_player(plan: Plan, design: rc.Design) -> Player | None:
-    runs, kernels = history(), (design.model.search[0].key, len(design.arm_sizes) > 2 or design.more_to_come)
+    """The run that was asked for, or else a sketch. None while the search compiles, or if it cannot begin."""
+    runs, (method, problem) = history(), design.model.search
 
     def compiled(_: Progress) -> bool:
         compile_for(design)
         return True
 
-    if runs.requested and jobs.result_of("compile", kernels, compiled, "Starting the search"):
-        button, runs.requested = runs.requested, None
-        try:
+    if not jobs.result_of("compile", (method.key, type(problem)), compiled, "Starting the search"):
+        return None
+    button, runs.requested = runs.requested, None
+    try:
+        if button:
             runs.begin(plan, design).paused = button == "step"
-        except rc.ThresholdNotReached:
-            return None  # the page's warning says why
-    return runs.follow(plan, design)
+        return runs.follow(plan, design) or runs.sketch_of(plan, design)
+    except rc.ThresholdNotReached:
+        return None  # the page's warning says why
 
 
 def run_panel(plan: Plan, design: rc.Design) -> None:
@@ -151,21 +181,18 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
         player = _current_player(plan, design)
     with above:
         _toolbar(player)
-    runs, dataset = history(), plan.criterion.dataset
-    source = f"{'Sample data' if dataset.is_sample else 'Data'}: {dataset.name}."
-    earlier, look = runs.earlier(plan, design, player), runs.runs[-1].look if player else None
+    runs, caption = history(), _caption(plan, design, player)
+    earlier, look = runs.earlier(plan, design, player), runs.look(plan, player)
 
     def show() -> None:
         st.markdown(_status(player, design))
         traces = player.traces if player else []
         figure = trace_figure(traces, earlier, design.threshold, design.model.chance_mean, look)
-        kind = "A steered run" if player and traces[0].steered else "A preview"
-        caption = f"{source} {design.method.label}, seed {SEED.value}. {kind}, not an allocation."
         chart(figure, "trace", "The distance at each iteration, against the threshold", caption)
         if player is None:
             return
         with st.container():
-            if _trouble(plan, design, player):
+            if player is not runs.sketch and _trouble(plan, design, player):
                 st.rerun()
             if footnote := _footnote(traces[0]):
                 st.caption(footnote)

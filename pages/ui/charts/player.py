@@ -15,6 +15,7 @@ from ..session.state import Setting
 SPEED = Setting("speed", "Normal")
 _STEPS_PER_SECOND = {"Slow": 1.0, "Normal": 4.0, "Fast": 16.0, "Instant": math.inf}
 _FRAME_SECONDS = 0.2
+_MOMENT_STEPS = 1_000
 
 
 class Player:
@@ -65,6 +66,12 @@ class Player:
 
     def toggle_pause(self) -> None:
         self.paused = not self.paused
+
+    def skip_to_end(self) -> None:
+        """Go as far as a moment allows, and stop there."""
+        for trace in self.traces:
+            trace.advance(_MOMENT_STEPS // len(self.traces))
+        self.stopped = True
 
     def stop(self) -> None:
         self.stopped = True

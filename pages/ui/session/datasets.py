@@ -20,8 +20,8 @@ from .state import Setting, kept
 _FOLDER = Path(__file__).parents[3] / "sample_data"
 
 BASELINE_FILE = "covariate-file"  # the upload box's key
-SOURCES = ("Sample", "Upload", "Simulate")
-SOURCE = Setting("source", "Sample")
+UPLOAD, SAMPLE, SIMULATE = SOURCES = ("Upload", "Sample", "Simulate")
+SOURCE = Setting("source", SAMPLE)
 
 
 class Sample(NamedTuple):
@@ -118,6 +118,17 @@ def stored_dataset(
 
 def active_dataset() -> Dataset:
     return kept("dataset", lambda: sample_dataset(next(iter(SAMPLES))))
+
+
+def has_practised() -> bool:
+    """Whether the settings so far were made on sample or simulated data."""
+    return "dataset" in st.session_state and active_dataset().is_sample
+
+
+def awaiting_data() -> bool:
+    """Whether the visitor has set out to bring data of their own, and has brought none yet."""
+    dataset = active_dataset()
+    return SOURCE.value == UPLOAD and (dataset.sample is not None or dataset.untreated is not None)
 
 
 class RoleSettings(NamedTuple):

@@ -21,6 +21,10 @@ def _settings(design: rc.Design, seed: int) -> dict[str, str]:
     return settings_text(design) | {"seed": str(seed)}
 
 
+def _new_player(plan: Plan, design: rc.Design) -> Player:
+    return Player((plan, SEED.value), [Trace(design, SEED.value + chain) for chain in range(CHAINS.value)])
+
+
 class Run(NamedTuple):
     plan: Plan  # the one that it started with
     trace: Trace
@@ -47,6 +51,7 @@ class History:
     player: Player | None = None
     runs: list[Run] = field(default_factory=list)  # the last is the player's
     requested: str | None = None  # the button that asked for a new run
+    sketch: Player | None = None  # drawn unasked, so that the chart is never empty. It is not kept as a run
 
     def request(self, button: str) -> None:
         self.requested = button
@@ -66,15 +71,32 @@ class History:
 
     def earlier(self, plan: Plan, design: rc.Design, player: Player | None) -> list[Shown]:
         """The runs to draw behind the player's."""
-        runs = [run for run in self._comparable(plan) if not (player and run.trace is player.traces[0])]
+        if player is None or player is self.sketch:
+            runs = self._but_for(plan)
+        else:
+            runs = [run for run in self._comparable(plan) if run.trace is not player.traces[0]]
         settings = [_settings(design, SEED.value), *(_settings(run.trace.design, run.trace.seed) for run in runs)]
         return [Shown(f"Earlier: {run.label_beside(settings)}", run.trace, run.look) for run in runs]
 
+    def look(self, plan: Plan, player: Player | None) -> Look:
+        """How to draw the player's chains."""
+        if player is not None and player is self.player:
+            return self.runs[-1].look
+        return free_look(plan.method, [run.look for run in self._but_for(plan)])
+
     def begin(self, plan: Plan, design: rc.Design) -> Player:
-        traces, runs = [Trace(design, SEED.value + chain) for chain in range(CHAINS.value)], self._but_for(plan)
-        self.runs = [*runs, Run(plan, traces[0], free_look(plan.method, [run.look for run in runs]))]
-        self.player = Player((plan, SEED.value), traces)
-        return self.player
+        player = _new_player(plan, design)
+        self.runs = [*self._but_for(plan), Run(plan, player.traces[0], self.look(plan, player))]
+        self.player = player
+        return player
+
+    def sketch_of(self, plan: Plan, design: rc.Design) -> Player:
+        """The search for these settings, drawn at once."""
+        sketch = self.sketch
+        if sketch is None or (sketch.signature, len(sketch.traces)) != ((plan, SEED.value), CHAINS.value):
+            sketch = self.sketch = _new_player(plan, design)
+            sketch.skip_to_end()
+        return sketch
 
     def follow(self, plan: Plan, design: rc.Design) -> Player | None:
         """The player for these settings. A chain under way is steered to them if only its tuning or threshold moved."""

@@ -61,6 +61,7 @@ RIDGE_PENALTY: Setting[float | None] = Setting("ridge-penalty", None)
 COMPONENTS: Setting[int | None] = Setting("components", None)
 MORE_TO_COME = Setting("more-to-come", False)
 SEED = Setting("seed", 7)
+DESIGNED = Setting("designed", False)  # once the visitor has seen or chosen a method, the lock takes that one
 
 
 @dataclass(frozen=True)
@@ -148,12 +149,14 @@ def tuning_settings(method: type[Method]) -> dict[str, Switchable[Any]]:
 
 
 def choose_method(method: Method) -> None:
+    DESIGNED.set(True)
     METHOD.switch(method.key)
     for name, setting in tuning_settings(type(method)).items():
         setting.switch(getattr(method, name))
 
 
 def choose_acceptance(acceptance: float) -> None:
+    DESIGNED.set(True)
     THRESHOLD.switch(None)
     ACCEPTANCE.switch(acceptance)
 
@@ -247,8 +250,8 @@ def design_of(plan: Plan) -> rc.Design | None:
     """None while it is being built or if it cannot be; the reason is then shown."""
     design = jobs.result_of("design", plan.untuned, plan.untuned.build, "Preparing the design")
     if (job := jobs.find("design")) and isinstance(job.error, TooFewUnits) and not plan.criterion.more_to_come:
-        help = "Start the trial with these few, and add the others in later waves."
-        st.button("More participants will follow", on_click=MORE_TO_COME.set, args=[True], help=help)
+        help = "Start the trial with these few, and add the others as they join."
+        st.button("More people will join", on_click=MORE_TO_COME.set, args=[True], help=help)
     return design and design.with_method(plan.method)
 
 

@@ -1,5 +1,6 @@
 """The frame around every page."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -25,6 +26,7 @@ _GROUPS = {
     },
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
 }
+_START = "Rerand"  # the title of the Start page
 _HERE = Path(__file__).parent
 # Asks before the only copy of a trial is left, and keeps the trial in an address that a change of page has cleared.
 _GUARD = """
@@ -40,11 +42,10 @@ export default function ({ data }) {
 
 
 def _show_menu() -> None:
-    trial = this_tab().trial
     for group, pages in _GROUPS.items():
         if group:
             st.space("small")
-            st.caption(f"Trial: **{literal(trial.name)}**" if trial and "allocation" in pages else group)
+            st.caption(group)
         for page, symbol in pages.items():
             st.page_link(
                 f"pages/{page}.py",
@@ -58,7 +59,7 @@ def _show_menu() -> None:
 def _frame(title: str, *, bedside: bool = False) -> None:
     # Streamlit would fetch a named icon from an outside host.
     icon = (_HERE / "icon.svg").read_text(encoding="utf-8")
-    st.set_page_config(f"{title} · Rerand" if title != "Rerand" else title, icon, "wide", initial_sidebar_state=200)
+    st.set_page_config(f"{title} · Rerand" if title != _START else title, icon, "wide", initial_sidebar_state=200)
     st.html(_HERE / "style.css")
     menu = st.sidebar.container(gap="xxsmall")
     hold_downloads(title)
@@ -69,17 +70,21 @@ def _frame(title: str, *, bedside: bool = False) -> None:
         st.subheader("Rerand", anchor=False)
         if not bedside:
             _show_menu()
-        elif trial := this_tab().trial:
-            st.caption(f"Trial: **{literal(trial.name)}**")
         guard = st.components.v2.component("rerand_guard", js=_GUARD, isolate_styles=False)
         guard(key="trial-guard", data={"ask": this_tab().at_risk, "page": title, **trial_address(title.lower())})
     if not ready:
         st.stop()
 
 
-def _heading(title: str, question: str) -> None:
+def _heading(title: str, question: str, *, counts: bool = True) -> None:
     with st.container(gap="xxsmall"):
-        st.title(title, anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="heading"):
+            st.title(title, anchor=False, width="content")
+            if trial := this_tab().trial:
+                facts = [f"**{literal(trial.name)}**", trial.stage]
+                if counts:
+                    facts.insert(1, count_of(trial.size, "participant"))
+                st.markdown(f":blue-badge[:material/lock: {' · '.join(facts)}]", width="content")
         st.caption(question)
 
 
@@ -89,14 +94,16 @@ def open_page(title: str, question: str, *, bedside: bool = False) -> None:
     A `bedside` page is for those who recruit. It shows no count, and has no menu to the pages that show arms.
     """
     _frame(title, bedside=bedside)
-    _heading(title, question)
+    _heading(title, question, counts=not bedside and title != _START)  # Start is on the way to the bedside
 
 
-def open_data_page(title: str, question: str) -> None:
-    """`open_page` for a page that works on the active data, which it names."""
+def open_data_page(title: str, question: str, *, unless: Callable[[], bool] | None = None) -> None:
+    """`open_page` for a page that works on the active data. It names them, unless they are the open trial's."""
     _frame(title)
-    dataset = active_dataset()
-    _heading(title, f"{question} · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}")
+    dataset, plan = active_dataset(), this_tab().plan
+    if not (plan and plan.dataset is dataset) and not (unless and unless()):
+        question += f" · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}"
+    _heading(title, question)
 
 
 def halves(left: float, right: float, key: str = "") -> list[DeltaGenerator]:

@@ -14,14 +14,12 @@ from ..session.plan import Plan, choose_acceptance, choose_method
 from .text import show_warnings
 
 
-def show_recommendation(plan: Plan, view: Outlook | None, *, brief: bool = False) -> None:
-    """`brief` moves the reason into a tooltip."""
+def show_recommendation(plan: Plan, view: Outlook | None) -> None:
     if view is None or view.advice is None:
         return
     best, reason = view.advice
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        text = f"**Recommended: {best.label}.**"
-        st.caption(text if brief else f"{text} {reason}", help=reason if brief else None, width="stretch")
+        st.caption(f"**Recommended: {best.label}.** {reason}", width="stretch")
         if best.key != plan.method.key:
             st.button("Use it", on_click=choose_method, args=[best], help=f"Switch the method to {best.label}.")
 
