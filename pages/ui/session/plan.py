@@ -237,7 +237,7 @@ def adopt(design: rc.Design) -> None:
     _adopt_metric(design)
     if design.metric.chi_squared:
         CALIBRATION.set(design.calibration)
-    threshold = (design.model.waves or design.model).threshold  # as declared: each wave has its own
+    threshold = design.first.model.terms.threshold  # as declared: each wave has its own
     if design.acceptance is not None or math.isinf(threshold):
         choose_acceptance(design.acceptance or 1.0)
     else:
