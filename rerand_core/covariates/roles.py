@@ -80,12 +80,12 @@ def suggest_roles(frame: pd.DataFrame) -> Roles:
     covariates = tuple(name for name in columns if name not in left_out)
     outcome = next((name for name in outcomes if columns[name].dtype.kind in "biuf"), None)
     coded = [name for name in covariates if _looks_coded(name, columns[name])]
-    hints = [
+    hint = (
         f"The whole numbers in {quoted(coded)} may be codes for categories. If they have no order, "
         'set the type to "category".'
-    ]
+    )
     treatment = treatments[0] if treatments else None
-    return Roles(id_column, covariates, left_out, treatment, outcome, tuple(hints if coded else ()))
+    return Roles(id_column, covariates, left_out, treatment, outcome, (hint,) if coded else ())
 
 
 def _id_column(columns: dict[str, pd.Series]) -> str | None:
@@ -96,6 +96,9 @@ def _id_column(columns: dict[str, pd.Series]) -> str | None:
     # With a few duplicates it is still the ID, and choosing it brings them to light.
     for name in named:
         if columns[name].nunique() > 0.8 * len(columns[name]):
+            return name
+    for name, column in columns.items():
+        if name.lower() in ("study", "row") and column.dtype.kind != "f" and len(column) > 1 and _identifies(column):
             return name
     for name, column in list(columns.items())[:1]:
         if _counts_rows(column) or (_is_codes(name, column) and _identifies(column)):

@@ -5,12 +5,13 @@ import re
 _ID_WORDS = {"id", "ids", "identifier", "uuid", "guid", "mrn", "seqn", "barcode"}
 _ID_NAME = re.compile(
     r"(?:u?subj|subject|patient|pat|pt|participant|person|record|case|study|unit|user|hh|p|u|s)id"
-    r"|(?:subject|patient|participant|respondent|record|case|unit|study|screening|serial|row)"
-    r"(?:no|nr|num|number|code|name)?"
+    r"|(?:subject|patient|participant|respondent|record|case|unit|screening|serial)(?:no|nr|num|number|code|name)?"
+    # On their own these name a group, such as one of several studies.
+    r"|(?:study|row|rand|random|randomi[sz]ation)(?:no|nr|num|number|code)"
 )
 _NOT_AN_ID = {"has", "is", "valid", "verified", "checked", "shown"}
 _GROUP = re.compile(
-    r"(?:site|cent(?:er|re|ro)|zentrum|clinic|hospital|ward|practice|provider|doctor|physician|therapist|cluster|group"
+    r"(?:site|cent(?:er|re|ro)|zentrum|clinic|hospital|ward|station|practice|provider|doctor|physician|therapist|cluster|group"
     r"|block|strat(?:um|a)|pair|household|hh|family|fam|mother|village|district|region|county|country|school|class"
     r"|classroom|teacher|team|batch|plate|cage|litter|arm|treatment|trial|rater|interviewer|enumerator)(?:id)?"
 )

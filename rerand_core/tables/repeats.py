@@ -53,13 +53,15 @@ def kept_rows(
 def repeated_ids(frame: pd.DataFrame, typed: dict[str, pd.Series], *, outcomes: bool) -> FixableCaution | None:
     """A caution if the same unit has several rows. `typed` holds the cells of `event_columns` as in the file."""
     named = [name for name in frame if _is_unit_id(name)]
-    if not named and not (typed and not is_group_name(frame.columns[0]) and frame.columns[0] not in typed):
+    if not named and not (typed and not _is_shared(frame.columns[0]) and frame.columns[0] not in typed):
         return None
     candidates = named or [frame.columns[0]]
     if not all(_has_repeats(frame[name]) for name in candidates):
         return None
     name = max(candidates, key=lambda name: frame[name].nunique())
     ids = frame[name].dropna()
+    if ids.isin([0, 1]).all() and ids.nunique() == 2:
+        return None  # yes and no, as "case" is in a case-control study
     event = next(_events(ids, frame, typed, certain=not named), None)
     if event is None and (not named or ids.nunique() < max(2, len(ids) / _MOST_EVENTS)):
         return None
@@ -88,6 +90,10 @@ def repeated_ids(frame: pd.DataFrame, typed: dict[str, pd.Series], *, outcomes: 
 def event_columns(columns: list[RawColumn]) -> dict[str, pd.Series]:
     """The cells of the columns whose name speaks of visits or times."""
     return {column.name: column.text for column in columns if is_event_name(column.name)}
+
+
+def _is_shared(name: str) -> bool:
+    return is_group_name(name) or name.lower() in ("study", "row")
 
 
 def _is_unit_id(name: str) -> bool:

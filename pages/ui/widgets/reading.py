@@ -137,10 +137,11 @@ def show_file_cautions(upload: Upload | None, doubts: Sequence[str], heading: st
     with st.container(height=380 if len(doubts) > 3 else "content", border=len(doubts) > 3, gap="xsmall"):
         title = f"**{heading}**" + (f" ({len(doubts)})" if len(doubts) > 3 else "") + "\n"
         for at, doubt in enumerate(fixable[:_MOST_FIXABLE]):
-            st.warning(title * (at == 0) + bullets([doubt]))
+            st.warning(title + bullets([doubt]))
             _fix_buttons(token, at, fixes_of(doubt))
+            title = ""
         if rest := plain + fixable[_MOST_FIXABLE:]:
-            st.warning(title * (not fixable) + bullets(rest))
+            st.warning(title + bullets(rest))
 
 
 def _fix_buttons(token: str, place: int, fixes: tuple[Fix, ...]) -> None:

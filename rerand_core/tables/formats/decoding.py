@@ -45,7 +45,10 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if declared and not encoding and declared != "utf-8":
         notes.append(f"Read the text as {declared.upper()}.")
     # DOS programs end a file with Ctrl-Z; some others pad it with zeros.
-    result = text.lstrip("\ufeff").rstrip("\x1a\0").encode("utf-8", "replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if text.endswith(("\x1a\n", "\x1a\r\n")):
+        text = text.rstrip("\r\n").rstrip("\x1a")
+    result = text.encode("utf-8", "replace")
     _check_is_text(result)
     return result
 

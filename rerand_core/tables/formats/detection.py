@@ -5,7 +5,7 @@ from typing import Literal
 
 from ...errors import InputError
 
-Format = Literal["text", "workbook", "stata", "parquet", "sav", "sas7bdat", "xport", "sas with labels"]
+Format = Literal["text", "workbook", "stata", "parquet", "sav", "por", "sas7bdat", "xport", "sas with labels"]
 
 ZIP = b"PK\x03\x04"
 OLE = b"\xd0\xcf\x11\xe0"
@@ -40,6 +40,9 @@ def format_of(data: bytes) -> Format:
     # An archive lists its parts at its end.
     if start.startswith(ZIP) and re.search(rb"(?is)PK\x01\x02.{42}[^\x00]{1,300}?\.sas7bdat", data[-4096:]):
         return "sas with labels"
+    # A portable file is lines of text: a banner, a table of characters, and then its mark.
+    if re.match(rb"(?s)(?:.{456}|.{0,200}SPSS PORT FILE.{0,440})SPSSPORT", re.sub(rb"[\r\n]", b"", data[:700])):
+        return "por"
     for found, signature in _READABLE.items():
         if re.match(signature, start, re.DOTALL):
             return found

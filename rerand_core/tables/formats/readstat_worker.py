@@ -26,7 +26,9 @@ def main() -> None:
 
 def _send_table(request: dict[str, Any], data: bytes, catalog: bytes, encoding: str | None) -> None:
     read = getattr(pyreadstat, f"read_{request['kind']}")
-    options: dict[str, Any] = {"output_format": "dict", "encoding": encoding}
+    options: dict[str, Any] = {"output_format": "dict"}
+    if request["kind"] != "por":  # which carries its own table of characters
+        options["encoding"] = encoding
     _, about = read(io.BytesIO(data), metadataonly=True, **options)
     rows, width = about.number_rows or 0, about.number_columns
     most = min(request["rows"], request["cells"] // max(width, 1))

@@ -51,8 +51,8 @@ def read_stata(data: bytes, options: Options, notes: list[str]) -> list[RawColum
 
 
 def read_spss_or_sas(kind: str, data: bytes, options: Options, notes: list[str]) -> list[RawColumn]:
-    """The variables of a .sav, .zsav, .sas7bdat or .xpt file, or of a zipped .sas7bdat with its catalog."""
-    program, catalog = "SPSS" if kind == "sav" else "SAS", b""
+    """The variables of a .sav, .zsav, .por, .sas7bdat or .xpt file, or of a zipped .sas7bdat with its catalog."""
+    program, catalog = "SPSS" if kind in ("sav", "por") else "SAS", b""
     if kind == "sas with labels":
         kind, (data, catalog) = "sas7bdat", _unzipped(data)
     if kind == "xport" and len(data) % _XPORT_RECORD_BYTES:

@@ -15,6 +15,7 @@ from ..options import Options
 from ..sizes import check_shape
 from .footer import describe, footer_length
 from .header import Header, find_header, header_at
+from .odd_rows import note_odd_rows
 from .summaries import find_summaries
 from .survey import Survey
 
@@ -68,7 +69,7 @@ def find_columns(
     if separator is not None:
         names = _aligned(grid, names, rows, separator, notes)
     columns = _columns(grid, names, rows, notes)
-    _note_odd_rows(grid, rows, doubtful, notes)
+    note_odd_rows(grid, rows, doubtful, notes)
     if len(grid.uncalculated) and len(stale := grid.numbered_among(grid.uncalculated, rows)):
         notes.append(
             Caution(
@@ -243,21 +244,6 @@ def _columns(grid: Grid, names: list[str], rows: Positions, notes: list[str]) ->
     if len(kept) < len(names):
         notes.append(f"Skipped {counted(len(names) - len(kept), 'empty column')}.")
     return [grid.column(names[place], place, rows) for place in kept]
-
-
-def _note_odd_rows(grid: Grid, rows: Positions, doubtful: Positions, notes: list[str]) -> None:
-    """Point at rows that were kept although they may be headings or subtotals."""
-    odd = np.isin(rows, doubtful)
-    if np.median(grid.filled_counts[rows]) > 2:
-        odd |= grid.filled_counts[rows] == 1
-    if odd.any():
-        notes.append(
-            FixableCaution(
-                f"Kept {describe(grid, rows[odd])} among the units. "
-                "If it is a heading, a total or a note, leave it out (skip_rows).",
-                Fix(f"Leave out {grid.places(rows[odd])}", {"skip_rows": grid.numbers[rows[odd]].tolist()}),
-            )
-        )
 
 
 def _counts_rows(text: pd.Series) -> bool:

@@ -9,6 +9,7 @@ from ..grid import Grid, Positions
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 30
+_WORDS_IN_A_NAME = 3
 _AFTER_LABEL = r"(?: ?\(.*\)| (?:row|general|général|geral|of .*|all .*))? ?:?"
 TOTAL = r"(?i)(?:grand |sub-? ?|overall )?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|итого|合计|合計)"
 _TOTAL = re.compile(TOTAL + _AFTER_LABEL)
@@ -29,7 +30,8 @@ def footer_length(grid: Grid, rows: Positions, width: int, survey: Survey) -> in
     length = 0
     for at in range(len(rows) - 1, max(len(rows) - _SEARCHED_ROWS, 0), -1):
         row, apart = grid.row(rows[at]), at >= set_apart_from
-        if _is_note(row, survey, width, apart) or _is_summary(grid, rows[:at], row, survey, apart):
+        is_note = _is_note(row, survey, width, apart) and not _may_be_a_unit(grid, rows[:at], row, survey, apart)
+        if is_note or _is_summary(grid, rows[:at], row, survey, apart):
             length = len(rows) - at
         elif not any(pattern.fullmatch(_first(row)[1]) for pattern in (_TOTAL, MEAN, STATISTIC)):
             break
@@ -38,7 +40,8 @@ def footer_length(grid: Grid, rows: Positions, width: int, survey: Survey) -> in
 
 def describe(grid: Grid, rows: Positions) -> str:
     """Rows that were left out, with the words they begin with."""
-    return f'{grid.places(rows)} ("{shortened(_first(grid.row(rows[0]))[1])}"{", …" * (len(rows) > 1)})'
+    more = ", …" if len(rows) > 1 else ""
+    return f'{grid.places(rows)} ("{shortened(_first(grid.row(rows[0]))[1])}"{more})'
 
 
 def _first(row: list[str]) -> tuple[int, str]:
@@ -68,6 +71,23 @@ def _is_note(row: list[str], survey: Survey, width: int, apart: bool) -> bool:
         return False  # a long name in a column of names
     most_words = max((len(cell.split()) for cell in column), default=0)
     return width > 1 and words > most_words + (0 if apart else 2)
+
+
+def _may_be_a_unit(grid: Grid, above: Positions, row: list[str], survey: Survey, apart: bool) -> bool:
+    """Whether a would-be note could be somebody's ID with a remark, such as "113 (late)", or a short name."""
+    place, text = _first(row)
+    if _NOTE.match(text) or place != min(survey.columns, default=0) or not len(above):
+        return False
+    if any(pattern.fullmatch(text) for pattern in (_TOTAL, MEAN, STATISTIC)):
+        return False
+    words, last = [word.strip("()[],:;*?") for word in text.split()], survey.columns.get(place, [""])[-1]
+    short = len(words) <= _WORDS_IN_A_NAME
+    ids = grid.text(place, above).str.strip()
+    longest = ids.str.len().max() + 1
+    for word in words if short else words[:1]:
+        if "#" in shape_of(word) == shape_of(last) and len(word) <= longest and not (ids == word).any():
+            return True
+    return short and not apart
 
 
 def _is_summary(grid: Grid, above: Positions, row: list[str], survey: Survey, apart: bool) -> bool:

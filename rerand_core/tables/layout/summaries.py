@@ -100,6 +100,10 @@ def _odd_rows(grid: Grid, rows: Positions, survey: Survey, first: int) -> tuple[
     wordless = np.full(len(rows), bool(words))
     for place in words:
         wordless &= ~grid.filled(place, rows)
+    if words and called_total.any():
+        # "Total Corn Flakes" is a unit if it is described as fully as the others.
+        described = np.all([grid.filled(place, rows) for place in words], axis=0)
+        called_total &= ~described | labels.str.fullmatch(f"{TOTAL} ?:?").to_numpy()
     odd = called_total | wordless | (labels == "").to_numpy()
     if called_total.mean() >= 0.3:
         called_total[:] = False  # a level, as in "total" knee replacement

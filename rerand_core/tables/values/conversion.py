@@ -15,7 +15,14 @@ from ..naming import is_id_name
 from ..options import Options
 from ..places import rows_at
 from .conventions import Conventions, with_conventions
-from .date_checks import converted_dates, half_converted, no_later_than, with_day_for_month, wrong_century
+from .date_checks import (
+    centuries_early,
+    converted_dates,
+    half_converted,
+    no_later_than,
+    with_day_for_month,
+    wrong_century,
+)
 from .dates import Moments, has_open_order, has_short_years, looks_like_date, read_dates, spelled_out
 from .doubts import STRAY_TEXT, WITH_UNITS, Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
 from .kinds import is_quantity
@@ -242,7 +249,7 @@ class _Converter:
         return pd.Series(self._checked_dates(name, cells, dates), cells.index).reindex(self.index)
 
     def _checked_dates(self, name: str, cells: pd.Series, dates: Moments) -> Moments:
-        coded, doubts = coded_dates(dates), []
+        coded, doubts = coded_dates(dates), list[str]()
         real = np.ones(len(dates), dtype=bool) if coded is None else ~coded
         if coded is not None:
             doubts.append(coded_caution(name, cells[coded]))
@@ -259,6 +266,8 @@ class _Converter:
             self.repairs["Read two-digit years as 1930 to 2029"].append(name)
         if late := wrong_century(name, cells[real], dates[real], short_years=short):
             doubts.append(late)
+        if early := centuries_early(name, cells[real], dates[real]):
+            doubts.append(early)
         self.warnings += doubts
         return dates
 

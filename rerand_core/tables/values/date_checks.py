@@ -1,8 +1,11 @@
 """Dates that can be read, but may not be the ones that were meant."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
+from ...errors import Caution
 from ..cells import Mask, examples
 from ..fixes import Fix, FixableCaution
 from ..naming import is_birth_name
@@ -72,6 +75,20 @@ def wrong_century(name: str, cells: pd.Series, dates: Moments, *, short_years: b
         "give the last possible year (last_year).",
         Fix(f"Read {first} and later as {first - _CENTURY} and later", {"last_year": {name: first - 1}}),
     )
+
+
+def centuries_early(name: str, cells: pd.Series, dates: Moments) -> Caution | None:
+    """A few dates that lie centuries before all the others, as 1182 does when 1982 was meant."""
+    years = _years(dates)
+    distinct = np.unique(years)
+    for last, following in pairwise(distinct):
+        early = years <= last
+        if following - last > max(1.5 * _CENTURY, distinct[-1] - following) and early.mean() < 0.25:
+            return Caution(
+                f'Column "{name}" has {examples(cells[early])} in {rows_at(cells.index[early])}, '
+                f"{following - last} years or more before its other dates. Check the year."
+            )
+    return None
 
 
 def _years(dates: Moments) -> np.ndarray:

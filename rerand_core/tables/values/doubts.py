@@ -9,7 +9,7 @@ from ..cells import Mask, examples, filled_cells
 from ..fixes import Fix, as_type
 from ..places import rows_at
 from .dates import looks_like_date, read_dates
-from .mixtures import category_fix, could_be_choices, mixture_fixes
+from .mixtures import are_labels, category_fix, could_be_choices, is_unit, mixture_fixes
 from .numerals import looks_like_code, looks_numeric, read_numbers
 
 # Up to this many distinct values, "5 mg" and "10 mg" are believable as levels.
@@ -17,6 +17,7 @@ FEW_LEVELS = 10
 STRAY_TEXT, WITH_UNITS = "stray text", "numbers with units"
 
 _MEASUREMENT = r"[<>≤≥~=]* ?[+-]?[0-9][0-9.,]* ?[^0-9]{0,12}"
+_FEW_UNITS = 3
 _AS_CATEGORY = 'set the column\'s type to "category" (column_types)'
 
 
@@ -34,11 +35,12 @@ def doubt_about(name: str, text: pd.Series) -> Doubt | None:
     cells = filled_cells(text)
     if cells.empty or not cells.str.contains("[0-9]").any():
         return None
-    if _prevails(cells, looks_numeric(cells)):
-        return number_doubt(name, cells)
+    if _prevails(cells, numeric := looks_numeric(cells)):
+        return None if are_labels(name, cells[~numeric].unique().tolist()) else number_doubt(name, cells)
     if _prevails(cells, looks_like_date(cells)):
         return date_doubt(name, cells)
-    if cells[cells.str.fullmatch(_MEASUREMENT)].nunique() > max(FEW_LEVELS, cells.nunique() / 2):
+    measured = cells[cells.str.fullmatch(_MEASUREMENT)].drop_duplicates()
+    if len(measured) > max(FEW_LEVELS, cells.nunique() / 2) and _share_units(measured):
         return Doubt(
             WITH_UNITS,
             f'Column "{name}" holds numbers mixed with text, such as {examples(cells)}. '
@@ -122,6 +124,13 @@ def date_doubt(name: str, cells: pd.Series, day_first: bool | None = None) -> Do
 def is_free_text(distinct: int, filled: int) -> bool:
     """Whether so few cells share a value that these are names or remarks rather than groups."""
     return distinct > filled / 2 and (distinct > FEW_LEVELS or distinct == filled > 4)
+
+
+def _share_units(measured: pd.Series) -> bool:
+    """Whether the words after the numbers are units or few, unlike the months of "1960 Jan" or street names."""
+    after = measured.str.replace("^.*[0-9][., ]*", "", regex=True)
+    words = [word for word in after.unique() if word and not is_unit(word)]
+    return len(words) <= _FEW_UNITS or after.isin(words).mean() < 0.25
 
 
 def _prevails(cells: pd.Series, fits: Mask) -> bool:

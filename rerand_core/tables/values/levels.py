@@ -36,7 +36,7 @@ _ANSWERS = (
     ("masculino m", "femenino feminino f"),
     ("unknown unk u", "missing"),
 )
-_ANSWER_WORDS = {word for pair in _ANSWERS for answer in pair for word in answer.split()}
+_SHORT_ANSWERS = {"y", "n", "m", "f", "no", "ja", "si", "sí", "да"}
 # Words that are offered for one another, and never merged unasked.
 _SYNONYMS = (
     "yes y true ja oui si sim positive pos present",
@@ -109,7 +109,7 @@ def _told_apart_by_case(keys: dict[str, str], counts: pd.Series, known: Collecti
             continue
         sizes = sorted(counts.get(spelling, 0) for spelling in group)
         is_rare = not known and sum(sizes[:-1]) <= max(1, sizes[-1] / 10) < sizes[-1] / 3
-        is_word = key in _ANSWER_WORDS or sum(map(str.isalpha, key)) >= _SHORTEST_WORD
+        is_word = key in _SHORT_ANSWERS or sum(map(str.isalpha, key)) >= _SHORTEST_WORD
         is_slip = bool(_ROMAN.fullmatch(key)) or ((is_word or is_rare) and not _GENOTYPE.fullmatch(key))
         if not is_slip or sum(spelling in known for spelling in group) > 1:
             apart += group

@@ -20,6 +20,7 @@ _CODES = _USUAL | _POSSIBLE
 # Day 0 or 1 of spreadsheets and statistics programs, and days that people choose for "never".
 _ZERO_DAYS = np.array(
     [
+        *("1111-11-11", "1582-10-14", "1753-01-01", "1800-01-01"),
         *("1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01"),
         *("1909-09-09", "1999-09-09", "2099-01-01", "2099-09-09", "2099-12-31", "2100-01-01"),
     ],
@@ -50,10 +51,9 @@ def coded_numbers(values: NDArray[np.float64]) -> Mask | None:
 def coded_dates(dates: Moments) -> Mask | None:
     """Which dates are days such as 9999-09-09 or 1900-01-01, far from the rest of the column."""
     days = dates.astype("datetime64[D]")
-    suspect = (days < np.datetime64("1850")) | (days >= np.datetime64("2150")) | np.isin(days, _ZERO_DAYS)
-    if not suspect.any():
-        return None
     coded = (days < np.datetime64("1000")) | (days >= np.datetime64("2150"))
+    if not (suspect := coded | np.isin(days, _ZERO_DAYS)).any():
+        return None
     if len(rest := days[~suspect]) > max(2, suspect.sum() / 10):
         margin = max((rest.max() - rest.min()) // 4, 10 * _YEAR)
         coded |= suspect & ((days < rest.min() - margin) | (days > rest.max() + margin))

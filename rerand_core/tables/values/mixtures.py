@@ -8,11 +8,12 @@ import pandas as pd
 from ...errors import listing, quoted
 from ..cells import examples, shortened
 from ..fixes import Fix, FixableCaution, as_type
+from ..naming import is_group_name, is_id_name, words_of
 from .dates import is_month
 from .numerals import looks_numeric
 
 _MOST_LEVELS = 100
-_MOST_STRAYS = 10
+_MOST_STRAYS, _FEW_WORDS = 10, 3
 _MEASUREMENT = re.compile(
     r"([-+−]?(?:[0-9]+(?:[., '\u00a0\u202f][0-9]+)*|[.,][0-9]+))(\s*)((?:[^\W\d_]|[°‰×]|/(?![0-9])).{0,19})"
 )
@@ -21,7 +22,6 @@ _UNITS = re.compile(
     r"[kmµμunpcd]?(?:g|m|l|mol)|m[2²]|lb|oz|ft|in|mi|mmhg|k?pa|bpm|k?cal|kj|m?iu|[sh]|ms|sec|min|hr|wk|mo|yr?|yo"
     r"|(?:hour|day|week|month|year)|per|°[cf]?|‰|\S*/\S+|кг|см|лет|岁|歳|公斤|厘米"
 )
-_BAND = re.compile(r"[0-9.,]+ ?(?:[-–]|to) ?[0-9]")
 # A number that is a limit: "3+", "<5", "1930-", "90 or more".
 _BOUND = re.compile(
     r"(?i)(?:[<>≤≥]=?|~|over |under ) ?(-?[0-9]+(?:[.,][0-9]+)?)"
@@ -84,7 +84,11 @@ def mixture_fixes(name: str, cells: pd.Series) -> tuple[Fix, ...]:
         steps = []
         if mixture.words:
             options["missing_codes"] = {name: mixture.words}
-            steps.append(f"make {quoted((shortened(word, 15) for word in mixture.words), most=3)} missing")
+            words, lost = (
+                quoted((shortened(word, 15) for word in mixture.words), most=3),
+                cells.isin(mixture.words).sum(),
+            )
+            steps.append(f"make {words} missing" + (f" ({lost:,} cells)" if lost > len(mixture.words) else ""))
         if mixture.measured and (mixture.bare or not mixture.words):
             options["column_types"] = {name: "number"}
             steps.append(f"read all as {next(iter(mixture.units.values()))}")
@@ -117,16 +121,13 @@ def category_fix(name: str, cells: pd.Series) -> tuple[Fix, ...]:
     return (as_type(name, "category", "Use as categories"),) if cells.nunique() <= _MOST_LEVELS / 3 else ()
 
 
-def mixed_levels(name: str, levels: pd.Series) -> FixableCaution | None:
-    """A caution for a column that is about to be used as categories, although it holds numbers."""
-    levels = levels.drop_duplicates()
+def mixed_levels(name: str, cells: pd.Series) -> FixableCaution | None:
+    """A caution for filled cells that are about to be used as categories, although they hold amounts."""
+    levels = cells.drop_duplicates()
     if len(levels) > _MOST_LEVELS or not any(re.match(r"\W?[0-9]", level) for level in levels.tolist()):
         return None
-    levels = levels.sort_values()
-    mixture = Mixture.of(levels)
-    if not mixture.bare and (len(mixture.measured) < 2 or mixture.are_labelled_codes):
-        return None
-    if not mixture.measured and any(map(_BAND.match, mixture.words)):
+    mixture = Mixture.of(levels.sort_values())
+    if are_labels(name, mixture.words) or not (_has_units(mixture) or _has_stray_numbers(mixture, cells)):
         return None
     by_unit = {unit_key(cell.removeprefix(number).strip()): cell for cell, number in mixture.measured.items()}
     kinds = [*mixture.bare[:1], *list(by_unit.values())[:2], *mixture.words[:1]]
@@ -134,8 +135,39 @@ def mixed_levels(name: str, levels: pd.Series) -> FixableCaution | None:
         f'Column "{name}" holds numbers mixed with text, such as {examples(pd.Series(kinds))}, so each value is a '
         "category of its own. If they are amounts, leave only numbers in one unit in the file. Otherwise set the "
         'column\'s type to "category" (column_types).',
-        *mixture_fixes(name, levels),
+        *mixture_fixes(name, cells),
     )
+
+
+def are_labels(name: str, words: list[str]) -> bool:
+    """Whether the numbers beside these words only name things, as family 136 does beside family 136A."""
+    named = is_group_name(name) or is_id_name(name) or words_of(name)[-1:] == ["code"]
+    return named and bool(words) and all(map(_is_code, words))
+
+
+def _is_code(word: str) -> bool:
+    """Such as 171a, 1B, 1-19 or z. A limit such as "3+" is an amount, and M or F an answer."""
+    if _BOUND.fullmatch(word) or word.lower() in ("m", "f", "y", "n"):
+        return False
+    return bool(re.search("[0-9]", word)) or (len(word) == 1 and word.isalpha())
+
+
+def _has_units(mixture: Mixture) -> bool:
+    """Whether these are measurements. A number before a word may as well be an address, a model or "1998 Q1"."""
+    numbers = len(mixture.measured) + len(mixture.bare)
+    if not mixture.measured or numbers < 2 or mixture.are_labelled_codes:
+        return False
+    known = sum(map(bool, map(_UNITS.fullmatch, mixture.units)))
+    if len(mixture.units) - known > max(known, 2):
+        return False
+    return numbers > len(mixture.words) or not any(map(_is_code, mixture.words))
+
+
+def _has_stray_numbers(mixture: Mixture, cells: pd.Series) -> bool:
+    """Whether numbers stand among words, and are not just codes or bands among others of their kind."""
+    if not mixture.bare or mixture.measured or any(map(_is_code, mixture.words)):
+        return False
+    return len(mixture.words) <= _FEW_WORDS or cells.isin(mixture.bare).mean() <= 0.1
 
 
 def could_be_choices(cells: pd.Series) -> bool:
@@ -167,10 +199,17 @@ def _measurement(cell: str) -> tuple[str, str] | None:
         return None
     number, gap, unit = match.groups()
     first, *more = unit.split()
+    if unit.lower() in ("am", "pm") or re.fullmatch("[QH][1-4]", unit):
+        return None  # a time of day, or a part of a year
     if _UNITS.fullmatch(unit_key(first)) and (gap or first not in ("G", "H", "S", "Y", "M")):
         return number, unit
     is_word = len(unit) > 1 and not more and not re.search("[0-9]", unit.strip("23"))
-    return (number, unit) if gap and is_word and not is_month(unit) and unit.lower() not in ("am", "pm") else None
+    return (number, unit) if gap and is_word and not is_month(unit) else None
+
+
+def is_unit(word: str) -> bool:
+    """Whether a word is a well-known unit of measure."""
+    return bool(_UNITS.fullmatch(unit_key(word)))
 
 
 def unit_key(unit: str) -> str:
