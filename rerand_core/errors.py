@@ -4,11 +4,23 @@ from collections.abc import Iterable
 
 
 class RerandError(Exception):
-    """Base class of every error that Rerand raises on purpose."""
+    """Base class of every error that Rerand raises on purpose.
+
+    Parameters
+    ----------
+    message : str
+        The cause and the way out, fit to show to the user.
+    """
 
 
 class InputError(RerandError, ValueError):
-    """A file, column or setting cannot be used as it is."""
+    """A file, column or setting cannot be used as it is. It is also a `ValueError`.
+
+    Parameters
+    ----------
+    message : str
+        As for `RerandError`.
+    """
 
 
 class TooFewUnits(InputError):
@@ -16,7 +28,15 @@ class TooFewUnits(InputError):
 
 
 class ExactChancesUnavailable(InputError):
-    """Exact chances cannot be had as asked. `ratio` or `method` is the nearest thing that would give them."""
+    """Exact chances cannot be had as asked.
+
+    Attributes
+    ----------
+    ratio : tuple of int or None
+        The nearest ratio that has them, if this one needs too many slots.
+    method : method or None
+        A method that is fast enough, if this one is not.
+    """
 
     def __init__(self, message: str, ratio: tuple[int, ...] | None = None, method: object = None) -> None:
         super().__init__(message)

@@ -4,11 +4,11 @@ from .acceptance.criterion import centre_within, unit_spreads
 from .acceptance.enumeration import all_assignments, enumerable, log_assignments, log_roundings
 from .acceptance.metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
 from .acceptance.threshold import Share, quick_chance_distances, real_share, variance_kept
-from .allocation import Allocation
+from .allocation import Allocation, allocate, allocation_of
 from .amending import find_person
 from .batches import Draws, block_size, heartbeat_stride
 from .compilation import compiling, warm_up, warm_up_in_background
-from .design import Design, allocate, allocation_of, arrivals, model_of, resume
+from .design import Design, arrivals, model_of, resume
 from .draws.acceptable import count_acceptable
 from .draws.arrivals import Arrivals, draw_in_waves
 from .draws.chain import Chain

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
+from ..runtime import Progress
 from ..tables import Answer
 from . import amending
 from .building import amended_model, later_model
+from .draws.chain import Chain
 from .inputs import as_frame
 from .results import Wave
 from .units.alignment import index_after
@@ -210,3 +213,26 @@ class Allocation:
     def _amended(self, register: Register) -> "Allocation":
         design = self.design
         return replace(self, design=design.with_model(amended_model(design.model, register), design.enrolment))
+
+
+def allocation_of(design: "Design", chain: Chain) -> Allocation:
+    """What a finished chain drew. Unlike `Design.draw`, this leaves its notes to the caller."""
+    return Allocation(
+        assignment=chain.assignment,
+        distance=chain.arms_distance,
+        iterations=chain.iteration,
+        seed=chain.seed,
+        seed_given=chain.seed_given,
+        design=design,
+        created=now(),
+        kept_share=chain.kept_share,
+        notes=design.method.caveats(chain.kept_share),
+        arm_names=design.arm_names,
+        slots=None if chain.slot_arms is None else chain.drawn,
+        slot_arms=None if chain.slot_arms is None else chain.slot_arms[0].astype(np.int64),
+    )
+
+
+def allocate(design: "Design", seed: int | None, progress: Progress | None = None) -> Allocation:
+    """`Design.draw` without its warnings."""
+    return allocation_of(design, Chain(design.model, seed).finish(progress))

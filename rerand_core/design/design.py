@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -19,7 +18,7 @@ from ..runtime import Progress
 from ..samplers import LangevinGradient, Method
 from ..tables import as_typed
 from .acceptance.metrics import Mahalanobis, Metric
-from .allocation import Allocation, now
+from .allocation import Allocation, allocate
 from .building import amended_model, first_model, later_model, with_threshold
 from .draws.arrivals import Arrivals, draw_arrivals
 from .draws.chain import Chain
@@ -94,6 +93,7 @@ class Design:
 
     Examples
     --------
+    >>> import numpy as np
     >>> x = np.random.default_rng(0).normal(size=(100, 5))
     >>> design = Design(x, acceptance=0.01)
     >>> design.draw(seed=7).distance <= design.threshold
@@ -241,7 +241,7 @@ class Design:
         """
         return float(self.model.distances(self.model.unit_assignment(assignment)))
 
-    def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> "Allocation":
+    def draw(self, *, seed: int | None = None, progress: Progress | None = None) -> Allocation:
         """Draw one balanced assignment.
 
         Parameters
@@ -361,29 +361,6 @@ def _changed(design: Design, settings: Settings | None = None, **attributes: obj
         vars(other).update(settings.keywords(), settings=settings)
     vars(other).update(attributes)
     return other
-
-
-def allocation_of(design: Design, chain: Chain) -> Allocation:
-    """What a finished chain drew. Unlike `Design.draw`, this leaves its notes to the caller."""
-    return Allocation(
-        assignment=chain.assignment,
-        distance=chain.arms_distance,
-        iterations=chain.iteration,
-        seed=chain.seed,
-        seed_given=chain.seed_given,
-        design=design,
-        created=now(),
-        kept_share=chain.kept_share,
-        notes=design.method.caveats(chain.kept_share),
-        arm_names=design.arm_names,
-        slots=None if chain.slot_arms is None else chain.drawn,
-        slot_arms=None if chain.slot_arms is None else chain.slot_arms[0].astype(np.int64),
-    )
-
-
-def allocate(design: Design, seed: int | None, progress: Progress | None = None) -> Allocation:
-    """`Design.draw` without its warnings."""
-    return allocation_of(design, Chain(design.model, seed).finish(progress))
 
 
 def arrivals(design: Design, draws: int, seed: int, progress: Progress | None = None) -> Arrivals:

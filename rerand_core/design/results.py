@@ -10,7 +10,17 @@ from ..arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pool:
-    """Independent draws from one design: `assignments` is draws × rows."""
+    """Independent draws from one design.
+
+    Attributes
+    ----------
+    assignments : ndarray of int
+        Draws × rows.
+    distances, iterations : ndarray
+        Each draw's M, and the length of its search.
+    seed, kept_share, notes
+        As in `Allocation`.
+    """
 
     assignments: NDArray[np.int32] = field(repr=False)
     distances: Floats = field(repr=False)
@@ -22,9 +32,16 @@ class Pool:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Step:
-    """A chain's state. LGR adds its `soft_distance`, and both Langevin methods their latent `scores`.
+    """A chain's state after one iteration.
 
-    There is one score a row, or with more than two arms one for each row and arm.
+    Attributes
+    ----------
+    iteration, distance, assignment, accepted
+        How far it has come, its M, its arms by row, and whether M is under the threshold.
+    soft_distance : float or None
+        LGR's smooth stand-in for M.
+    scores : ndarray or None
+        The latent scores of both Langevin methods: one a row, or with more than two arms one for each row and arm.
     """
 
     iteration: int

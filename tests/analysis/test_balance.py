@@ -48,7 +48,7 @@ def test_table_1_of_nsw_is_dehejia_and_wahbas():
     assert list(table) == ["Usual", "Training", "Standardized difference"]
     assert table.loc["Participants, n"].tolist() == ["260", "185", ""]
     assert table.loc["age, mean (SD)"].tolist() == ["25.1 (7.1)", "25.8 (7.2)", "0.107"]
-    assert table.loc["nodegree = 1, n (%)"].tolist() == ["217 (83.5%)", "131 (70.8%)", "−0.304"]
+    assert table.loc["nodegree, n (%)"].tolist() == ["217 (83.5%)", "131 (70.8%)", "−0.304"]
     assert table.loc["re75, median (quartiles)", "Training"] == "0 (0 to 1,817)"
     assert "educ, median (quartiles)" not in table.index
     with pytest.raises(rc.InputError, match="each of the 2 arms"):
@@ -72,10 +72,10 @@ def test_every_kind_of_column_has_its_rows_and_both_tables_agree():
         ("pain = low, n (%)", "2 (66.7%)"),
         ("pain = high, n (%)", "1 (33.3%)"),
         ("pain missing, n (%)", "1 (25.0%)"),
-        ("smokes = True, n (%)", "1 (25.0%)"),
+        ("smokes, n (%)", "1 (25.0%)"),
         ("seen, median (quartiles)", "2024-03-07 (2024-03-04 to 2024-03-10)"),
         ("waited in days, mean (SD)", "1.5 (1.3)"),
-        ("empty missing, n (%)", "4 (100.0%)"),
+        ("empty missing, n (%)", "4 (100%)"),
         ("site = 2, n (%)", "2 (50.0%)"),
         ("site = 10, n (%)", "2 (50.0%)"),
     ]
@@ -83,6 +83,17 @@ def test_every_kind_of_column_has_its_rows_and_both_tables_agree():
     assert balance.loc["pain = high", ["mean_control", "n_control"]].tolist() == pytest.approx([1 / 3, 3])
     assert table.loc["pain = high, n (%)"].iloc[-1] == f"{balance.loc['pain = high', 'smd']:.3f}"
     assert balance.loc["empty", "n_control"] == 0 and np.isnan(balance.loc["empty", "smd"])
+
+
+@pytest.mark.parametrize("kind", [int, float, bool, "Int64", "boolean"])
+def test_a_yes_no_column_counts_its_yeses_even_if_there_are_none(kind):
+    columns = {"Stroke": [0] * 6, "Minority": [1, 0, 0, 1, 1, 0], "Consent": [1] * 6}
+    design = rc.Design(pd.DataFrame(columns).astype(kind), method=COMPLETE)
+    assert list(rc.baseline_table(design, [0, 0, 0, 1, 1, 1])["Control"].items())[1:] == [
+        ("Stroke, n (%)", "0 (0%)"),
+        ("Minority, n (%)", "1 (33.3%)"),
+        ("Consent, n (%)", "3 (100%)"),
+    ]
 
 
 def test_three_arms_are_judged_by_their_worst_pair():

@@ -21,7 +21,7 @@ def test_the_papers_setting_passes():
 def test_unequal_arms_with_skewed_covariates_are_flagged(method):
     check = rc.randomness_check(rc.Design(np.exp(normal(100, 5)), n_treated=25, acceptance=0.001, method=method))
     assert not check.passed and check.chances.min() < 0.12
-    assert any("Use equal arms" in concern for concern in check.concerns)
+    assert any("Use exact chances or equal arms" in concern for concern in check.concerns)
 
 
 def test_eight_clusters_with_two_acceptable_assignments_are_flagged():

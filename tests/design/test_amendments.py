@@ -67,7 +67,7 @@ def test_an_amendment_changes_no_arm_and_no_replay(options, sizes, tmp_path):
 def test_later_waves_and_tables_use_the_corrected_value():
     frame = people(80)
     typo = frame.assign(x1=frame["x1"].where(frame.index != 7, 650))
-    wrong = rc.Design(typo[:40], id_column="id", acceptance=0.9).draw(seed=1)
+    wrong = rc.Design(typo[:40], id_column="id", more_to_come=True).draw(seed=1)
     fixed = wrong.correct("P007", {"x1": frame["x1"][7]}, reason="Typed as 650")
     clean = rc.Design(frame[:40], id_column="id")
     for table in (rc.baseline_table, rc.balance_table):

@@ -3,10 +3,12 @@
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import threading
 from threadpoolctl import threadpool_info
-from rerand_core.design import single_threaded_blas
+from rerand_core.runtime import single_threaded_blas
 
 def counts():
     return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
@@ -28,6 +30,7 @@ assert counts() == before, (counts(), before)
 """
 
 
+@pytest.mark.slow
 def test_overlapping_holders_restore_the_blas_threads():
     # In a process of its own: another test's background work may hold the limit here.
     result = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)

@@ -266,5 +266,6 @@ def test_ids_that_were_read_as_numbers_are_not_allocated_twice(first, respell, m
 def test_a_respelt_cluster_or_level_is_noted():
     frame = pd.DataFrame({"id": range(8), "ward": [f"0{k}" for k in range(8)], "sex": list("FM") * 4})
     allocation = rc.Design(frame, id_column="id", clusters="ward", acceptance=1).draw(seed=1)
-    level, cluster = allocation.next_wave(pd.DataFrame({"id": [8], "ward": [7], "sex": ["F "]})).enrolment.notes
-    assert level.startswith('New in "sex"') and 'arms of their own: "7" and "07"' in cluster
+    later = allocation.next_wave(pd.DataFrame({"id": [8], "ward": [7], "sex": ["F "]}))
+    cluster, level = later.enrolment.questions
+    assert 'It looks like "F"' in level and '"7"' in cluster and 'It looks like "07"' in cluster

@@ -33,7 +33,17 @@ class Metric(ABC):
 
 @dataclass(frozen=True)
 class Mahalanobis(Metric):
-    """Every direction counts equally. Needs clearly fewer covariates than units."""
+    """Every direction counts equally. Needs clearly fewer covariates than units.
+
+    Attributes
+    ----------
+    label, summary : str
+        Its name, and one sentence on when to use it. Every metric has these.
+
+    References
+    ----------
+    Morgan and Rubin (2012), Annals of Statistics 40:1263–1282.
+    """
 
     key = "mahalanobis"
     label = "Mahalanobis"
@@ -46,7 +56,17 @@ class Mahalanobis(Metric):
 
 @dataclass(frozen=True, kw_only=True)
 class Ridge(Metric):
-    """Direction j counts e_j / (e_j + λ). The default `penalty`, λ, is the mean eigenvalue."""
+    """A principal direction with eigenvalue e counts e / (e + λ), so the main directions count most.
+
+    Parameters
+    ----------
+    penalty : float, optional
+        λ, on the scale of the mean difference's covariance. Default: the mean eigenvalue.
+
+    References
+    ----------
+    Branson and Shao, Ridge rerandomization, arXiv:1808.04513.
+    """
 
     key = "ridge"
     label = "Ridge"
@@ -66,7 +86,19 @@ class Ridge(Metric):
 
 @dataclass(frozen=True, kw_only=True)
 class PrincipalComponents(Metric):
-    """Only the first `components` directions count; by default, enough for the share `variance`."""
+    """The Mahalanobis distance on the first principal components alone. For more covariates than units.
+
+    Parameters
+    ----------
+    components : int, optional
+        How many count. Components with equal eigenvalues stay or go together.
+    variance : float
+        Without `components`, the share of the variance that they must hold.
+
+    References
+    ----------
+    Zhang, Yin and Rubin, PCA rerandomization, arXiv:2102.12262.
+    """
 
     key = "principal_components"
     label = "Principal components"
@@ -91,7 +123,13 @@ class PrincipalComponents(Metric):
 
 @dataclass(frozen=True)
 class WeightedEuclidean(Metric):
-    """The weighted sum of squared standardized differences. Columns not in `weights` count 1."""
+    """The weighted sum of squared standardized differences.
+
+    Parameters
+    ----------
+    weights : dict, optional
+        By column name, such as ``{"age": 3}``. Other columns count 1.
+    """
 
     key = "weighted_euclidean"
     label = "Weighted Euclidean"

@@ -34,6 +34,11 @@ def _listed(value: object) -> bool:
 class Factorial:
     """Equal arms, one for each combination of levels. Each factor's first level is its control.
 
+    Parameters
+    ----------
+    factors : dict
+        Each factor's levels, by its name. The first factor changes slowest.
+
     Examples
     --------
     >>> Factorial({"Drug": ["No", "Yes"], "Diet": ["No", "Yes"]}).cells
