@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 from pages.sections.balance import views
@@ -7,7 +9,7 @@ from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.layout import next_step, open_data_page
 from pages.ui.widgets.text import literal, show_warnings
 from rerand_core.analysis.diagnostics import worst_imbalance
-from rerand_core.reports import number, settings_text
+from rerand_core.reports import amendments_note, drawn_by, number
 
 open_data_page("Balance", "How alike are the arms?")
 trial = locked_trial()
@@ -16,6 +18,10 @@ with st.container():
 design = subject.design
 if not design.covariates:
     st.info("There are no covariates to compare." + ("" if subject.trial else " Choose some on the Data page."))
+    st.stop()
+if design.model.in_error.all():
+    st.info("There is nobody to compare yet. The arms' balance appears here as people are enrolled.")
+    next_step("allocation", "Next: enrol people" if subject.trial else "Next: set the trial up")
     st.stop()
 runs = compared_runs(subject)
 
@@ -36,22 +42,23 @@ def summary() -> str:
 st.markdown(" ".join([*(f":orange-badge[{mark[0].upper()}{mark[1:]}]" for mark in subject.marks), summary()]))
 with st.container():
     show_warnings(subject.allocation.notes)
-names = ["Love plot and table", "Table 1", "Distributions", "Is it still random enough?"]
-*waves, overview, baseline, distributions, randomness = st.tabs(["Wave by wave"] * (design.n_waves > 1) + names)
+tabs = {
+    "Love plot and table": partial(views.show_overview, subject, runs),
+    "Table 1": partial(views.show_baseline, subject),
+    "Distributions": partial(views.show_distributions, subject, runs),
+    "Is it still random enough?": partial(views.show_randomness, subject),
+}
+if design.n_waves > 1:
+    tabs = {"As people joined" if design.newcomers else "Wave by wave": partial(views.show_waves, subject)} | tabs
+places = st.tabs(list(tabs), key="balance-tab", on_change="rerun")
 with st.container(horizontal=True, vertical_alignment="center"):
     show_downloads(subject, runs, trial)
     next_step(*(("analysis", "Next: analyse the trial") if trial else ("allocation", "Next: lock an allocation")))
 seed = "" if subject.trial else f"A preview with seed {subject.allocation.seed}. "
-st.caption(f"{seed}{settings_text(design)}.")
+st.caption(f"{seed}{drawn_by(design)}. {amendments_note(design)}")
 
-for tab in waves:
-    with tab:
-        views.show_waves(subject)
-with overview:
-    views.show_overview(subject, runs)
-with baseline:
-    views.show_baseline(subject)
-with distributions:
-    views.show_distributions(subject, runs)
-with randomness:
-    views.show_randomness(subject)
+# The randomness check can take a minute, so a tab does no work until it is opened.
+for place, show in zip(places, tabs.values(), strict=True):
+    if place.open:
+        with place:
+            show()

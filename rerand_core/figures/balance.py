@@ -31,7 +31,7 @@ def love_plot(runs: Sequence[Run]) -> go.Figure:
     """The first run is the one in hand. With many covariates, each run's are ranked instead of named."""
     names = runs[0].table.index
     named = len(names) <= MOST_NAMED
-    size_title = f"Standardized difference<br>(absolute{', worst pair of arms' * ('pair' in runs[0].table)})"
+    size_title = f"Standardized difference<br>(absolute{', worst pair of arms' if 'pair' in runs[0].table else ''})"
     axes = (size_title, "Covariate") if named else ("Covariates, from most to least imbalanced in each run", size_title)
     figure = canvas(axes, height=max(380, 120 + 17 * len(names)) if named else 420)
     for place, run in enumerate(runs):
@@ -114,7 +114,8 @@ def distance_figure(design: Design, runs: Sequence[Run], by_chance: Floats) -> g
     if design.metric.chi_squared and (degrees := design.model.degrees):
         grid = np.linspace(edges[1] / 2, edges[-1], 300)
         curve(figure, grid, chi2.pdf(grid, degrees), f"χ² with {counted(degrees, 'degree')} of freedom", NEUTRAL)
-    if design.threshold < math.inf and not design.model.waves:  # each wave has a threshold of its own
+    # Each wave has a threshold of its own, and that of slots is not on the arms' scale.
+    if design.threshold < math.inf and design.model.fixed_counts:
         rule(figure, x=design.threshold, label="Threshold")
     for place, run in enumerate(runs):
         symbol = SYMBOLS[place % len(SYMBOLS)]
@@ -130,7 +131,7 @@ def waves_figure(waves: Sequence[Wave], method: Method) -> go.Figure:
     enrolled = np.cumsum([wave.rows for wave in waves])
     style: dict[str, Any] = {
         "mode": "lines+markers" if len(waves) <= 60 else "lines",
-        "text": [f"Wave {number}" for number in range(1, len(waves) + 1)],
+        "text": [wave.created[:10] for wave in waves],
         "hovertemplate": "%{text}, %{x:,} enrolled: %{y:.3g}",
         "cliponaxis": False,
     }
@@ -147,7 +148,7 @@ def chances_figure(check: RandomnessCheck, design: Design, arm_names: Sequence[s
     figure = canvas(axes, height=300 + _legend_room(arm_names))
     ranks, ends = np.unique(np.linspace(0, rows - 1, 3_000 // len(shares)).round().astype(int)), [0, rows + 1]
     band = {"fill": "toself", "fillcolor": faded(NEUTRAL, 0.25), "mode": "none", "hoverinfo": "skip"}
-    arms = range(two, len(shares))
+    arms = range(1 if two else 0, len(shares))
     for place, (share, arm) in enumerate({shares[arm].round(2): arm for arm in arms}.items()):
         (low, high), name = check.arm_bounds[arm], "Monte Carlo bounds"
         figure.add_scatter(x=[*ends, *ends[::-1]], y=[low, low, high, high], name=name, showlegend=not place, **band)

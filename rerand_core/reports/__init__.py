@@ -1,6 +1,6 @@
 """What people take away: reports, workbooks and lists, and the wording that they share with the pages."""
 
-from .balance_wording import balance_note, baseline_note, randomness_facts
+from .balance_wording import amendments_note, balance_note, baseline_note, randomness_facts, waves_note
 from .numbers import count_of, duration, moment, number, p_statement, p_text, rough, told_apart
 from .spreadsheets import to_csv_bytes, to_xlsx_bytes
 from .study_wording import (
@@ -19,6 +19,7 @@ from .wording import (
     WAVE_CAUTIONS,
     design_cautions,
     design_facts,
+    drawn_by,
     methods_paragraph,
     settings_text,
     shifts_chances,
@@ -30,6 +31,7 @@ __all__ = [
     "UNEQUAL_ARMS",
     "WAVE_CAUTIONS",
     "Citation",
+    "amendments_note",
     "balance_note",
     "baseline_note",
     "cite_design",
@@ -37,6 +39,7 @@ __all__ = [
     "count_of",
     "design_cautions",
     "design_facts",
+    "drawn_by",
     "duration",
     "methods_paragraph",
     "moment",
@@ -54,4 +57,5 @@ __all__ = [
     "to_csv_bytes",
     "to_xlsx_bytes",
     "told_apart",
+    "waves_note",
 ]

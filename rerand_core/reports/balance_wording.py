@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..analysis.diagnostics import RandomnessCheck, arm_suffixes, smd_text
-from ..design import Design
+from ..design import CORRECTION, Design, Wave
 from .numbers import count_of, number, rough
 
 
@@ -40,6 +40,29 @@ def baseline_note(design: Design) -> str:
     """What stands under Table 1."""
     clusters = " Figures are over participants, but for the clusters' number and size." if design.clusters else ""
     return f"Figures are among those whose value is known. {_difference_note(design)}{clusters}"
+
+
+def amendments_note(design: Design) -> str:
+    """How amendments bear on the balance figures. Empty if they do not."""
+    model, sentences = design.model, []
+    if any(amendment.kind == CORRECTION for amendment in model.amendments):
+        sentences.append("Corrected values are used.")
+    if withdrawn := int(model.withdrawn.sum()):
+        sentences.append(f"Still counted: {count_of(withdrawn, 'participant')} who withdrew.")
+    if in_error := int(model.in_error.sum()):
+        sentences.append(f"Left out: {count_of(in_error, 'participant')} allocated in error.")
+    return " ".join(sentences)
+
+
+def waves_note(design: Design, waves: Sequence[Wave]) -> str:
+    """What stands under the chart of M after each wave."""
+    done = count_of(len(waves), "wave")
+    if design.newcomers:
+        done = count_of(sum(wave.rows for wave in waves), "participant")
+    return (
+        f"Each point is M of everyone so far, on the data as they stood then. After {done} M is "
+        f"{number(waves[-1].distance, 3)}, where complete randomization averages {number(waves[-1].by_chance, 3)}."
+    )
 
 
 def _chances_text(check: RandomnessCheck, design: Design) -> dict[str, str]:

@@ -1,10 +1,9 @@
-"""The Balance and Power pages, where a browser is needed: downloads, the clipboard and the layout."""
+"""The Balance page, where a browser is needed: downloads and the clipboard."""
 
 import pandas as pd
 from playwright.sync_api import expect
 
 import rerand_core as rc
-from tests.browser.driver import Visitor
 
 PASTED = """async () => {
   const [item] = await navigator.clipboard.read();
@@ -38,11 +37,3 @@ def test_a_preview_cannot_be_taken_for_the_locked_list_and_table_1_pastes(visito
     name, arms = downloaded(visitor, "Download locked allocation")
     assert name == "sample-Jobs-allocation.csv"
     assert arms["assignment"].tolist() == locked.assignment.tolist() != preview["assignment"].tolist()
-
-
-def test_power_fits_a_projector_and_simulates_the_size_it_recommends(browser, server):
-    with Visitor(browser, server, width=1024, height=768) as visitor:
-        visitor.open("power").type("Effect (τ)", 1).sees("too hopeful").sees("13 + 13 units")
-        for part in (visitor.chart("power"), visitor.widget("stNumberInput", "Target power")):
-            expect(part).to_be_in_viewport(ratio=1)
-        visitor.press("Check by simulation").sees("of the recommended size, with normal covariates (13 + 13 units")

@@ -33,7 +33,8 @@ class Subject:
     @property
     def marks(self) -> list[str]:
         """What must be said wherever the result goes."""
-        return [PREVIEW_MARK] * (self.trial is None) + [SAMPLE_MARK] * self.sample
+        marks = [] if self.trial else [PREVIEW_MARK]
+        return [*marks, SAMPLE_MARK] if self.sample else marks
 
     @property
     def caption(self) -> str:
@@ -43,7 +44,7 @@ class Subject:
     def file_name(self, ending: str) -> str:
         if self.trial:
             return self.trial.file_name(ending)
-        return f"{'sample-' * self.sample}preview-not-for-use-{ending}"
+        return f"{'sample-' if self.sample else ''}preview-not-for-use-{ending}"
 
 
 def chosen_subject(trial: Trial | None) -> Subject:
@@ -75,7 +76,7 @@ def compared_runs(subject: Subject) -> list[Run]:
             .draw(seed=seed, progress=progress),
         }
         return [
-            Run(label, each.design.method, rc.balance_table(design, each.assignment), each.distance)
+            Run(label, each.design.method, rc.balance_table(design, each.assignment), design.distance(each.assignment))
             for label, each in (compared | others).items()
         ]
 

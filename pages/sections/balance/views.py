@@ -19,7 +19,7 @@ from pages.ui.widgets.text import show_facts
 from rerand_core.analysis.diagnostics import arm_suffixes, covariate_by_arm
 from rerand_core.design import quick_chance_distances
 from rerand_core.figures import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
-from rerand_core.reports import balance_note, baseline_note, count_of, number, randomness_facts
+from rerand_core.reports import balance_note, baseline_note, randomness_facts, waves_note
 from rerand_core.runtime import Progress
 
 from .copyable import copyable_table
@@ -107,7 +107,7 @@ def show_distributions(subject: Subject, runs: Sequence[Run]) -> None:
         )
         signature = subject.plan.criterion if subject.plan else drawn
         distances = jobs.result_of(
-            "chance", signature, partial(quick_chance_distances, design.model.problem), "Simulating"
+            "chance", signature, partial(quick_chance_distances, design.model.arms_problem), "Simulating"
         )
         if distances is not None:
             _chart(
@@ -119,12 +119,9 @@ def show_distributions(subject: Subject, runs: Sequence[Run]) -> None:
 
 
 def show_waves(subject: Subject) -> None:
-    waves = subject.allocation.waves
+    waves = [wave for wave in subject.allocation.waves if wave.rows]
     _chart(subject, waves_figure(waves, subject.design.method), "waves", "The distance after each wave, against chance")
-    st.caption(
-        f"Each wave was drawn to balance everyone so far. After {count_of(len(waves), 'wave')} M is "
-        f"{number(waves[-1].distance, 3)}, where complete randomization averages {number(waves[-1].by_chance, 3)}."
-    )
+    st.caption(waves_note(subject.design, waves))
 
 
 def show_randomness(subject: Subject) -> None:

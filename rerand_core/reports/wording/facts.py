@@ -100,6 +100,11 @@ def _rule_text(rule: NewcomerRule) -> str:
     return f"{rule.label}: {settings}" if settings else rule.label
 
 
+def drawn_by(design: Design) -> str:
+    """The rule for newcomers if there is one, and otherwise the method, with its settings."""
+    return _rule_text(design.newcomers) if design.newcomers else settings_text(design)
+
+
 def design_facts(design: Design, allocation: Allocation | None = None) -> dict[str, str]:
     first, model, people = design.first, design.model, count_of(len(design.model.frame), "participant")
     facts = {"Arms": _arms_text(design, allocation)}
