@@ -1,14 +1,14 @@
-"""Arms and events as they stand in a file."""
+"""IDs and arms as they stand in a file."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rerand_core as rc
-from rerand_core.analysis.outcomes.joining import arm_levels, join_outcomes, stated_arms
-from rerand_core.analysis.outcomes.recoding import event_candidates, filling_note
-from rerand_core.errors import Caution
-from tests.helpers import frame_of, normal
+from rerand_core.analysis.outcomes import allocation_dates, arm_levels, join_outcomes, stated_arms
+from tests.helpers import frame_of, in_waves, normal, people
 
 IDS = [f"P{k}" for k in range(12)]
 
@@ -51,26 +51,27 @@ def test_stated_arms_put_the_control_first_and_count_clusters():
     assert (assignment.tolist(), sizes) == ([2, 2, 0, 1, 0], {"Placebo": 2, "Diet": 1, "Drug": 1})
 
 
-@pytest.mark.parametrize(
-    ("cells", "candidates"),
-    [
-        (["Dead", "Alive", None], ["Alive", "Dead"]),
-        (["Alive", "Alive"], ["Alive"]),
-        ([2, 1, np.nan], ["1", "2"]),
-        ([0, 1], []),
-        ([True, False], []),
-        ([1, 2, 3], []),
-        (["5", "<5"], []),
-        ([None, None], []),
-    ],
-)
-def test_only_an_outcome_with_two_unexplained_values_asks_for_its_event(cells, candidates):
-    assert event_candidates(pd.Series(cells)) == candidates
+def test_unmatched_ids_are_accounted_for_and_a_near_miss_is_asked_about():
+    allocation, frame = allocated(2), pd.DataFrame({"id": ["P9", "p-02", "Q77"], "y": [1.0, 2, 3]})
+    (question,) = join_outcomes(allocation, frame, "id").questions
+    assert '"p-02" for "P2"' in question
+    same, other = (join_outcomes(allocation, frame, "id", [answer]) for answer in question.answers)
+    assert same.frame["y"].dropna().to_dict() == {2: 2, 9: 1} and other.frame["y"].dropna().to_dict() == {9: 1}
+    assert (same.matched, same.questions, len(same.answered)) == (2, (), 1)
+    assert "(10)" in same.notes[0] and same.notes[1].endswith('(1): "Q77".')
 
 
-@pytest.mark.parametrize(
-    ("cells", "value", "warned"),
-    [([2500, 4000], 0, True), ([2500, 4000], 2500, False), ([0, 0], 1, False), ([0, 1], 0.5, True)],
-)
-def test_a_fixed_value_outside_the_observed_range_is_a_caution(cells, value, warned):
-    assert isinstance(filling_note(pd.Series([*cells, np.nan]), value), Caution) == warned
+def test_outcomes_follow_a_corrected_id_and_leave_out_those_in_error():
+    amended = allocated(2).correct("P3", {"id": "R30"}, reason="Typo").withdraw("P5", reason="Twice", in_error=True)
+    frame = pd.DataFrame({"id": IDS, "y": np.arange(12.0)})
+    (question,) = join_outcomes(amended, frame, "id").questions
+    joined = join_outcomes(amended, frame, "id", question.answers[:1])
+    assert joined.frame["y"].fillna(-1).tolist() == [0, 1, 2, 3, 4, -1, 6, 7, 8, 9, 10, 11]
+    assert (joined.matched, joined.expected) == (11, 11) and joined.notes[0].endswith('error, so not used (1): "P5".')
+    assert not join_outcomes(amended, frame.replace("P3", "R30"), "id").questions
+
+
+def test_each_row_has_the_date_of_its_own_wave():
+    allocation = replace(in_waves(people(12), [8, 4]), created="2031-05-06T23:59:00+00:00")
+    dates = allocation_dates(allocation)
+    assert (dates.dt.year == 2031).tolist() == [False] * 8 + [True] * 4

@@ -68,13 +68,6 @@ def test_reports_are_literal_and_need_nothing_from_outside():
     assert p_text(result.effects["p_value"][0]) in second
 
 
-def test_unmatched_ids_are_accounted_for():
-    joined = join_outcomes(ALLOCATION, pd.DataFrame({"id": ["é", "0007", "1e5"], "y": [1.0, 2, 3]}), "id")
-    assert joined.matched == 2 and joined.frame["y"].dropna().to_dict() == {2: 3, 9: 1}
-    absent, unknown, hint = joined.notes
-    assert "(8)" in absent and '"0007"' in unknown and "leading zeros" in hint
-
-
 @pytest.mark.parametrize(
     ("ids", "message"), [(["7", "é", "7"], '"7"'), (["7", None, "é"], r"\b2\b"), (["a", "b", "c"], "No ID")]
 )

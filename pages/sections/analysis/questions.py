@@ -68,7 +68,7 @@ def _event_of(column: pd.Series, source: str) -> tuple[str, pd.Series] | None:
         return None
     if event == _NUMBERS:
         return str(column.name), column
-    return f"{column.name} = {event}" if event in values else f"{column.name} ≠ {values[0]}", as_events(column, event)
+    return f"{column.name} = {event}" if event in values else f"{column.name} ≠ {values[0]}", as_events(column, [event])
 
 
 def _name_events(case: Case) -> Case:
@@ -121,7 +121,7 @@ def _settle_missing(case: Case) -> Case:
     show_warnings(cautions(notes))
     if len(notes) < len(names):
         raise Unanswered("First give a value for each outcome that has gaps.")
-    filled = {name: gaps_by_arm(case.outcomes[name], case.assignment, len(case.arm_names)) for name in names}
+    filled = {name: gaps_by_arm(case.outcomes[name].isna(), case.assignment, len(case.arm_names)) for name in names}
     return _with(replace(case, filled=filled), outcomes, notes, values)
 
 

@@ -1,6 +1,6 @@
 """Join a table of outcomes to an allocation by ID, and read the arms of a trial that was allocated elsewhere."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...arrays import Ints, Mask
 from ...covariates import suggest_roles
 from ...design import MOST_ARMS, Allocation, Design
 from ...errors import InputError, quoted
-from ...tables import as_text, id_key, is_quantity, labels_of, unit_ids
+from ...tables import Answer, Question, as_text, is_quantity, labels_of, match_ids, unit_ids
 
 ROW_NUMBER = "row"
 _CONTROL_WORDS = {"control", "ctrl", "placebo", "usual care", "standard care", "sham", "obs", "observation", "none"}
@@ -23,12 +23,24 @@ def row_ids(design: Design) -> pd.Series:
     return pd.Series(ids, dtype="str", name=design.id_column or ROW_NUMBER)
 
 
-@dataclass(frozen=True, eq=False)
+def allocation_dates(allocation: Allocation) -> pd.Series:
+    """When each row was allocated, in UTC."""
+    waves = allocation.waves
+    drawn = pd.Series(pd.to_datetime([wave.created for wave in waves], utc=True, format="ISO8601"))
+    return drawn.repeat([wave.rows for wave in waves]).reset_index(drop=True)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Joined:
-    frame: pd.DataFrame  # in the order of the design's rows; empty where an ID is absent
+    """A table of outcomes in the order of the design's rows. It is not to be analysed while a question is open."""
+
+    frame: pd.DataFrame  # empty where an ID is absent, or was allocated in error
     matched: int
+    expected: int  # everyone who was not allocated in error
     notes: tuple[str, ...]
     contradictions: tuple[str, ...]  # columns that give people other arms than the allocation does
+    questions: tuple[Question, ...]  # about IDs that look like the trial's
+    answered: tuple[str, ...]
 
 
 def _folded(labels: pd.Series) -> pd.Series:
@@ -38,7 +50,10 @@ def _folded(labels: pd.Series) -> pd.Series:
 def _differing(cells: pd.Series, codes: Ints, names: Sequence[str]) -> Mask:
     """Cells that contradict the codes. Labels that are neither names nor codes get their most favourable reading."""
     known = _folded(pd.Series(names)).tolist()
-    for labels in (known, [str(code) for code in range(len(names))], ["no", "yes"][: 2 * (len(names) == 2)]):
+    codings = [known, [str(code) for code in range(len(names))]]
+    if len(names) == 2:
+        codings.append(["no", "yes"])
+    for labels in codings:
         if cells.isin(labels).all():
             return np.array(cells != np.array(labels)[codes])
     given = cells.factorize()[0]
@@ -71,27 +86,36 @@ def _contradictions(frame: pd.DataFrame, allocation: Allocation) -> Iterator[str
             )
 
 
-def join_outcomes(allocation: Allocation, outcomes: pd.DataFrame, id_column: str) -> Joined:
-    """Duplicate or empty IDs are an error. IDs found on one side only are reported in the notes."""
-    theirs = pd.Index([id_key(text) for text in unit_ids(outcomes[id_column])])
-    ours = pd.Index([id_key(text) for text in row_ids(allocation.design)])
-    absent, unknown = ours.difference(theirs, sort=False), theirs.difference(ours, sort=False)
-    lookalikes = {text.lstrip("0").casefold() for text in absent} & {text.lstrip("0").casefold() for text in unknown}
-    hint = "Some IDs differ only in leading zeros or case, which a spreadsheet may have changed. Correct the file."
-    if len(absent) == len(ours):
+def join_outcomes(
+    allocation: Allocation, outcomes: pd.DataFrame, id_column: str, answers: Iterable[Answer] = ()
+) -> Joined:
+    """Duplicate or empty IDs are an error. IDs found on one side only are noted, and near misses are asked about."""
+    model = allocation.design.model
+    theirs, ours = pd.Index(unit_ids(outcomes[id_column])), row_ids(allocation.design)
+    found = match_ids(theirs.tolist(), ours.tolist(), former_ids=model.register.former_ids, answers=answers)
+    known = found.places >= 0
+    if not known.any() and not found.questions:
         raise InputError(
             f'No ID in "{id_column}" ({quoted(theirs, most=3)}) is in the allocation ({quoted(ours, most=3)}). '
-            + (hint if lookalikes else "Check the ID column, and that the file belongs to this trial.")
+            "Check the ID column, and that the file belongs to this trial."
         )
-    frame = outcomes.drop(columns=id_column).set_axis(theirs).reindex(ours).reset_index(drop=True)
-    notes = [
-        len(absent) and f"Allocated but not in the outcome file ({len(absent):,}): {quoted(absent, most=10)}.",
-        len(unknown)
-        and f"In the outcome file but never allocated, so not used ({len(unknown):,}): {quoted(unknown, most=10)}.",
-        len(lookalikes) and hint,
-    ]
-    found = tuple(note for note in notes if isinstance(note, str))
-    return Joined(frame, len(ours) - len(absent), found, tuple(_contradictions(frame, allocation)))
+    listed, counted = np.isin(ours.index, found.places), ~model.in_error
+    by_row = outcomes.drop(columns=id_column)[known].set_axis(pd.Index(found.places[known]))
+    frame = by_row[counted[by_row.index]].reindex(ours.index)
+    unmatched = {
+        "Allocated but not in the outcome file": ours[counted & ~listed],
+        "In the outcome file but never allocated, so not used": theirs[~known],
+        "In the outcome file but allocated in error, so not used": ours[listed & ~counted],
+    }
+    return Joined(
+        frame=frame,
+        matched=int((listed & counted).sum()),
+        expected=int(counted.sum()),
+        notes=tuple(f"{who} ({len(ids):,}): {quoted(ids, most=10)}." for who, ids in unmatched.items() if len(ids)),
+        contradictions=tuple(_contradictions(frame, allocation)),
+        questions=found.questions,
+        answered=found.answered,
+    )
 
 
 def arm_levels(column: pd.Series) -> list[str]:
