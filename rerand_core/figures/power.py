@@ -3,42 +3,44 @@
 import math
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
-from ..analysis.planning import Power, PowerCurve, variance_reduction
+from ..analysis.planning import PowerCurve, variance_reduction
+from ..studies import SampleSizes
 from .canvas import canvas, curve, dots, rule
 from .palette import ACCENT, NEUTRAL
 
-_HEIGHT = 300
+_HEIGHT = 320
 
 
-def power_figure(result: Power, balanced: PowerCurve, total: int, word: str) -> go.Figure:
-    """Each curve starts at the smallest trial that can be run."""
-    figure = canvas((f"{word.capitalize()} in the two arms", "Power"), height=_HEIGHT)
-    needed = max(result.sample_size, result.sample_size_complete)
-    largest = 1.4 * max(total, balanced.fewest, min(needed, 50 * total) if math.isfinite(needed) else 0)
-    for name, colour, shown, here in (
-        ("Rerandomized", ACCENT, balanced, result.power),
-        ("Complete", NEUTRAL, balanced.complete, result.power_complete),
-    ):
-        sizes = np.unique(np.linspace(shown.fewest, largest, 60).round())
-        curve(figure, sizes, [shown.at(size) for size in sizes], name, colour)
-        dots(figure, [total], [here], "Your size", colour, size=11, showlegend=False, cliponaxis=False)
-    rule(figure, y=result.target_power, label="Target")
-    return figure.update_layout(xaxis={"range": [0, largest]}, yaxis={"range": [0, 1.02], "tickformat": ".0%"})
+def power_figure(sizes: SampleSizes, curves: pd.DataFrame) -> go.Figure:
+    """`curves` is from `power_curves`. A dot marks the size that was given."""
+    scenario = sizes.scenario
+    figure = canvas((f"{scenario.word.capitalize()} in the two arms", "Power"), height=_HEIGHT)
+    for option in sizes.options:
+        rows, colour = curves[curves["design"] == option.name], ACCENT if option.rerandomized else NEUTRAL
+        curve(figure, rows["size"], rows["power"], option.name, colour, dash="solid" if option.adjusted else "dot")
+        dots(figure, [scenario.size], [option.power], option.name, colour, size=8, showlegend=False, cliponaxis=False)
+    rule(figure, y=scenario.target_power)
+    figure.add_annotation(
+        text="Target", x=0, xref="x domain", y=scenario.target_power, yanchor="bottom", showarrow=False
+    )
+    across = {"range": [0, curves["size"].max()]}
+    return figure.update_layout(xaxis=across, yaxis={"range": [0, 1.02], "tickformat": ".0%"})
 
 
 def strictness_figure(balanced: PowerCurve) -> go.Figure:
     def removed(acceptance: float) -> float:
-        return variance_reduction(balanced.degrees, acceptance, balanced.r_squared)
+        return variance_reduction(balanced.degrees, acceptance, balanced.balanced_share)
 
-    figure = canvas(("Acceptance probability (stricter →)", "Variance of the estimate removed"), height=_HEIGHT)
+    figure = canvas(("Acceptance probability (stricter →)", "Unadjusted variance removed"), height=_HEIGHT)
     grid = np.logspace(0, min(-8, math.log10(balanced.acceptance) - 1), 80)
     curve(figure, grid, [removed(p) for p in grid], "Rerandomized", ACCENT, showlegend=False)
     dots(figure, [balanced.acceptance], [removed(balanced.acceptance)], "Your setting", ACCENT, size=11)
-    rule(figure, y=balanced.r_squared, label="The most possible (R²)")
+    rule(figure, y=balanced.balanced_share, label="The most possible")
     return figure.update_layout(
         xaxis={"type": "log", "autorange": "reversed"},
-        yaxis={"range": [0, max(0.05, 1.1 * balanced.r_squared)], "tickformat": ".0%"},
+        yaxis={"range": [0, max(0.05, 1.1 * balanced.balanced_share)], "tickformat": ".0%"},
         showlegend=True,
     )

@@ -7,6 +7,7 @@ from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Meas
 from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
 from .paper.presets import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
 from .paper.published import CREDIT, with_published
+from .sample_sizes import SampleSizes, power_curves, sample_sizes, simulated_options
 from .scaling import AXES, scaling_on_data, scaling_simulated, tuning_grid
 from .simulation import paper_setting, practice_effects, practice_outcome
 from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings_text, start_race
@@ -30,6 +31,7 @@ __all__ = [
     "Obstacle",
     "Outlook",
     "Pace",
+    "SampleSizes",
     "Trace",
     "after_stall",
     "compile_for",
@@ -41,13 +43,16 @@ __all__ = [
     "paper_setting",
     "paper_size",
     "paper_study",
+    "power_curves",
     "practice_effects",
     "practice_outcome",
     "race_table",
     "retuning",
+    "sample_sizes",
     "scaling_on_data",
     "scaling_simulated",
     "settings_text",
+    "simulated_options",
     "small_design",
     "start_race",
     "summary_table",

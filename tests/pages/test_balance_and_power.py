@@ -55,6 +55,17 @@ def test_power_counts_clusters_when_they_have_a_size():
     boxes = {box.label: box for box in app.number_input}
     boxes["Cluster size"].set_value(4.0)
     boxes["Effect (τ)"].set_value(0.1)
-    needed = settled(app).metric[1]
+    text = text_of(settled(app))
     # 3,140 people by the normal formula, times a design effect of 1 + 3 × 0.05, in fours.
-    assert (needed.label, needed.delta) == ("Clusters needed", "904 by complete randomization")
+    assert "| Clusters needed" in text and "| Complete randomization | **904**" in text
+
+
+def test_power_takes_two_risks_and_dropout_and_helps_where_no_column_fits():
+    app = opened("power")
+    assert "Adjustment alone saves 192 of 504 units" in text_of(app) and downloads(app) == ["Download CSV"]
+    app.selectbox[0].set_value("No column fits")
+    assert "from an earlier trial" in text_of(settled(app))
+    app.radio(key="power-kind").set_value("Yes/no")
+    app.number_input(key="power-dropout").set_value(20.0)
+    # 30% against 20% needs 310 an arm with the continuity correction, and a quarter more to allow for dropout.
+    assert "| Complete randomization | **776**" in text_of(settled(app)) and "20% dropout" in text_of(app)

@@ -11,7 +11,8 @@ import rerand_core as rc
 from rerand_core.figures import studies as figures
 from rerand_core.figures.paper import paper_figure
 from rerand_core.reports.study_wording import cite_design, cite_paper, outcome_sentence, paper_sentence, sweep_sentence
-from rerand_core.studies import comparison, margins, paper, published, scaling
+from rerand_core.studies import comparison, margins, scaling
+from rerand_core.studies.paper import presets, published
 from rerand_core.studies import frequencies as uniformity
 from rerand_core.studies.traces import Pace, race_table, start_race
 from tests.helpers import NSW_COVARIATES, Stop, frame_of, normal, nsw, nsw_design, stop_at_once, stratified
@@ -136,10 +137,10 @@ def test_tuning_gives_the_checks_of_algorithm_1_not_of_its_exchanged_twin():
     assert checks[1, 0.1] > 25
 
 
-@pytest.mark.parametrize("preset", paper.PRESETS)
+@pytest.mark.parametrize("preset", presets.PRESETS)
 def test_the_papers_studies_at_ten_covariates(preset, monkeypatch):
-    monkeypatch.setitem(paper.PRESETS, preset, replace(paper.PRESETS[preset], quick=(10,)))
-    table = last(paper.paper_study(preset))
+    monkeypatch.setitem(presets.PRESETS, preset, replace(presets.PRESETS[preset], quick=(10,)))
+    table = last(presets.paper_study(preset))
     assert "d = 10" in paper_sentence(preset, table) and "simulated quantile" in cite_paper(preset, False).text
     assert all(trace.error_y.array is not None for trace in paper_figure(preset, table).data)
     overlaid = {trace.name: trace.y[0] for trace in paper_figure(preset, published.with_published(preset, table)).data}

@@ -1,6 +1,6 @@
 """The trial that is being planned. Its settings start from the active design."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -11,79 +11,52 @@ from pages.ui.session.datasets import active_dataset
 from pages.ui.session.plan import current_plan
 from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.acceptance import acceptance_slider
+from pages.ui.widgets.layout import next_step
 from pages.ui.widgets.text import show_error
-from rerand_core.analysis.planning import BaselineFit, PowerCurve, baseline_fit, cluster_sd, people_per_unit
+from rerand_core.analysis.planning import BaselineFit, Scenario, baseline_columns, baseline_fit, people_per_unit
 from rerand_core.reports import number
 
 _ICC = Setting("power-icc", 0.05)
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """The arguments of `rc.power`."""
-
-    n_treated: int = 50
-    n_control: int = 50
-    effect: float = 0.25
-    sd: float = 1.0
-    rank: int = 10
-    acceptance: float = 0.01
-    r_squared: float = 0.4
-    alpha: float = 0.05
-    target_power: float = 0.8
-    cluster_size: float = 1.0
-    icc: float = 0.0
-    n_arms: int = 2
-
-    @property
-    def word(self) -> str:
-        return "clusters" if self.cluster_size > 1 else "units"
-
-    @property
-    def unit_sd(self) -> float:
-        return cluster_sd(self.sd, self.cluster_size, self.icc)
-
-    @property
-    def curve(self) -> PowerCurve:
-        return PowerCurve(
-            share=self.n_treated / (self.n_treated + self.n_control),
-            effect=self.effect / self.unit_sd,
-            rank=self.rank,
-            acceptance=self.acceptance,
-            r_squared=self.r_squared,
-            alpha=self.alpha,
-            n_arms=self.n_arms,
-        )
+_NO_COLUMN = "No column fits"
+_ELSEWHERE = (
+    "Type them from an earlier trial of this outcome. Its SD is an arm's standard error × √n, or about the "
+    "interquartile range ÷ 1.35. R² is at least the squared correlation of the outcome with its baseline value. "
+    "If in doubt, take a low R²."
+)
 
 
 def settings_of(design: rc.Design) -> dict[str, Any]:
-    """The part of a scenario that a design fixes."""
+    """The part of a scenario that a design fixes. One that has nobody yet fixes no sizes."""
     sizes = design.arm_sizes
-    return {
-        "n_treated": max(1, sizes[1]),
-        "n_control": max(1, sizes[0]),
-        "rank": max(1, design.rank),
-        "acceptance": design.acceptance or 0.01,
-        "cluster_size": round(people_per_unit(design), 1),
-        "n_arms": len(sizes),
-    }
+    fixed = {"rank": max(1, design.rank), "acceptance": design.acceptance or 0.01, "n_arms": len(sizes)}
+    if not design.n_units:
+        control, treated, *_ = design.model.structure.arms.ratio
+        return fixed | {"rank": max(1, len(design.covariates)), "n_treated": 50 * treated, "n_control": 50 * control}
+    cluster_size = round(people_per_unit(design), 1)
+    return fixed | {"n_treated": max(1, sizes[1]), "n_control": max(1, sizes[0]), "cluster_size": cluster_size}
 
 
 def _fit(design: rc.Design | None) -> BaselineFit | None:
     dataset = active_dataset()
     frame = dataset.table.frame
-    column = st.selectbox(
-        "Estimate SD and R² from",
-        list(frame.select_dtypes("number")) if design else [],
-        index=None,
-        placeholder="No column: I will type them",
-        help="A baseline measurement of the outcome. It is predicted from the other covariates.",
-        **Setting(f"power-baseline-{dataset.origin}", None).tie(),
-    )
-    if design is None or column is None:
+    columns = baseline_columns(design, frame) if design else []
+    column = _NO_COLUMN
+    if columns:
+        column = st.selectbox(
+            "Estimate SD and R² from",
+            [*columns, _NO_COLUMN],
+            index=None,
+            placeholder="Choose, or type them below",
+            help="A baseline measurement of the outcome. It is predicted from the other covariates.",
+            **Setting(f"power-baseline-{dataset.origin}", None).tie(),
+        )
+    if column == _NO_COLUMN:
+        st.caption(_ELSEWHERE if columns else f"No column here can give the SD and R². {_ELSEWHERE}")
+        next_step("data", "Or bring pilot data")
+    if design is None or column in (None, _NO_COLUMN):
         return None
     try:
-        fit = remembered("power-fit", (current_plan().criterion, column), lambda: baseline_fit(design, frame[column]))
+        fit = remembered("power-fit", (current_plan(), column), lambda: baseline_fit(design, frame[column]))
     except rc.InputError as error:
         show_error(error)
         return None
@@ -92,16 +65,54 @@ def _fit(design: rc.Design | None) -> BaselineFit | None:
     return fit
 
 
-def _spread(start: Scenario) -> tuple[float, float]:
+def _explained(place: DeltaGenerator, setting: Setting[float], more: str) -> float:
+    help = f"The share of the outcome's variance that the covariates explain. {more}"
+    return place.number_input("Explained (R²)", 0.0, 0.99, step=0.05, help=help, **setting.tie())
+
+
+def _directions(place: DeltaGenerator, setting: Setting[int]) -> int:
+    help = "The independent directions among the covariates: one for a number, and a category's levels less one."
+    return place.number_input("Directions (r)", 1, 5_000, help=help, **setting.tie())
+
+
+def _numeric_outcome(design: rc.Design | None, start: Scenario, rank: Setting[int]) -> dict[str, Any]:
+    first, second = _pair()
+    help = "The difference worth finding, in the outcome's units."
+    effect = first.number_input(
+        "Effect (τ)", -1e9, 1e9, step=0.05, format="%g", help=help, **Setting("power-effect", start.effect).tie()
+    )
+    chosen = {"effect": effect, "rank": _directions(second, rank)}
+    if fit := _fit(design):
+        return chosen | {
+            "sd": fit.sd,
+            "r_squared": fit.r_squared,
+            "icc": fit.icc if design and design.clusters else None,
+        }
     first, second = _pair()
     help = "Among the people of one arm, in the outcome's units."
     sd = first.number_input(
-        "Outcome SD (σ)", 1e-9, 1e12, step=0.1, format="%g", help=help, **Setting("power-sd", start.sd).tie()
+        "Outcome SD (σ)", 1e-9, 1e12, step=0.1, format="%g", help=help, **Setting("power-sd", 1.0).tie()
     )
-    help = "The share of the outcome's variance that the covariates explain. With clusters, that of their means."
-    return sd, second.number_input(
-        "Explained (R²)", 0.0, 0.99, step=0.05, help=help, **Setting("power-r2", start.r_squared).tie()
-    )
+    r_squared = _explained(second, Setting("power-r2", start.r_squared), "With clusters, that of their means.")
+    return chosen | {"sd": sd, "r_squared": r_squared}
+
+
+def _yes_no_outcome(rank: Setting[int]) -> dict[str, Any]:
+    first, second = _pair()
+    options: dict[str, Any] = {"min_value": 0.01, "max_value": 99.99, "step": 5.0, "format": "%g"}
+    help = "The risk that is worth telling from the control's."
+    treated = first.number_input("Treated risk (%)", help=help, **options, **Setting("power-risk-1", 20.0).tie())
+    help = "The share of the control arm that has the event."
+    control = second.number_input("Control risk (%)", help=help, **options, **Setting("power-risk-0", 30.0).tie())
+    first, second = _pair()
+    more = "For a yes/no outcome it is far lower than for a number."
+    return {
+        "control_risk": control / 100,
+        "effect": (treated - control) / 100,
+        "sd": None,
+        "r_squared": _explained(first, Setting("power-r2-risks", 0.1), more),
+        "rank": _directions(second, rank),
+    }
 
 
 def _clusters(size: Setting[float], estimated: float | None) -> tuple[float, float]:
@@ -133,30 +144,33 @@ def _pair() -> list[DeltaGenerator]:
     return list(st.columns(2, vertical_alignment="bottom"))
 
 
+def _dropout() -> float:
+    help = "The share of people who will give no outcome, taken to be missing at random. The sizes include them."
+    setting = Setting("power-dropout", 0.0)
+    return st.number_input("Dropout (%)", 0.0, 90.0, step=5.0, format="%g", help=help, **setting.tie()) / 100
+
+
 def scenario_controls(design: rc.Design | None) -> Scenario:
     start = Scenario(**settings_of(design)) if design else Scenario()
 
     def from_design(name: str) -> Setting[Any]:
         return Setting(f"power-{name}-{start}", getattr(start, name))
 
-    word = "clusters" if from_design("cluster_size").value > 1 else "units"
-    first, second = _pair()
-    help = f"{word.capitalize()} in the arm that is compared with the control. Starts from the active design."
-    n1 = first.number_input("Treated (n₁)", 1, 10**7, step=10, help=help, **from_design("n_treated").tie())
-    help = f"{word.capitalize()} in the control arm."
-    n0 = second.number_input("Control (n₀)", 1, 10**7, step=10, help=help, **from_design("n_control").tie())
-    first, second = _pair()
-    help = "The difference worth finding, in the outcome's units."
-    effect = first.number_input(
-        "Effect (τ)", -1e9, 1e9, step=0.05, format="%g", help=help, **Setting("power-effect", start.effect).tie()
+    help = "A number, such as a score, or an event that happens or does not."
+    kind = st.radio(
+        "Outcome", ("A number", "Yes/no"), horizontal=True, help=help, **Setting("power-kind", "A number").tie()
     )
-    help = "The independent directions among the covariates: one for a number, and a category's levels less one."
-    rank = second.number_input("Directions (r)", 1, 5_000, help=help, **from_design("rank").tie())
-    fit = _fit(design)
-    sd, r_squared = (fit.sd, fit.r_squared) if fit else _spread(start)
-    acceptance = acceptance_slider(from_design("acceptance"))
-    alpha, target = _test(start)
-    clustered = bool(design and design.clusters)
-    with st.container() if clustered else st.expander("Clusters"):
-        cluster_size, icc = _clusters(from_design("cluster_size"), fit.icc if fit and clustered else None)
-    return Scenario(n1, n0, effect, sd, rank, acceptance, r_squared, alpha, target, cluster_size, icc, start.n_arms)
+    word = "Clusters" if from_design("cluster_size").value > 1 else "Units"
+    first, second = _pair()
+    help = f"{word} in the arm that is compared with the control. Starts from the active design."
+    n1 = first.number_input("Treated (n₁)", 1, 10**7, step=10, help=help, **from_design("n_treated").tie())
+    help = f"{word} in the control arm."
+    n0 = second.number_input("Control (n₀)", 1, 10**7, step=10, help=help, **from_design("n_control").tie())
+    rank = from_design("rank")
+    chosen = _yes_no_outcome(rank) if kind == "Yes/no" else _numeric_outcome(design, start, rank)
+    chosen["dropout"] = _dropout()
+    with st.expander("More settings", expanded=start.clustered):
+        chosen["cluster_size"], chosen["icc"] = _clusters(from_design("cluster_size"), chosen.get("icc"))
+        chosen["alpha"], chosen["target_power"] = _test(start)
+        chosen["acceptance"] = acceptance_slider(from_design("acceptance"))
+    return replace(start, n_treated=n1, n_control=n0, **chosen)

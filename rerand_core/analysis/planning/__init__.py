@@ -1,7 +1,17 @@
 """Power and sample size, by formula and by simulation."""
 
-from .formula import Power, PowerCurve, cluster_sd, power
-from .simulation import BaselineFit, baseline_fit, people_per_unit, simulate_power, stand_in_design, untreated_outcomes
+from .formula import PowerCurve
+from .scenario import Power, Scenario, power
+from .simulation import (
+    BaselineFit,
+    SimulatedPower,
+    baseline_columns,
+    baseline_fit,
+    people_per_unit,
+    simulate_power,
+    stand_in_design,
+    untreated_outcomes,
+)
 from .theory import EstimateLaw, acceptance_for_reduction, reduction_bound, variance_kept, variance_reduction
 
 __all__ = [
@@ -9,9 +19,11 @@ __all__ = [
     "EstimateLaw",
     "Power",
     "PowerCurve",
+    "Scenario",
+    "SimulatedPower",
     "acceptance_for_reduction",
+    "baseline_columns",
     "baseline_fit",
-    "cluster_sd",
     "people_per_unit",
     "power",
     "reduction_bound",

@@ -1,8 +1,7 @@
-"""Power and sample size by formula (Branson, Li and Ding, 2024), held to what a small trial can do."""
+"""Power against size by formula (Branson, Li and Ding, 2024), held to what a small trial can do."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,38 +9,16 @@ from scipy.optimize import brentq
 from scipy.special import betainc, betaln, ndtr, ndtri, stdtrit
 from scipy.stats import chi2, nct
 
-from ...checks import positive_number, real_number, whole_number
 from .theory import EstimateLaw, variance_reduction
 
 _LEEWAY = 0.015  # the formula stands while a small trial would lose less power than this
 _SPARE_ASSIGNMENTS = 5  # how many pass depends on the covariates, so ask for this many times what α needs
-
-
-@dataclass(frozen=True, kw_only=True)
-class Power:
-    """Power, and the total size that gives `target_power`, with rerandomization and with complete randomization.
-
-    Sizes keep the ratio of the arms and are not rounded. `variance_reduction` is the estimate's. `notes` say where the
-    large-sample formula was too hopeful, and what was done about it.
-    """
-
-    power: float
-    power_complete: float
-    sample_size: float
-    sample_size_complete: float
-    target_power: float
-    variance_reduction: float
-    notes: tuple[str, ...] = ()
-
-
-def cluster_sd(sd: float, cluster_size: float, icc: float) -> float:
-    """The SD of a cluster's mean, from that of its people."""
-    return sd * math.sqrt(icc + (1 - icc) / cluster_size)
+_LARGEST_SHIFT = 1_000  # SciPy's non-central t fails far beyond this, where power is 1 anyway
 
 
 @dataclass(frozen=True, kw_only=True)
 class PowerCurve:
-    """Two-sided power against the size of two arms together."""
+    """Two-sided power of the difference in means, against the number allocated to two arms together."""
 
     share: float  # treated, of the two arms
     effect: float  # in SDs of a unit's outcome
@@ -50,6 +27,8 @@ class PowerCurve:
     r_squared: float
     alpha: float
     n_arms: int = 2
+    dropout: float = 0.0  # the share of units that give no outcome
+    step: float = 0.0  # one event more in a unit, in SDs of its outcome; 0 for a number
 
     @property
     def degrees(self) -> int:
@@ -60,14 +39,28 @@ class PowerCurve:
     def complete(self) -> "PowerCurve":
         return replace(self, acceptance=1.0, r_squared=0.0)
 
+    @property
+    def balanced_share(self) -> float:
+        """The share of the variance that balance can reach. Those who drop out take their part of it with them."""
+        return self.r_squared * (1 - self.dropout)
+
     @cached_property
     def _law(self) -> tuple[EstimateLaw, float]:
-        law = EstimateLaw(self.degrees, self.acceptance, self.r_squared)
+        law = EstimateLaw(self.degrees, self.acceptance, self.balanced_share)
         return law, law.quantile(1 - self.alpha / 2)
 
     @cached_property
     def _removed(self) -> float:
         return variance_reduction(self.degrees, self.acceptance)
+
+    @property
+    def imbalance_kept(self) -> float:
+        """The share of a covariate's chance imbalance, as a variance, that is left among those with outcomes."""
+        return 1 - self._removed * (1 - self.dropout)
+
+    def variance_reduction(self, size: float) -> float:
+        """What rerandomization removes of the estimate's variance."""
+        return self._removed * self.balanced_share
 
     def arms(self, size: float) -> tuple[int, int]:
         """Whole numbers of treated and controls that make up at least `size`."""
@@ -78,8 +71,14 @@ class PowerCurve:
         """The same, but arms that differ only because a total was odd are made equal."""
         return (math.ceil(size / 2),) * 2 if abs(self.share - 0.5) < 0.025 else self.arms(size)
 
+    def _information(self, size: float) -> float:
+        """1 / (1/n₁ + 1/n₀), of the units with outcomes."""
+        return size * (1 - self.dropout) * self.share * (1 - self.share)
+
     def _signal(self, size: float) -> float:
-        return abs(self.effect) * math.sqrt(size * self.share * (1 - self.share))
+        """The effect in standard errors. An exact test of counts loses half a step: the continuity correction."""
+        root = math.sqrt(self._information(size))
+        return max(0.0, abs(self.effect) * root - self.step / (2 * root))
 
     def _at_signal(self, signal: float) -> float:
         law, critical = self._law
@@ -90,13 +89,16 @@ class PowerCurve:
         return self._at_signal(self._signal(size))
 
     def formula_size(self, target: float) -> float:
+        if abs(self.effect) < 1e-100:
+            return math.inf
         signal = float(brentq(lambda signal: self._at_signal(signal) - target, 0, 40))
-        return (signal / self._signal(1)) ** 2 if self._signal(1) > 1e-100 else math.inf
+        root = (signal + math.sqrt(signal**2 + 2 * abs(self.effect) * self.step)) / (2 * abs(self.effect))
+        return root**2 / self._information(1)
 
     def _loss(self, size: float) -> float:
         """What a t-test loses to a z-test, when each well-balanced direction has used up a degree of freedom."""
-        freedom = max(1.0, size - 2 - self.rank * min(1.0, 2 * self._removed))
-        shift = min(self._signal(size) / math.sqrt(1 - self._removed * self.r_squared), 1_000)
+        freedom = max(1.0, size * (1 - self.dropout) - 2 - self.rank * min(1.0, 2 * self._removed))
+        shift = min(self._signal(size) / math.sqrt(1 - self._removed * self.balanced_share), _LARGEST_SHIFT)
         by_t = float(nct.sf(stdtrit(freedom, 1 - self.alpha / 2), freedom, shift))
         return float(ndtr(shift + ndtri(self.alpha / 2))) - by_t
 
@@ -113,18 +115,21 @@ class PowerCurve:
 
     def testable(self, size: float) -> bool:
         """Whether the design can be built, and its test can reach α."""
-        return self._smallest_p(*self.arms(size)) <= self.alpha * (1 + 1e-9)
+        return self._smallest_p(*self.arms(size * (1 - self.dropout))) <= self.alpha * (1 + 1e-9)
+
+    def _arms_suffice(self, size: int) -> bool:
+        return min(self.arms(size * (1 - self.dropout))) >= 2
 
     @cached_property
     def fewest(self) -> int:
-        """The size from which on a trial is `testable` with room to spare, and has two units in each arm."""
+        """The size from which on a trial is `testable` with room to spare, and has enough units in each arm."""
         needed = self.alpha / (_SPARE_ASSIGNMENTS if self.acceptance < 1 else 1)
 
         def enough(size: int) -> bool:
-            treated, control = self.arms(size)
+            treated, control = self.arms(size * (1 - self.dropout))
             # As if every assignment tied with its mirror image, or a size could fail after a smaller one had passed.
             smallest_p = self._smallest_p(treated, control) * (1 + (treated != control))
-            return min(treated, control) >= 2 and smallest_p <= needed
+            return self._arms_suffice(size) and smallest_p <= needed
 
         return bisect_left(range(2**62), True, lo=self.rank + 2, key=enough)
 
@@ -139,75 +144,56 @@ class PowerCurve:
         low = float(max(self.formula_size(target), self.fewest))
         if low > 1e15 or self._corrected(low) >= target - 1e-9:
             return low
-        return float(brentq(lambda size: self._corrected(size) - target, low, 4 * low + 1_000))
+        high = 4 * low + 1_000
+        while self._corrected(high) < target:
+            high *= 4
+        return float(brentq(lambda size: self._corrected(size) - target, low, high))
 
 
-def _notes(curve: PowerCurve, size: int, target: float, word: str) -> Iterator[str]:
-    if not curve.testable(size):
-        yield f"With {size:,} {word}, the design cannot be built or its test cannot reach α, so it has no power."
-    elif size < curve.fewest:
-        yield f"With {size:,} {word}, so few assignments are acceptable that the power may be far lower than shown."
-    elif curve.at(size) < curve.formula(size) - 0.005:
-        yield f"At {size:,} {word} the formula's {curve.formula(size):.0%} is too hopeful, and was lowered."
-    hoped, needed = curve.formula_size(target), curve.size_for(target)
-    if hoped < needed:
-        why = "a small trial has less power than it says"
-        if needed == curve.fewest:
-            why = f"below {curve.fewest:,}, the design may be impossible to build or its test unable to reach α"
-        yield (
-            f"The formula's size of {hoped:,.1f} {word} is too hopeful, and was raised: {why}. Check it by simulation."
-        )
+class AdjustedCurve(PowerCurve):
+    """The same for Lin's regression, which gives each arm its own slopes.
 
-
-def power(
-    *,
-    n_treated: int,
-    n_control: int,
-    effect: float,
-    sd: float,
-    rank: int,
-    acceptance: float = 0.01,
-    r_squared: float,
-    alpha: float = 0.05,
-    target_power: float = 0.8,
-    cluster_size: float = 1,
-    icc: float = 0.0,
-    n_arms: int = 2,
-) -> Power:
-    """Two-sided power and sample size for one arm against the control, given uniform draws and a constant effect.
-
-    `sd` is the outcome's within an arm, and `r_squared` the share of its variance that the covariates explain. A size
-    is never one at which the design cannot be built, or its test cannot reach `alpha`.
-
-    In a cluster trial, give the people in a cluster as `cluster_size` (the harmonic mean, if it varies) and their
-    intraclass correlation as `icc`. All sizes then count clusters, `sd` is among people, and `r_squared` is that of
-    the clusters' means. With `n_arms` above 2, the sizes leave out the other arms.
-
-    Examples
-    --------
-    >>> result = power(n_treated=50, n_control=50, effect=2, sd=4, rank=10, r_squared=0.3)
-    >>> round(result.power_complete, 2), round(result.power, 2)
-    (0.71, 0.82)
+    In large samples it removes all of R², whatever the design. In small ones, the error of each arm's slopes comes
+    back in proportion to the imbalance that they correct, and that is the part which rerandomization saves.
     """
-    n1, n0 = whole_number(n_treated, "n_treated", 1, 10**15), whole_number(n_control, "n_control", 1, 10**15)
-    cluster_size = real_number(cluster_size, "The cluster size", 1)
-    sd = cluster_sd(positive_number(sd, "The SD"), cluster_size, real_number(icc, "The intraclass correlation", 0, 1))
-    curve = PowerCurve(
-        share=n1 / (n1 + n0),
-        effect=real_number(effect, "The effect") / sd,
-        rank=whole_number(rank, "The number of independent directions (rank)", 1, 100_000),
-        acceptance=real_number(acceptance, "The acceptance probability", 1e-100, 1),
-        r_squared=real_number(r_squared, "R²", 0, 0.999),
-        alpha=real_number(alpha, "alpha", 1e-6, 0.5),
-        n_arms=whole_number(n_arms, "n_arms", 2, 16),
-    )
-    target, complete = real_number(target_power, "The target power", curve.alpha + 0.001, 0.9999), curve.complete
-    return Power(
-        power=curve.at(n1 + n0),
-        power_complete=complete.at(n1 + n0),
-        sample_size=curve.size_for(target),
-        sample_size_complete=complete.size_for(target),
-        target_power=target,
-        variance_reduction=variance_reduction(curve.degrees, curve.acceptance, curve.r_squared),
-        notes=tuple(_notes(curve, n1 + n0, target, "clusters" if cluster_size > 1 else "units")),
-    )
+
+    @property
+    def complete(self) -> "AdjustedCurve":
+        return replace(self, acceptance=1.0)
+
+    def _at_signal(self, signal: float) -> float:
+        shift, critical = signal / math.sqrt(1 - self.r_squared), -ndtri(self.alpha / 2)
+        return float(ndtr(shift - critical) + ndtr(-shift - critical))
+
+    def _analysed(self, size: float) -> tuple[float, float]:
+        return size * (1 - self.dropout) * self.share, size * (1 - self.dropout) * (1 - self.share)
+
+    def _arms_suffice(self, size: float) -> bool:
+        return min(self._analysed(size)) >= self.rank + 3
+
+    def testable(self, size: float) -> bool:
+        return self._arms_suffice(size) and super().testable(size)
+
+    def variances(self, size: float) -> list[float]:
+        """Of the two arms' adjusted means, with normal covariates, in units of the outcome's variance."""
+        treated, control = self._analysed(size)
+        everyone, imbalance = control + (self.n_arms - 1) * treated, self.rank * self.imbalance_kept
+        return [
+            (1 - self.r_squared) * (1 / n + imbalance * (1 / n - 1 / everyone) / (n - self.rank - 2))
+            for n in (treated, control)
+        ]
+
+    def variance_reduction(self, size: float) -> float:
+        if not self._arms_suffice(size):
+            return 0.0
+        return 1 - sum(self.variances(size)) / sum(self.complete.variances(size))
+
+    def _corrected(self, size: float) -> float:
+        """A t-test with Welch's degrees of freedom."""
+        variances = self.variances(size)
+        spare = [n - self.rank - 1 for n in self._analysed(size)]
+        freedom = sum(variances) ** 2 / sum(variance**2 / n for variance, n in zip(variances, spare, strict=True))
+        shift = min(self._signal(size) / math.sqrt(self._information(size) * sum(variances)), _LARGEST_SHIFT)
+        critical = stdtrit(freedom, 1 - self.alpha / 2)
+        wrong_way = nct.sf(critical, freedom, -shift) if shift < 5 else 0.0
+        return float(nct.sf(critical, freedom, shift) + wrong_way)

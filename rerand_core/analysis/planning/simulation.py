@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 from ...arrays import Arms, Floats, Ints
 from ...design import Design, Purpose, centre_within, replay, stream
 from ...errors import InputError
 from ...runtime import Progress
+from .scenario import Scenario
 
 _MOST_SIMULATED_UNITS, _MOST_SIMULATED_CELLS = 20_000, 2_000_000
 
@@ -40,6 +42,13 @@ def _variance_components(variance_of_means: float, by_row: Floats, unit_of_row: 
         return 0.0, variance_of_means
     within = float(np.square(units - grouped.transform("mean")).sum() / (len(units) - grouped.ngroups))
     return max(0.0, variance_of_means - within * float((1 / grouped.size()).mean())), within
+
+
+def baseline_columns(design: Design, frame: pd.DataFrame) -> list[str]:
+    """The columns that could be a baseline measurement: numbers with over two values, which label nobody."""
+    labels = (design.id_column, design.clusters, *design.strata)
+    numbers = frame.select_dtypes("number")
+    return [name for name in numbers if name not in labels and numbers[name].nunique() > 2]
 
 
 def baseline_fit(design: Design, outcome: pd.Series) -> BaselineFit:
@@ -82,51 +91,93 @@ def stand_in_design(like: Design | None, arm_sizes: tuple[int, ...], rank: int, 
     if n > (most := min(_MOST_SIMULATED_UNITS, _MOST_SIMULATED_CELLS // rank)):
         raise InputError(f"A trial of {n:,} is too large to simulate: the limit is {most:,}. Go by the formula.")
     x = stream(0, Purpose.SIMULATION, 2).standard_normal((n, rank))
-    method = like.method if like is not None and like.method.balances else None
+    method = like.method if like is not None and like.method.balances and like.method.installed else None
     return Design(x, arms={str(arm): size for arm, size in enumerate(arm_sizes)}, acceptance=acceptance, method=method)
 
 
 class SimulatedPower(NamedTuple):
     power: float
-    error: float
+    margin: float  # half of a 95% interval
     trials: int
 
 
+def _potential_outcomes(design: Design, scenario: Scenario, count: int, seed: int) -> tuple[Floats, Floats]:
+    """Trials × units, in the control arm and in the treated one. A cluster's mean is taken as normal."""
+    rng = stream(seed, Purpose.SIMULATION)
+    if scenario.risks is None or scenario.clustered:
+        untreated = untreated_outcomes(design, scenario.r_squared, count, rng)
+        return untreated, untreated + scenario.effect / scenario.unit_sd
+    # The event happens where a normal score is low. Cutting it loses some of what the covariates explain.
+    cuts = norm.ppf(scenario.risks)
+    slope = np.average(norm.pdf(cuts), weights=(scenario.n_treated, scenario.n_control))
+    if scenario.r_squared > (most := (slope / scenario.unit_sd) ** 2):
+        raise InputError(
+            f"At these risks, normal covariates explain at most R² = {most:.2f} of a yes/no outcome. Lower R²."
+        )
+    scores = untreated_outcomes(design, scenario.r_squared / most, count, rng)
+    return (scores <= cuts[0]).astype(float), (scores <= cuts[1]).astype(float)
+
+
+def _differences(z: Arms, bounds: Ints) -> Floats:
+    """For each assignment, the weights that give the second arm's difference from the first, within strata."""
+    treated, compared = (np.add.reduceat(arms, bounds[:-1], axis=1, dtype=np.int64) for arms in (z == 1, z <= 1))
+    centred = ((z == 1) - np.repeat(treated / np.maximum(compared, 1), np.diff(bounds), axis=1)) * (z <= 1)
+    return centred / np.maximum(np.square(centred).sum(axis=1, keepdims=True), 1e-12)
+
+
+def _lin_statistics(z: Arms, x: Floats, y: Floats) -> Floats:
+    """Lin's estimate over its HC2 standard error, for one assignment and each row of `y`. `x` is centred."""
+    means, variance = [], np.zeros(len(y))
+    for arm in (0, 1):
+        own, regressors = y[:, z == arm], np.column_stack([np.ones(len(x)), x])[z == arm]
+        left, singular, right = np.linalg.svd(regressors, full_matrices=False)
+        kept = singular > 1e-9 * singular.max(initial=0)
+        basis = left[:, kept]
+        weights = basis @ (right[kept, 0] / singular[kept])
+        leverages = np.square(basis).sum(axis=1)
+        means.append(own @ weights)
+        variance += np.square(own - own @ basis @ basis.T) @ (weights**2 / np.maximum(1 - leverages, 1e-9))
+    return (means[1] - means[0]) / np.sqrt(np.maximum(variance, 1e-18))
+
+
 def simulate_power(
-    design: Design,
-    *,
-    effect: float,
-    sd: float,
-    r_squared: float,
-    alpha: float = 0.05,
-    seed: int = 0,
-    progress: Progress | None = None,
+    design: Design, scenario: Scenario, *, adjusted: bool = False, seed: int = 0, progress: Progress | None = None
 ) -> SimulatedPower:
     """The share of simulated trials of this very design in which the randomization test rejects.
 
-    The second arm has the effect, and is compared with the first by the difference in means. `sd` is that of a unit's
-    outcome. The trials share one set of reference draws.
+    The second arm has the scenario's effect, and is compared with the first. The trials share one set of reference
+    draws, and one set of units that drop out.
     """
-    trials, references = max(100, min(2_000, 10_000_000 // design.n_units)), 1_999
-    model = design.model
-    starts, sizes = model.structure.bounds[:-1], model.structure.sizes
+    model, n = design.model, design.n_units
+    # With a constant effect, the difference and its studentized form agree, and the difference is far quicker.
+    studentized = adjusted or scenario.risks is not None
+    cells, references = (500_000, 499) if studentized else (10_000_000, 1_999)
+    references = max(references, math.ceil(10 / scenario.alpha) - 1)  # or no p-value could get below a small α
+    trials, lost = max(100, min(2_000, cells // n)), round(scenario.unit_dropout * n)
+    stays = stream(seed, Purpose.SIMULATION, 3).permutation(n) >= lost
+    bounds = np.unique(np.concatenate([[0], np.cumsum(stays)])[model.structure.bounds])
+    if adjusted and min(design.arm_sizes[:2]) * (1 - scenario.unit_dropout) < design.rank + 3:
+        raise InputError(f"An arm is too small to fit {design.rank:,} slopes, so this trial cannot be adjusted.")
 
     def draws(count: int, purpose: Purpose, offset: int) -> Iterator[Arms]:
         def report(done: int, _: int) -> None:
             if progress is not None:
                 progress(offset + done, trials + references)
 
-        return replay(model, np.asarray, count, seed, purpose=purpose, progress=report).blocks
+        blocks = replay(model, np.asarray, count, seed, purpose=purpose, progress=report).blocks
+        return (block[:, stays] for block in blocks)
 
-    def contrasts(z: Arms) -> Floats:
-        treated, compared = (np.add.reduceat(arms, starts, axis=1, dtype=np.int64) for arms in (z == 1, z <= 1))
-        centred = ((z == 1) - np.repeat(treated / np.maximum(compared, 1), sizes, axis=1)) * (z <= 1)
-        return centred / np.maximum(np.square(centred).sum(axis=1, keepdims=True), 1e-12)
-
+    control, treated = _potential_outcomes(design, scenario, trials, seed)
     z = np.vstack(list(draws(trials, Purpose.POOL, 0)))
-    y = untreated_outcomes(design, r_squared, trials, stream(seed, Purpose.SIMULATION)) + effect / sd * (z == 1)
-    observed, as_extreme = np.abs(np.einsum("ij,ij->i", contrasts(z), y)), np.ones(trials)
+    y = np.where(z == 1, treated[:, stays], control[:, stays])
+    x = centre_within(model.criterion.w[stays], bounds)[:, : design.rank if adjusted else 0]
+    if studentized:
+        observed = np.concatenate([_lin_statistics(own, x, outcome[None]) for own, outcome in zip(z, y, strict=True)])
+    else:
+        observed = np.einsum("ij,ij->i", _differences(z, bounds), y)
+    as_extreme = np.ones(trials)
     for block in draws(references, Purpose.REFERENCE, trials):
-        as_extreme += (np.abs(contrasts(block) @ y.T) >= observed - 1e-10).sum(axis=0)
-    share = float(np.mean(as_extreme / (references + 1) <= alpha))
-    return SimulatedPower(share, math.sqrt(share * (1 - share) / trials), trials)
+        drawn = [_lin_statistics(each, x, y) for each in block] if studentized else _differences(block, bounds) @ y.T
+        as_extreme += (np.abs(drawn) >= np.abs(observed) - 1e-10).sum(axis=0)
+    share = float(np.mean(as_extreme / (references + 1) <= scenario.alpha))
+    return SimulatedPower(share, 1.96 * math.sqrt(share * (1 - share) / trials), trials)
