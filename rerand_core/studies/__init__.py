@@ -2,6 +2,8 @@
 
 from .advice import Outlook, after_stall, outlook, retuning
 from .comparison import head_to_head, summary_table
+from .designs.cohort import INVENTED, RESAMPLED, Cohort, even_cuts
+from .designs.forecast import Forecast, forecast
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
 from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, method_name, varying_covariates
 from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
@@ -17,15 +19,19 @@ __all__ = [
     "AXES",
     "CREDIT",
     "FULL_RUNS",
+    "INVENTED",
     "OUT_OF_BUDGET",
     "OUT_OF_REACH",
     "OUT_OF_TIME",
     "PAPER_UNITS",
     "PRESETS",
     "REFERENCE_DRAWS",
+    "RESAMPLED",
     "RUNNING",
     "Change",
+    "Cohort",
     "Cost",
+    "Forecast",
     "Frequencies",
     "Measurement",
     "Obstacle",
@@ -35,6 +41,8 @@ __all__ = [
     "Trace",
     "after_stall",
     "compile_for",
+    "even_cuts",
+    "forecast",
     "frequency_table",
     "head_to_head",
     "method_name",

@@ -1,6 +1,7 @@
 """How far a simulated figure may be from the truth. A margin is half of a 95% interval."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import binomtest
@@ -12,6 +13,17 @@ NORMAL_95 = 1.96
 
 def margin_of_mean(values: Floats) -> float:
     return NORMAL_95 * float(np.std(values, ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+
+
+class Simulated(NamedTuple):
+    """A simulated figure, with half of its 95% interval."""
+
+    value: float
+    margin: float
+
+    @classmethod
+    def mean_of(cls, values: Floats) -> "Simulated":
+        return cls(float(np.mean(values)), margin_of_mean(values))
 
 
 def margin_of_sd(values: Floats) -> float:

@@ -12,8 +12,8 @@ from rerand_core.figures import studies as figures
 from rerand_core.figures.paper import paper_figure
 from rerand_core.reports.study_wording import cite_design, cite_paper, outcome_sentence, paper_sentence, sweep_sentence
 from rerand_core.studies import comparison, margins, scaling
-from rerand_core.studies.paper import presets, published
 from rerand_core.studies import frequencies as uniformity
+from rerand_core.studies.paper import presets, published
 from rerand_core.studies.traces import Pace, race_table, start_race
 from tests.helpers import NSW_COVARIATES, Stop, frame_of, normal, nsw, nsw_design, stop_at_once, stratified
 

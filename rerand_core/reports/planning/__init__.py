@@ -1,5 +1,13 @@
 """What the calculations before a trial say, in words."""
 
+from .forecast_wording import forecast_caption, forecast_sentence
 from .power_wording import power_caption, power_text, rerandomization_adds, size_advice
 
-__all__ = ["power_caption", "power_text", "rerandomization_adds", "size_advice"]
+__all__ = [
+    "forecast_caption",
+    "forecast_sentence",
+    "power_caption",
+    "power_text",
+    "rerandomization_adds",
+    "size_advice",
+]

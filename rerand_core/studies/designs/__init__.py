@@ -1,0 +1,1 @@
+"""Whole trials simulated under several ways to allocate: what each buys, and what it gives away."""
