@@ -27,7 +27,7 @@ from .waves.rules import Terms, WaveRule
 from .waves.waves import Waves
 
 _SPARE_BUDGET = 30  # times the expected number of tries, so that a search all but never runs out
-_FASTER = "BRAIN reaches the slots' threshold, and LGR usually does. Use one of them, or go on without exact chances."
+_FASTER = "BRAIN reaches the slots' threshold. Use it, or go on without exact chances."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -149,10 +149,10 @@ def chances_figure(check: RandomnessCheck, design: Design, arm_names: Sequence[s
     ranks, ends = np.unique(np.linspace(0, rows - 1, 3_000 // len(shares)).round().astype(int)), [0, rows + 1]
     band = {"fill": "toself", "fillcolor": faded(NEUTRAL, 0.25), "mode": "none", "hoverinfo": "skip"}
     arms = range(1 if two else 0, len(shares))
-    for place, (share, arm) in enumerate({shares[arm].round(2): arm for arm in arms}.items()):
+    for place, arm in enumerate({shares[arm].round(2): arm for arm in arms}.values()):
         (low, high), name = check.arm_bounds[arm], "Monte Carlo bounds"
         figure.add_scatter(x=[*ends, *ends[::-1]], y=[low, low, high, high], name=name, showlegend=not place, **band)
-        rule(figure, y=share, label="" if place else "Intended")
+        rule(figure, y=shares[arm], label="" if place else "Intended")
     for arm in arms:
         label, colour = ("A participant", ACCENT) if two else (_arm_label(arm_names[arm]), arm_colour(arm))
         dots(figure, ranks + 1, np.sort(check.arm_chances[:, arm])[ranks], label, colour, size=5)

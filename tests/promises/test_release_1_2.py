@@ -1,0 +1,49 @@
+"""What release 1.2 added, and every later release must keep. Add to the pins; never change one to make a test pass."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import rerand_core as rc
+from tests.helpers import ROOT
+from tests.promises.test_promises import HERE, digits
+
+ALLOCATIONS = json.loads((HERE / "allocations-1.2.json").read_bytes())
+ONE_TO_TWO = {"Usual care": 1, "New": 2}
+EXACT, CUTS = {"arms": ONE_TO_TWO, "exact_chances": True}, {"age": [20, 27], "educ": [10], "re75": [1]}
+FEW_AT_A_TIME = [0, 1, 2, 3, 4, 9, 10, 50, 51, 60]
+# Each case has its options, and the rows at which its waves end.
+CASES = {
+    "exact chances": (EXACT, [88]),
+    "exact chances by BRAIN, in strata": (EXACT | {"method": rc.Brain(), "strata": "nodegree"}, [88]),
+    "exact chances for three arms": (EXACT | {"arms": {"a": 2, "b": 1, "c": 1}, "method": rc.PairSwitching()}, [88]),
+    "exact chances for clusters": (EXACT | {"clusters": "age", "covariates": ["educ"], "method": rc.Brain()}, [88]),
+    "exact chances in waves": (EXACT, [40, 41, 44, 88]),
+    "amended waves": ({}, [40, 41, 44, 88]),
+    "coin": ({"newcomers": rc.BalancingCoin()}, FEW_AT_A_TIME),
+    "coin at 1:2 in strata": ({"newcomers": rc.BalancingCoin(), "arms": ONE_TO_TWO, "strata": "marr"}, FEW_AT_A_TIME),
+    "amended coin": ({"newcomers": rc.BalancingCoin(strength=8, chance=0.1), "arms": 3}, FEW_AT_A_TIME),
+    "minimization": ({"newcomers": rc.Minimization(cuts=CUTS), "strata": "marr"}, FEW_AT_A_TIME),
+    "amended minimization at 1:2": ({"newcomers": rc.Minimization(cuts=CUTS), "arms": ONE_TO_TWO}, FEW_AT_A_TIME),
+    "blocks": ({"newcomers": rc.PermutedBlocks(), "strata": "nodegree"}, FEW_AT_A_TIME),
+    "amended blocks at 1:2": ({"newcomers": rc.PermutedBlocks(sizes=(3, 9)), "arms": ONE_TO_TWO}, FEW_AT_A_TIME),
+}
+
+
+def pinned_allocation(case):
+    frame = pd.read_csv(ROOT / "sample_data" / "nsw.csv")[:440:5].reset_index(drop=True)
+    options, (start, *ends) = CASES[case]
+    options = {"covariates": ["age", "educ", "re75"], "id_column": "id", "acceptance": 0.05} | options
+    allocation = rc.Design(frame[:start], **options).draw(seed=2026)
+    for wave, end in enumerate(ends):
+        allocation, start = allocation.next_wave(frame[start:end]).draw(seed=end), end
+        if case.startswith("amended") and wave == 1:
+            allocation = allocation.correct(frame["id"][0], {"age": 18}, reason="Mistyped")
+            allocation = allocation.withdraw(frame["id"][1], reason="Not eligible", in_error=True)
+    return allocation
+
+
+@pytest.mark.parametrize("case", ALLOCATIONS)
+def test_a_seed_gives_the_same_allocation_with_exact_chances_newcomers_and_amendments(case):
+    assert digits(pinned_allocation(case).assignment) == ALLOCATIONS[case]
