@@ -1,6 +1,6 @@
 """What is stored: the design record and its verification, a trial with its history, and the store of trials."""
 
-from .allocation import stated_threshold, stated_treated
+from .amending import correct, data_as_enrolled, reinstate, withdraw
 from .archive import RECORD_NAME, unzipped, zipped
 from .attachments import Attachment, Kind
 from .events import Amended, Draw, Event, Replacement
@@ -8,6 +8,7 @@ from .newcomers import PendingWave, pending_wave
 from .packing import import_trial, kept_files
 from .provenance import Provenance, Verdict, drawn_with
 from .record import Verification, load_record, save_record, verify_record
+from .settings import stated_threshold
 from .store import Backup, DamagedStore, Entry, Fork, Imported, Store, StoreError
 from .trial import LONGEST_NAME, Trial, new_trial, open_trial, trial_name
 
@@ -32,6 +33,8 @@ __all__ = [
     "Trial",
     "Verdict",
     "Verification",
+    "correct",
+    "data_as_enrolled",
     "drawn_with",
     "import_trial",
     "kept_files",
@@ -39,11 +42,12 @@ __all__ = [
     "new_trial",
     "open_trial",
     "pending_wave",
+    "reinstate",
     "save_record",
     "stated_threshold",
-    "stated_treated",
     "trial_name",
     "unzipped",
     "verify_record",
+    "withdraw",
     "zipped",
 ]

@@ -98,7 +98,7 @@ def _draws(allocation: Allocation, version: str) -> list[Draw]:
 def events_of(allocation: Allocation, version: str = __version__) -> tuple[Event, ...]:
     """The draws and amendments that an allocation itself knows of, in their order."""
     by_wave: list[tuple[int, Event]] = [(draw.wave, draw) for draw in _draws(allocation, version)]
-    for made in getattr(allocation.design.model, "amendments", ()):
+    for made in allocation.design.model.amendments:
         what = made.kind, made.row, made.id, made.column, made.before, made.after
         by_wave.append((made.wave, amendment_event(made.when, *what, made.reason)))
     return tuple(event for _, event in sorted(by_wave, key=lambda pair: pair[0]))

@@ -14,7 +14,7 @@ from ..tables import Table, as_text
 from .attachments import Attachment, Kind, in_order, next_attachment
 from .checksums import digest
 from .document import Rebuilt, rebuild, to_bytes, to_document
-from .events import Draw, Event, Replacement
+from .events import Draw, Event, Replacement, events_in_common
 from .provenance import Provenance, Saved, carrying, continued
 
 LONGEST_NAME = 80
@@ -72,6 +72,10 @@ class Trial:
         if not len(self.allocation.assignment):
             return "Set up"
         return "Enrolling" if self.can_enrol else "Allocated"
+
+    def includes(self, other: "Trial") -> bool:
+        """Whether every event of `other` is in this trial's history."""
+        return events_in_common(self.history, other.history) == len(other.history)
 
     def named(self, name: str) -> "Trial":
         """The record takes the name with the next event."""

@@ -69,7 +69,7 @@ def test_a_store_that_is_empty_gone_or_cut_is_named_and_restored(store, states, 
     for use in (store.entries, lambda: store.add(states[0].named("B"))):
         with pytest.raises(DamagedStore, match="restore a backup"):
             use()
-    assert "was restored" in store.restore(store.backups()[0])[0]
+    assert "was restored" in store.restore()[0]
     assert store.open(key).record == states[1].record and store.open(key).table.frame["nurse"][60] == "Nurse-0-60"
     aside = list(store.path.parent.rglob("damaged-*"))
     assert [path.read_bytes() for path in aside] == ([remains] if remains else [])
@@ -81,12 +81,28 @@ def test_a_store_without_backups_can_be_set_aside(store, home):
     store.path.touch()
     with pytest.raises(DamagedStore):
         store.entries()
-    assert (store.backups(), store.restore(None), store.entries()) == ([], [], [])
+    assert (store.backups(), store.restore(), store.entries()) == ([], [], [])
 
 
 def test_restoring_never_takes_a_sound_trial_back(store, states):
     key = kept(store, states[:3])
-    assert store.restore(store.backups()[-1]) == [] and store.open(key).record == states[2].record
+    store.backups()[0].path.unlink()
+    assert store.restore() == [] and store.open(key).record == states[2].record
+
+
+def test_an_old_copy_in_the_stores_place_takes_no_draw_and_is_brought_forward(store, states):
+    key = kept(store, states[:2])
+    old = store.path.read_bytes()
+    store.advance(key, states[2])
+    other = store.add(locked("Hip", seed=5))
+    store.path.write_bytes(old)
+    with pytest.raises(StoreError, match="backup holds a later state"):
+        store.advance(key, grown(states[1], seed=9))
+    for number in range(GENERATIONS + 1):
+        store.rename(key, f"Knee {number}")
+    assert {entry.key for entry in store.lost_trials()} == {key, other}
+    assert len(store.restore()) == 2 and store.lost_trials() == []
+    assert store.open(key).record == states[2].record and store.open(other).name == "Hip"
 
 
 @pytest.mark.parametrize(("old", "new"), [(b"P0007", b"P9997"), (b"Nurse-0-7", b"Nurse-0-8"), (b"Dead", b"Well")])
@@ -99,16 +115,27 @@ def test_a_damaged_trial_costs_only_itself_and_its_last_sound_backup_is_spared(s
             use()
     other = kept(store, states)
     assert store.damaged_trials() == {key} and store.open(other).record == states[-1].record
-    *recent, spared = store.backups()
-    assert len(recent) == GENERATIONS and store.restore(recent[0]) == []
-    assert len(store.restore(spared)) == 1 and store.damaged_trials() == set()
+    assert len(store.backups()) == GENERATIONS + 1
+    assert len(store.restore()) == 1 and store.damaged_trials() == set()
     assert store.open(key).latest("outcomes").content == b"P0001,Dead" and store.open(other).sha256 == states[-1].sha256
 
 
-def test_a_backup_that_lacks_events_says_so(store, states):
-    kept(store, states[:2])
+@pytest.mark.parametrize("lacking", [1, 2])
+def test_an_arm_that_no_backup_has_is_rescued_from_the_damaged_trials_record(store, states, lacking):
+    key = kept(store, states[:2])
+    for backup in store.backups()[:lacking]:
+        backup.path.unlink()
     rot(store, b"Nurse-0-7", b"Nurse-0-8")
-    assert "later events" in store.restore(store.backups()[1])[0]
+    assert "with every allocation" in store.restore()[0] and store.open(key).record == states[1].record
+    assert ("nurse" in store.open(key).table.frame) == (lacking == 1)
+
+
+def test_a_restore_that_lacks_events_says_so_and_keeps_what_was_damaged(store, home, states):
+    kept(store, states[:2])
+    store.backups()[0].path.unlink()
+    rot(store, b"P0007", b"P9997")
+    assert "later events" in store.restore()[0]
+    assert [b"P0060" in path.read_bytes() for path in home.rglob("damaged-*")] == [True]
 
 
 def test_a_damaged_trial_is_mended_by_a_file_that_is_not_behind(store, states):

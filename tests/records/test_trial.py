@@ -120,7 +120,8 @@ def test_a_file_of_everyone_adds_only_the_newcomers_and_their_further_columns():
     everyone = pd.concat([people(), people(3, 60)], ignore_index=True)[::-1]
     found = pending_wave(trial, everyone.assign(age=everyone["age"].mask(everyone["id"] == "P0002", 81)), "all.csv")
     later = found.draw(seed=1)
-    assert found.doubts == () and "1 earlier participant" in later.history[-1].notes[0]
+    assert [question.kind for question in found.enrolment.questions] == ["changed"]
+    assert later.history[-1].notes[0].startswith("Not answered: The new data change 1 value")
     assert later.table.frame["age"][2] == people()["age"][2]
     wave = Bundle(later, ("nurse",)).wave_list(2)
     assert wave[["id", "nurse"]].to_numpy().tolist() == [[f"P00{i}", f"Nurse-0-{i}"] for i in (62, 61, 60)]
@@ -133,11 +134,15 @@ def test_further_columns_survive_gaps_and_other_types():
     assert lines[2].endswith(f",{10**17 + 1},4,True") and lines[-1].endswith(",,Annex,")
 
 
-def test_likely_slips_are_raised_before_the_draw_and_recorded_after():
-    found = pending_wave(locked(), people(1, 60).assign(sex="f", weight=-99, age=np.nan, site=3))
-    assert [doubt.split(",")[0].split(" has")[0] for doubt in found.doubts] == ['"weight"', 'In "sex"']
-    assert '"age" is missing for 1 newcomer.' in found.news and 'New in "site": "3".' in found.news
-    assert "-99 (ID P0060)" in found.draw().history[-1].notes[0]
+def test_likely_slips_are_asked_about_before_the_draw_and_the_answers_recorded():
+    trial, newcomer = locked(), people(1, 60).assign(sex="f", weight=-99, age=np.nan)
+    questions = pending_wave(trial, newcomer).enrolment.questions
+    assert [question.column for question in questions] == ["weight", "sex"]
+    found = pending_wave(trial, newcomer, answers=[question.answers[0] for question in questions])
+    assert not found.enrolment.questions and '"age" is missing for 1 newcomer.' in found.news
+    later = found.draw()
+    assert later.history[-1].notes == tuple(question.answers[0].note for question in questions)
+    assert later.table.frame["sex"][60] == "F"
 
 
 @pytest.mark.parametrize(

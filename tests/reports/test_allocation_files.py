@@ -6,7 +6,7 @@ import pytest
 
 import rerand_core as rc
 from rerand_core.records import Provenance, new_trial, open_trial
-from rerand_core.reports import WAVE_CAUTIONS, methods_paragraph
+from rerand_core.reports import UNEQUAL_ARMS, methods_paragraph
 from rerand_core.reports.trial import Bundle, verdict_of
 from tests.records.trials import FACTORS, grown, locked, people
 
@@ -34,8 +34,9 @@ def test_the_report_and_the_workbook_hold_table_1_the_waves_and_every_draw():
     trial = grown(locked(arms=["A", "B", "C"], seed=2, replacing=first, reason="Wrong sheet"), 7)
     report, counts = report_of(trial), Bundle(trial).whole_list["arm"].value_counts()
     expected = ["Knee pilot", "Table 1", "Draw 1 (replaced)", "Wrong sheet", first.history[0].sha256, first.sha256]
-    expected += ["2 waves (of 60 and 7 participants)", f"{counts['B']} to B", "Sequential rer", WAVE_CAUTIONS[1][:40]]
+    expected += ["2 waves (of 60 and 7 participants)", f"{counts['B']} to B", "Sequential rer", "often guess"]
     assert [phrase for phrase in expected if phrase not in report] == []
+    assert UNEQUAL_ARMS not in report and UNEQUAL_ARMS in report_of(locked(arms={"A": 1, "B": 2}))
     workbook = Bundle(trial).files()["allocation.xlsx"]()
     assert rc.read_table(workbook).sheets == ("Allocation", "Strata", "Table 1", "Balance", "History")
     assert list(rc.read_table(workbook, sheet="Table 1", header_row=1).frame)[1:4] == ["A", "B", "C"]

@@ -33,7 +33,7 @@ def test_a_cluster_trial_lists_clusters_and_people():
     allocation = rc.Design(frame, clusters="village", strata="region").draw(seed=1)
     with zipfile.ZipFile(io.BytesIO(Bundle(new_trial(allocation)).package().archive)) as archive:
         people, clusters = (pd.read_csv(archive.open(name)) for name in ("allocation.csv", "clusters.csv"))
-        assert len(archive.namelist()) == 6
+        assert len(archive.namelist()) == 7
     assert people["village"].tolist() == frame["village"].tolist()
     assert people["assignment"].tolist() == allocation.assignment.tolist()
     expected = people.groupby("village").agg(assignment=("assignment", "mean"), participants=("row", "size"))
@@ -46,7 +46,7 @@ def test_a_workbook_that_cannot_be_written_costs_no_other_file():
     frame = frame_of(normal(10, 1), id=["x" * 40_000, *IDS[1:]])
     package = Bundle(new_trial(rc.Design(frame, id_column="id", acceptance=0.5).draw(seed=1))).package()
     with zipfile.ZipFile(io.BytesIO(package.archive)) as archive:
-        assert {name: archive.read(name) for name in archive.namelist()} == package.files
+        assert {name: archive.read(name) for name in archive.namelist() if "/" not in name} == package.files
     assert set(package.files) == {"allocation.csv", "design-record.json", "report.html", "reproduce.py"}
     assert package.left_out[0].startswith("allocation.xlsx is left out. Row 1 holds more text")
 

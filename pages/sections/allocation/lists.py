@@ -1,33 +1,53 @@
 """A locked trial: its lists, its files and its history."""
 
+from functools import partial
+
+import pandas as pd
 import streamlit as st
 
 from pages.ui.session import jobs
+from pages.ui.session.drawing import keeping_store
 from pages.ui.session.plan import current_plan
 from pages.ui.session.state import Setting, remembered
-from pages.ui.session.trial import list_columns, this_tab
+from pages.ui.session.trial import DRAWING, close_trial, list_columns, this_tab, trial_address, wave_key
 from pages.ui.widgets.downloads import download, download_table
 from pages.ui.widgets.layout import halves, next_step
+from pages.ui.widgets.renaming import ask_new_name
 from pages.ui.widgets.text import bullets, literal, show_facts, show_warnings
 from rerand_core.analysis.diagnostics import strata_table
-from rerand_core.records import RECORD_NAME, Trial
-from rerand_core.reports import count_of, design_facts, number
-from rerand_core.reports.trial import Bundle, further_columns, history_table, moment
+from rerand_core.records import RECORD_NAME, Amended, Trial
+from rerand_core.reports import count_of, design_facts, moment
+from rerand_core.reports.trial import Bundle, amendment_text, attachments_table, further_columns, history_table
 
-ADDING, REPLACING = "adding", "replacing"
+ADDING, AMENDING, REPLACING = "adding", "amending", "replacing"
 _FILES = {
     "allocation.csv": ("Allocation (CSV)", "Each participant's arm."),
     "allocation.xlsx": ("Allocation (Excel)", "The same, with Table 1, the balance table and the history."),
     "clusters.csv": ("Clusters (CSV)", "Each cluster's arm."),
     RECORD_NAME: ("Design record", "Everything needed to verify the allocation and to analyse the trial."),
-    "report.html": ("Report", "A methods paragraph, Table 1, balance and the history. Opens offline and prints."),
+    "report.html": ("Report", "A methods paragraph, the flow of participants, Table 1 and the history. It prints."),
     "reproduce.py": ("Python script", "Draws the allocation again. Keep it beside the design record."),
 }
+_EVENTS_SHOWN = 100
 
 
 def task_setting(trial: Trial) -> Setting[str | None]:
-    """What the visitor has set out to do. It belongs to one state of the trial, so a stale click is void."""
-    return Setting(f"task-{trial.sha256}", None)
+    """What the visitor has set out to do. It lapses with the next draw, so a stale click is void."""
+    return Setting(f"task-{wave_key(trial)}", None)
+
+
+def show_task_heading(trial: Trial, title: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(title, anchor=False)
+        help = "Return to the lists."
+        st.button("Back", on_click=task_setting(trial).set, args=[None], icon=":material/arrow_back:", help=help)
+    job = jobs.find(DRAWING)
+    with st.container():
+        if job and job.result and job.result.sha256 == trial.sha256:
+            made = [each for each in trial.history if each.follows == trial.history[-1].follows]
+            if texts := [amendment_text(each) for each in made if isinstance(each, Amended)]:
+                saved = literal(texts[0]) if len(texts) == 1 else f"{count_of(len(texts), 'value')} corrected."
+                st.success(f"**Saved.** {saved}", icon=":material/check:")
 
 
 def _note_download() -> None:
@@ -39,8 +59,10 @@ def _show_downloads(bundle: Bundle) -> None:
     if package := jobs.result_of("files", (trial, bundle.columns), bundle.package, "Writing the files"):
         # Only a file that holds the record can bring the trial back.
         noted = {"on_click": _note_download} if this_tab().at_risk else {}
-        name, help = trial.file_name("files.zip"), "Every file below, in one archive."
-        download("Download all files (zip)", name, package.archive, help, type="primary", **noted)
+        help = "Every file below, and all else that is kept of the trial. Import it to go on elsewhere."
+        download(
+            "Download all files (zip)", trial.file_name("files.zip"), package.archive, help, type="primary", **noted
+        )
         with st.container(horizontal=True, gap="xsmall"):
             for ending, content in package.files.items():
                 label, help = _FILES[ending]
@@ -48,79 +70,105 @@ def _show_downloads(bundle: Bundle) -> None:
         show_warnings(package.left_out)
 
 
+def _summary(trial: Trial) -> str:
+    allocation, model = trial.allocation, trial.allocation.design.model
+    if not len(allocation.assignment):
+        return "Nobody is enrolled yet."
+    waves = sum(wave.rows > 0 for wave in allocation.waves)
+    when = f" in {waves:,} waves, the last drawn" if waves > 1 else ", drawn"
+    sentences = [f"{count_of(trial.size, 'participant')}{when} {moment(allocation.created)}."]
+    if model.withdrawn.any():
+        sentences.append(f"Of those, {model.withdrawn.sum():,} withdrew.")
+    if model.in_error.any():
+        sentences.append(f"Another {model.in_error.sum():,} allocated in error.")
+    return " ".join(sentences)
+
+
 def _show_state(trial: Trial) -> None:
-    held, allocation, waves = this_tab(), trial.allocation, trial.allocation.design.n_waves
-    st.success(
-        f"**Locked: {literal(trial.name)}.** {'**Sample data, not a real trial.** ' * trial.sample}"
-        f"{count_of(len(allocation.assignment), 'participant')}{f' in {waves:,} waves, the last' * (waves > 1)} "
-        f"drawn {moment(allocation.created)}, with distance M = {number(allocation.distance, 3)}."
-        + " Kept on this computer: the Start page lists it."
-        * (held.key is not None),
-        icon=":material/lock:",
-    )
-    if held.key is None:
+    held, store = this_tab(), keeping_store()
+    sample = "**Sample data, not a real trial.** " if trial.sample else ""
+    kept = " Kept on this computer: the Start page lists it." if store else ""
+    st.success(f"**Locked: {literal(trial.name)}.** {sample}{_summary(trial)}{kept}", icon=":material/lock:")
+    if store is None:
         advice = "Keep the downloaded record safe" if held.downloaded else "Download the files now"
         st.warning(
             f"**This trial is not saved.** {advice}: closing or reloading this tab discards it.",
             icon=":material/warning:",
         )
+    elif trouble := remembered("backup-trouble", trial, store.backup_trouble):
+        show_warnings([trouble])
     if trial.differences:
         st.error(f"**This trial fails verification.**\n{bullets(trial.differences)}", icon=":material/error:")
     if held.plan != current_plan():
         st.info("The data or settings have changed since. This trial keeps its own; close it to lock a new one.")
-    show_warnings(allocation.notes)
+    show_warnings(trial.allocation.notes)
 
 
-def _show_wave(bundle: Bundle, waves: int) -> None:
-    trial = bundle.trial
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        setting = Setting(f"wave-{trial.sha256}", waves)
-        wave = st.number_input("Wave", 1, waves, help="Show those who joined in this wave.", width=140, **setting.tie())
-        table = bundle.wave_list(wave)
-        download_table(f"Wave {wave} (CSV)", trial.file_name(f"wave-{wave}.csv"), table)
+def _show_table(table: pd.DataFrame) -> None:
     st.dataframe(table, hide_index=True, height=375 if len(table) > 10 else "auto", placeholder="")
 
 
+def _show_wave(bundle: Bundle) -> None:
+    trial, waves = bundle.trial, bundle.trial.allocation.wave
+    first, last = int(waves[0]), int(waves[-1])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help, setting = "Show those who joined in this wave.", Setting(f"wave-{wave_key(trial)}", last)
+        wave = st.number_input("Wave", first, last, help=help, width=140, **setting.tie())
+        table = bundle.wave_list(wave)
+        download_table(f"Wave {wave} (CSV)", trial.file_name(f"wave-{wave}.csv"), table)
+    _show_table(table)
+
+
 def _show_history(trial: Trial) -> None:
-    history = history_table(trial)
-    with st.container(height=380 if len(history) > 3 else "content", border=False):
-        st.markdown(
-            "\n\n".join(
-                f"**{literal(event)}** · {when} · checksum {literal(checksum[:12])}  \n{literal(details)}"
-                for event, when, details, checksum, _ in history[::-1].itertuples(index=False)
-            )
-        )
+    history = pd.concat([history_table(trial), attachments_table(trial)]).sort_values("Time", kind="stable")
+    with st.container(height=380 if len(history) > 4 else "content", border=False):
+        latest = history[["Event", "Time", "Details"]][::-1].head(_EVENTS_SHOWN).itertuples(index=False)
+        st.markdown("\n\n".join(f"**{literal(event)}** · {when}  \n{literal(text)}" for event, when, text in latest))
+        if len(history) > _EVENTS_SHOWN:
+            st.caption("The report and the Excel file go back to the beginning.")
     st.caption(f"The record's SHA-256 is {literal(trial.sha256)}.")
+    for sha256, record in trial.replaced_records.items():
+        draw, help = trial.draw_number(sha256), "Its design record, for an audit."
+        name = trial.file_name(f"replaced-{draw}-{sha256[:8]}-not-for-use.json")
+        download(f"Replaced draw {draw}, not for use", name, record, help, type="tertiary")
 
 
 def _show_lists(bundle: Bundle) -> None:
-    allocation, waves = bundle.trial.allocation, bundle.trial.allocation.design.n_waves
-    design = allocation.design
-    tables = {"Participants": bundle.whole_list}
-    if design.clusters:
-        tables["Clusters"] = bundle.cluster_list
-    if design.strata:
-        tables["Strata"] = strata_table(design, allocation.assignment, arm_names=allocation.arm_names)
-    names = [*["By wave"] * (waves > 1), *tables, "History"]
-    tabs = dict(zip(names, st.tabs(names), strict=True))
-    for name, table in tables.items():
-        tabs[name].dataframe(table, hide_index=True, height=375 if len(table) > 10 else "auto", placeholder="")
-    if waves > 1:
-        with tabs["By wave"]:
-            _show_wave(bundle, waves)
-    with tabs["History"]:
-        _show_history(bundle.trial)
+    allocation, design, views = bundle.trial.allocation, bundle.trial.allocation.design, {}
+    if len(allocation.assignment):
+        if allocation.wave[0] < design.n_waves:
+            views["By wave"] = partial(_show_wave, bundle)
+        views["Participants"] = partial(_show_table, bundle.whole_list)
+        if design.clusters:
+            views["Clusters"] = partial(_show_table, bundle.cluster_list)
+        if design.strata:
+            strata = strata_table(design, allocation.assignment, arm_names=allocation.arm_names)
+            views["Strata"] = partial(_show_table, strata)
+    views["History"] = partial(_show_history, bundle.trial)
+    for tab, show in zip(st.tabs(list(views)), views.values(), strict=True):
+        with tab:
+            show()
 
 
 def _show_actions(trial: Trial) -> None:
     held, task = this_tab(), task_setting(trial)
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        help = "The bedside view: type one person in, and see their arm alone."
+        if trial.can_enrol and st.button("Enrol one person", icon=":material/person_add:", help=help):
+            st.switch_page("pages/enrol.py", query_params=trial_address())
         help = "Allocate newcomers so as to balance the whole trial. No earlier arm changes."
-        st.button("Add participants", on_click=task.set, args=[ADDING], icon=":material/person_add:", help=help)
-        help = "For a mistake in the data or design. You will be asked for the reason."
-        st.button("Replace this allocation…", on_click=task.set, args=[REPLACING], help=help)
-        help = "First download its files." if held.at_risk else "Put it away, to lock a new trial. Nothing is deleted."
-        st.button("Close this trial", on_click=held.hold, disabled=held.at_risk, help=help)
+        st.button("Add participants", on_click=task.set, args=[ADDING], icon=":material/group_add:", help=help)
+        if len(trial.allocation.assignment):
+            help = "Correct a value or an ID, or record that someone withdrew or was allocated in error."
+            st.button("Correct or withdraw", on_click=task.set, args=[AMENDING], icon=":material/edit_note:", help=help)
+        with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+            ask_new_name(trial.name, held.key)
+            help = "Gives everyone a new arm, for a mistake in the design. You will be asked for the reason."
+            st.button("Replace this allocation…", on_click=task.set, args=[REPLACING], help=help, type="tertiary")
+            help = "First download its files." if held.at_risk else "Put it away. Nothing is deleted."
+            if st.button("Close this trial", disabled=held.at_risk, help=help, type="tertiary") and not held.at_risk:
+                close_trial()
+                st.switch_page("pages/start.py")
 
 
 def show_locked(trial: Trial) -> None:
@@ -131,6 +179,8 @@ def show_locked(trial: Trial) -> None:
     chosen = tuple(columns.value)
     bundle = remembered("bundle", (trial, chosen), lambda: Bundle(trial, chosen))
     left, right = halves(1, 1)
+    with right:  # first, so that the arms do not wait for the files
+        _show_lists(bundle)
     with left:
         with st.container():
             _show_downloads(bundle)
@@ -141,7 +191,6 @@ def show_locked(trial: Trial) -> None:
             ":material/shield: The design record holds participants' data and every arm. Keep a copy safe, "
             "and **away from those who recruit**."
         )
-        show_facts(design_facts(trial.allocation.design, trial.allocation))
+        with st.expander("How it was drawn"):
+            show_facts(design_facts(trial.allocation.design, trial.allocation))
         next_step("analysis", "When outcomes are in: analyse")
-    with right:
-        _show_lists(bundle)

@@ -1,84 +1,142 @@
-"""The kept trials: open one, delete one, or import one."""
+"""The kept trials: open, rename, delete or import one. This is the way to Enrol, so it shows no total."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import streamlit as st
 
 from pages.ui.session import jobs
-from pages.ui.session.datasets import active_dataset
 from pages.ui.session.privacy import visitors_store
-from pages.ui.session.state import Setting
-from pages.ui.session.trial import this_tab, trial_address
-from pages.ui.widgets.text import literal, show_error
-from rerand_core.records import Entry, Store, StoreError, Trial, import_trial
-from rerand_core.reports import count_of
+from pages.ui.session.state import Setting, remembered
+from pages.ui.session.trial import close_trial, this_tab, trial_address
+from pages.ui.widgets.renaming import ask_new_name
+from pages.ui.widgets.text import literal, show_error, show_warnings
+from rerand_core.errors import quoted
+from rerand_core.records import DamagedStore, Entry, Fork, Imported, Store, StoreError, Trial, import_trial
 from rerand_core.runtime import Progress
 
+from .backups import NEWS, offer_restore
+
 _DELETING: Setting[str | None] = Setting("deleting", None)
+_LISTED = Setting("import-listed", "")  # the last imported file that the list of trials has caught up with
 _ROWS_IN_VIEW = 4
 _FIRST_DOWNLOAD = "First download the files of the trial that is open: this tab holds the only copy."
 
 
-def _go_to_trial() -> None:
-    st.switch_page("pages/allocation.py", query_params=trial_address())
-
-
 def _confirm_deletion(store: Store, entry: Entry) -> None:
     st.warning(
-        f"Delete **{literal(entry.name)}** for good, with its data, allocation and history? "
-        "Only a record that you have downloaded can bring it back."
+        f"Delete **{literal(entry.name)}** for good, with its data, allocation, history and outcomes? It goes from "
+        "the backups too. Only a zip or record that you have downloaded can bring it back."
     )
     with st.container(horizontal=True):
         confirmed = st.button("Delete for good", icon=":material/delete:", help="Erase it from this computer's store.")
         st.button("Keep it", on_click=_DELETING.set, args=[None], help="Delete nothing.")
     if confirmed:
-        store.delete(entry.key)
-        if (held := this_tab()).key == entry.key:
-            if held.plan and held.plan.criterion.dataset is active_dataset():
-                st.session_state.clear()  # which holds the trial's data too
-            this_tab().hold()
+        left = store.delete(entry.key)
+        if this_tab().key == entry.key:
+            close_trial()
+        NEWS.set([f'"{path}" could not be cleaned, and may still hold the trial. Delete that file.' for path in left])
         st.rerun()
 
 
-def _show_entry(store: Store, entry: Entry) -> None:
+def _offer_pages(entry: Entry, place: str) -> None:
+    pages = [("Open", "allocation", "Its lists, with everyone's arm, and its files and analysis.")]
+    if entry.enrolling:
+        pages.insert(0, ("Enrol", "enrol", "The bedside view: it shows one newcomer's arm, and no other."))
     held = this_tab()
-    facts = [
-        "Sample data" * entry.sample,
-        count_of(entry.participants, "participant") + f" in {entry.waves:,} waves" * (entry.waves > 1),
-        f"last drawn {entry.changed[:10]}",
-    ]
-    with st.container(horizontal=True, vertical_alignment="center", key=f"trial-{entry.key}"):
-        st.markdown(f"**{literal(entry.name)}** &nbsp; :gray[{' · '.join(filter(None, facts))}]", width="stretch")
-        help = _FIRST_DOWNLOAD if held.at_risk else "Bring back its data, design, files and analysis."
-        if st.button("Open", key=f"open-{entry.key}", help=help, disabled=held.at_risk):
+    for label, page, help in pages:
+        key = f"{place}-{page}-{entry.key}"
+        if st.button(label, key, _FIRST_DOWNLOAD if held.at_risk else help, disabled=held.at_risk):
             held.hold(entry.key)
-            _go_to_trial()
+            st.switch_page(f"pages/{page}.py", query_params=trial_address())
+
+
+def _show_entry(store: Store, entry: Entry, damaged: bool) -> None:
+    facts = f":gray[{'Sample data · ' if entry.sample else ''}last changed {literal(entry.changed[:10])}]"
+    with st.container(horizontal=True, vertical_alignment="center", key=f"trial-{entry.key}"):
+        st.markdown(f"**{literal(entry.name)}** &nbsp; {':red[Damaged]' if damaged else facts}", width="stretch")
+        if not damaged:
+            _offer_pages(entry, "listed")
+            ask_new_name(entry.name, entry.key)
         help = "You will be asked to confirm."
         st.button("Delete…", f"delete-{entry.key}", help, on_click=_DELETING.set, args=[entry.key], type="tertiary")
     if _DELETING.value == entry.key:
         _confirm_deletion(store, entry)
 
 
+def _show_entries(store: Store) -> None:
+    entries = store.entries()
+    state = store.path.stat().st_mtime_ns if store.path.exists() else None
+    damaged, lost, trouble = remembered(
+        "store-check", state, lambda: (store.damaged_trials(), store.lost_trials(), store.backup_trouble())
+    )
+    if entries:
+        help = f"Kept on this computer, in {literal(store.path)}, and backed up beside it after each change."
+        st.subheader("Your trials", anchor=False, help=help)
+        with st.container(border=True, height=250 if len(entries) > _ROWS_IN_VIEW else "content"):
+            for entry in entries:
+                _show_entry(store, entry, entry.key in damaged)
+    if damaged:
+        st.error("A kept trial is damaged, and cannot be opened. The others are not affected.", icon=":material/error:")
+    if lost:
+        st.error(
+            f"The backups hold more of {literal(quoted(entry.name for entry in lost))} than the store does. "
+            "An old copy of the store may have been put in its place.",
+            icon=":material/error:",
+        )
+    if damaged or lost:
+        offer_restore(store)
+    show_warnings([trouble] if trouble else [])
+
+
 def show_trials() -> None:
     """Nothing, until there is a trial to show."""
     if (store := visitors_store()) is None:
         return
-    try:
-        if entries := store.entries():
-            st.subheader("Your trials", anchor=False, help=f"Kept on this computer, in {literal(store.path)}")
-            with st.container(border=True, height=250 if len(entries) > _ROWS_IN_VIEW else "content"):
-                for entry in entries:
-                    _show_entry(store, entry)
-    except StoreError as error:
-        show_error(error)
+    with st.container():
+        for line in NEWS.value:
+            st.warning(literal(line))
+        if NEWS.value:
+            st.button("Dismiss", on_click=NEWS.set, args=[[]], help="Hide these messages.", type="tertiary")
+    with st.container():
+        try:
+            _show_entries(store)
+        except StoreError as error:
+            show_error(error)
+            if isinstance(error, DamagedStore):
+                offer_restore(store, whole=True)
 
 
-def _importer(content: bytes, name: str, store: Store | None) -> Callable[[Progress], tuple[str | None, Trial | None]]:
-    def work(progress: Progress) -> tuple[str | None, Trial | None]:
+def _importer(content: bytes, name: str, store: Store | None) -> Callable[[Progress], Imported | Fork | Trial]:
+    def work(progress: Progress) -> Imported | Fork | Trial:
         trial = import_trial(content, name, progress)
-        return (store.take_in(trial).key, None) if store else (None, trial)
+        try:
+            return store.take_in(trial) if store else trial
+        except Fork as fork:
+            return fork
 
     return work
+
+
+def _show_fork(fork: Fork) -> None:
+    show_error(fork)
+    if len(fork.people):
+        people = fork.people.set_axis(["ID", "Arm in the kept copy", "Arm in this file"], axis="columns")
+        st.dataframe(people, hide_index=True, height=250 if len(people) > 6 else "auto")
+
+
+def _show_imported(imported: Imported, store: Store, file_id: str) -> None:
+    """The trial is not opened unasked: this may be the computer of someone who recruits."""
+    if _LISTED.value != file_id:
+        _LISTED.set(file_id)
+        st.rerun()
+    with suppress(StoreError):  # the list above says what is wrong
+        for entry in store.entries():
+            if entry.key == imported.key:
+                show = st.warning if imported.behind else st.success
+                show(literal(imported.note or f'"{entry.name}" was imported, and is kept on this computer.'))
+                with st.container(horizontal=True):
+                    _offer_pages(entry, "imported")
 
 
 def show_import() -> None:
@@ -90,8 +148,13 @@ def show_import() -> None:
         if file is None:
             return
         work = _importer(file.getvalue(), file.name, store)
-        if imported := jobs.result_of("import", file.file_id, work, "Replaying the record"):
+        result = jobs.result_of("import", file.file_id, work, "Replaying the record")
+        if isinstance(result, Fork):
+            _show_fork(result)
+        elif isinstance(result, Imported) and store:
+            _show_imported(result, store, file.file_id)
+        elif isinstance(result, Trial):
             jobs.forget("import")
-            held.hold(*imported)
+            held.hold(None, result)
             held.downloaded = True
-            _go_to_trial()
+            st.switch_page("pages/allocation.py")

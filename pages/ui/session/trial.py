@@ -9,7 +9,9 @@ from typing import Any
 import streamlit as st
 
 from rerand_core import InputError
-from rerand_core.records import Attachment, Kind, Store, StoreError, Trial
+from rerand_core.design import default_names
+from rerand_core.records import Attachment, Fork, Kind, Store, StoreError, Trial
+from rerand_core.runtime import Progress
 
 from ..widgets.text import show_error
 from . import jobs
@@ -100,6 +102,11 @@ def close_trial() -> None:
     this_tab().hold()
 
 
+def wave_key(trial: Trial) -> str:
+    """For settings that lapse with the trial's next draw, but outlast an amendment."""
+    return f"{trial.origin[:12]}-{trial.provenance.replacements}-{trial.allocation.design.n_waves}"
+
+
 def list_columns(trial: Trial) -> Setting[list[str]]:
     """The further columns that the trial's lists show."""
     return Setting(f"further-{trial.origin}-{trial.provenance.replacements}", [])
@@ -108,6 +115,22 @@ def list_columns(trial: Trial) -> Setting[list[str]]:
 def trial_address(page: str = "") -> dict[str, str]:
     """The query that brings a reload back to the trial. A lesson's address is for sharing, so it has none."""
     return {_PARAMETER: key} if (key := this_tab().key) and page != "learn" else {}
+
+
+def _reopened(store: Store, key: str, own: Trial | None, progress: Progress) -> Trial:
+    """The kept trial. Events that only this tab still has, as after a restore, are first put back in the store."""
+    trial = store.open(key, progress)
+    if own is None or trial.includes(own):
+        return trial
+    try:
+        store.take_in(own)
+    except Fork:
+        raise InputError(
+            "This tab and the store each hold events of this trial that the other lacks, so nobody can be allocated "
+            "here. Before you close this tab, download its zip on the Allocation page. Importing that on the Start "
+            "page names the people on each side."
+        ) from None
+    return store.open(key, progress)
 
 
 def _catch_up(store: Store, key: str) -> bool:
@@ -120,19 +143,22 @@ def _catch_up(store: Store, key: str) -> bool:
         raise InputError("This trial is no longer kept on this computer. Its record can be imported on the Start page.")
     if trial and entry.stands_for(trial):
         return True
-    job = jobs.ensure("open", entry, partial(store.open, key))
+    job = jobs.ensure("open", entry, partial(_reopened, store, key, trial))
     if job.running:
         jobs.follow(job, "Opening the trial")
         return False
     jobs.forget("open")
-    if trial and job.result and job.result.sha256 == trial.sha256:
-        held.trial = replace(job.result, allocation=trial.allocation)  # results that rest on it stay current
-        return True
-    if trial:
-        st.info("This trial was changed in another tab or program. It is shown as it now stands.")
-    held.hold(key if job.result else None, job.result)
     if job.error:
         show_error(job.error)
+    if job.result is None:
+        if trial is None:  # otherwise this tab's copy may be the only sound one
+            held.hold()
+    elif trial and job.result.sha256 == trial.sha256:
+        held.trial = replace(job.result, allocation=trial.allocation)  # results that rest on it stay current
+    else:
+        if trial:
+            st.toast("This trial was changed in another tab or program. It is shown as it now stands.")
+        held.hold(key, job.result)
     return True
 
 
@@ -145,7 +171,7 @@ def _adopt(trial: Trial) -> None:
     SOURCE.set("Upload")
     design, names = trial.allocation.design, trial.allocation.arm_names
     adopt(design)
-    if names != design.first.arm_names:  # a record may name the arms where its design does not
+    if design.arms is None and names != default_names(2):  # a record may name the arms where its design does not
         for arm, name in enumerate(names):
             name_setting(arm).set(name)
 

@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from sqlite3 import Connection
 from typing import NamedTuple
 
 from . import rows
@@ -13,9 +14,26 @@ GENERATIONS = 5
 
 
 class Backup(NamedTuple):
+    """A copy of the store.
+
+    Attributes
+    ----------
+    path : Path
+    made : str
+        ISO 8601, UTC.
+    entries : list of Entry
+        The trials that are sound in it.
+    """
+
     path: Path
-    made: str  # ISO 8601, UTC
-    entries: list[rows.Entry]  # the trials that are sound in it
+    made: str
+    entries: list[rows.Entry]
+
+
+class Rescue(NamedTuple):
+    path: Path  # of the backup
+    entry: rows.Entry  # in the backup
+    present: rows.Entry | None  # in the store
 
 
 def folder_of(store: Path) -> Path:
@@ -37,30 +55,54 @@ def read_backup(path: Path) -> Backup | None:
     return None
 
 
-def _prune(store: Path, damaged: set[str]) -> None:
-    """An old generation stays while it holds the latest sound copy of a trial that has since been damaged."""
-    for age, path in enumerate(generations(store)):
-        backup = read_backup(path) if damaged else None
-        rescued = damaged & {entry.key for entry in backup.entries} if backup else set()
-        damaged = damaged - rescued
-        if age >= GENERATIONS and not rescued:
-            path.unlink()
+def rescues(store: Path, connection: Connection) -> list[Rescue]:
+    """The latest sound copy of each trial that the store has damaged, has lost, or holds in an earlier state."""
+    present, found = rows.entries(connection), list[Rescue]()
+    damaged = rows.damaged_entries(connection)
+    for path in generations(store):
+        with suppress(StoreError), transaction(path) as source:
+            for entry in rows.entries(source):
+                own = rows.counterpart(entry, present)
+                if rows.counterpart(entry, (rescue.entry for rescue in found)):
+                    continue
+                wanted = own is None or own in damaged or rows.goes_beyond(source, entry, own)
+                if wanted and rows.is_sound(source, entry.key):
+                    require_sound(source, path)
+                    found.append(Rescue(path, entry, own))
+    return found
+
+
+def _copy(store: Path, name: str) -> None:
+    """The caller holds the write lock, so that no trial can be deleted before the copy takes its place."""
+    with partial_file(folder_of(store)) as partial:
+        with connect(store) as source, connect(partial) as target:
+            source.backup(target)
+        partial.replace(partial.with_name(name))
 
 
 def back_up(store: Path) -> None:
-    # With the write lock held, no trial can be deleted between being copied here and the copy taking its place.
-    with transaction(store, write=True) as locked, partial_file(folder_of(store)) as partial:
-        with connect(store) as source, connect(partial) as target:
-            source.backup(target)
+    """Add a generation and drop the oldest, unless that holds something which the store has since lost."""
+    with transaction(store, write=True) as locked:
         number = 1 + max((int(path.stem[7:]) for path in generations(store)), default=0)
-        partial.replace(partial.with_name(f"backup-{number:06}.sqlite"))
-        _prune(store, {entry.key for entry in rows.entries(locked) if not rows.is_sound(locked, entry.key)})
+        _copy(store, f"backup-{number:06}.sqlite")
+        needed = {rescue.path for rescue in rescues(store, locked)}
+        for path in set(generations(store)[GENERATIONS:]) - needed:
+            path.unlink()
+
+
+def _damaged_name() -> str:
+    return f"damaged-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}.sqlite"
+
+
+def copy_aside(store: Path) -> None:
+    """Keep a store as it is, before a damaged trial in it is written over."""
+    _copy(store, _damaged_name())
 
 
 def set_aside(store: Path) -> None:
     """Move a damaged store out of the way, with its journal. An expert may still get something out of it."""
     folder_of(store).mkdir(mode=0o700, exist_ok=True)
-    name = f"damaged-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}.sqlite"
+    name = _damaged_name()
     for ending in ("-journal", ""):
         file = store.with_name(store.name + ending)
         if file.exists() and file.stat().st_size:

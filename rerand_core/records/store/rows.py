@@ -17,6 +17,22 @@ from .schema import checksum
 
 
 class Entry(NamedTuple):
+    """A kept trial as the store lists it.
+
+    Attributes
+    ----------
+    key : str
+        What the store's methods know it by.
+    name, sample, origin, sha256
+        As in `Trial`.
+    participants, waves, attachments : int
+        How many it has.
+    changed : str
+        The time of its last event: ISO 8601, UTC.
+    enrolling : bool
+        Whether people join it over time.
+    """
+
     key: str
     name: str
     sample: bool
@@ -55,7 +71,7 @@ class Stored(NamedTuple):
 def damaged_trial(name: str) -> StoreError:
     return StoreError(
         f'The kept trial "{name}" is damaged; the other trials are not affected. On the Start page, restore it from '
-        "a backup or import its latest zip."
+        "the backups or import its latest zip."
     )
 
 
@@ -71,6 +87,24 @@ def entries(connection: Connection) -> list[Entry]:
 def is_sound(connection: Connection, key: str) -> bool:
     stated = connection.execute("SELECT checksum FROM states WHERE trial = ?", [key]).fetchone()
     return stated == (checksum(connection, key),)
+
+
+def damaged_entries(connection: Connection) -> list[Entry]:
+    return [entry for entry in entries(connection) if not is_sound(connection, entry.key)]
+
+
+def goes_beyond(connection: Connection, entry: Entry, other: Entry) -> bool:
+    """Whether this connection's trial has events or attachments that came after the state `other`."""
+    if entry.sha256 == other.sha256:
+        return entry.attachments > other.attachments
+    # Each event names the record before it.
+    query = "SELECT instr(record, CAST(? AS BLOB)) FROM trials WHERE key = ?"
+    return bool(connection.execute(query, [other.sha256, entry.key]).fetchone()[0])
+
+
+def counterpart(entry: Entry, among: Iterable[Entry]) -> Entry | None:
+    """The same trial in another file."""
+    return next((other for other in among if entry.key == other.key or entry.origin == other.origin), None)
 
 
 def sound_entry(connection: Connection, key: str) -> Entry:
@@ -122,6 +156,11 @@ def update(connection: Connection, key: str, trial: Trial) -> None:
     changes = ", ".join(f"{name} = :{name}" for name in row)
     connection.execute(f"UPDATE trials SET {changes} WHERE key = :key", row | {"key": key})
     _write_the_rest(connection, key, trial)
+
+
+def delete(connection: Connection, key: str) -> None:
+    """Its rows in the other tables go with it."""
+    connection.execute("DELETE FROM trials WHERE key = ?", [key])
 
 
 def _write_the_rest(connection: Connection, key: str, trial: Trial) -> None:

@@ -13,7 +13,7 @@ def checksum(connection: Connection, key: str) -> str:
     """Of all that is kept of one trial."""
     total = hashlib.sha256()
     for query in (
-        "SELECT CAST(record AS BLOB), CAST(baseline AS BLOB) FROM trials WHERE key = ?",
+        "SELECT CAST(origin || sha256 AS BLOB), CAST(record AS BLOB), CAST(baseline AS BLOB) FROM trials WHERE key = ?",
         "SELECT CAST(sha256 AS BLOB), CAST(record AS BLOB) FROM replaced WHERE trial = ? ORDER BY rowid",
         "SELECT CAST(description AS BLOB), CAST(content AS BLOB) FROM attachments WHERE trial = ? ORDER BY rowid",
     ):

@@ -21,7 +21,7 @@ from ..attachments import Attachment
 from ..columns import frame_from_json
 from ..document import MALFORMED
 from ..trial import Trial, trial_name
-from . import backups, rows
+from . import backups, restoring, rows
 from .backups import Backup
 from .copies import merged
 from .database import DamagedStore, StoreError, damaged, explaining, require_sound, transaction
@@ -126,6 +126,11 @@ class Store:
                     f'"{trial.name}" was changed in another tab or program, so nothing was allocated or amended here. '
                     "Look at the trial as it now stands, and try again if need be."
                 )
+            if any(rescue.present and rescue.present.key == key for rescue in backups.rescues(self.path, connection)):
+                raise StoreError(
+                    f'A backup holds a later state of "{trial.name}" than the store does, so nothing was allocated or '
+                    "amended. Restore it on the Start page."
+                )
             rows.update(connection, key, trial)
 
     def attach(self, key: str, attachment: Attachment) -> None:
@@ -155,26 +160,11 @@ class Store:
                 return Imported(key)
             entry = copies[0]
             if not rows.is_sound(connection, entry.key):
-                return self._mend(connection, entry, trial)
+                return Imported(entry.key, restoring.mend(self.path, connection, entry, trial))
             kept = rows.read(connection, entry.key).trial(None)
             together, note = merged(kept, trial)
             rows.update(connection, entry.key, together)
             return Imported(entry.key, note, behind=len(trial.history) < len(kept.history))
-
-    def _mend(self, connection: Connection, entry: Entry, trial: Trial) -> Imported:
-        if entry.sha256 not in (trial.sha256, *(event.follows for event in trial.history)):
-            raise InputError(
-                f'The kept trial "{entry.name}" is damaged, and had events that this file lacks, so nothing was '
-                "changed. Restore it from a backup, or import a later file. If there is none, delete the damaged "
-                "trial and import this file again, but first find out who was allocated since it was made."
-            )
-        for backup in self.backups():  # it may hold outcomes or columns that the file lacks
-            if entry.key in (each.key for each in backup.entries):
-                trial, _ = merged(Store(backup.path).open(entry.key), trial)
-                break
-        connection.execute("DELETE FROM trials WHERE key = ?", [entry.key])
-        rows.insert(connection, entry.key, trial.named(entry.name))
-        return Imported(entry.key, f'The kept trial "{entry.name}" was damaged, and was restored from this file.')
 
     def delete(self, key: str) -> list[Path]:
         """Erase a trial here and in the backups. Returns the files, if any, from which it could not be erased."""
@@ -182,7 +172,7 @@ class Store:
         with self._transaction(write=True) as connection:
             for entry in rows.entries(connection):
                 if entry.key == key:
-                    connection.execute("DELETE FROM trials WHERE key = ?", [key])
+                    rows.delete(connection, key)
                     left = backups.erase(self.path, entry)
         return left
 
@@ -190,7 +180,13 @@ class Store:
         """Read the whole file, and give the keys of the trials that lack their checksums."""
         with self._transaction() as connection:
             require_sound(connection, self.path)
-            return {entry.key for entry in rows.entries(connection) if not rows.is_sound(connection, entry.key)}
+            return {entry.key for entry in rows.damaged_entries(connection)}
+
+    def lost_trials(self) -> list[Entry]:
+        """The trials of which a backup holds more than the store does, as when an old copy was put in its place."""
+        with self._transaction() as connection:
+            found = backups.rescues(self.path, connection)
+            return [each.entry for each in found if not each.present or rows.is_sound(connection, each.present.key)]
 
     def backups(self) -> list[Backup]:
         """Those that can be read, the latest first."""
@@ -210,11 +206,16 @@ class Store:
             return f'The trials are kept, but no backup could be written to "{folder}". Check that the disk has room.'
         return None
 
-    def restore(self, backup: Backup | None) -> list[str]:
-        """Take from a backup each trial that is damaged or missing here, and say what was done.
+    def restore(self) -> list[str]:
+        """Take each trial that is damaged, missing or behind from the latest backup that holds it sound.
 
-        A sound trial is never taken back to an earlier state, because that would undo allocations. A store that is
-        damaged as a whole is first set aside; with no backup, an empty one takes its place.
+        No trial is ever taken back to an earlier state, because that would forget allocations. What was damaged is
+        kept in the folder of backups. With no backup, a store that is damaged as a whole becomes an empty one.
+
+        Returns
+        -------
+        list of str
+            A sentence for each trial that needed it.
         """
         try:
             self.damaged_trials()
@@ -223,23 +224,5 @@ class Store:
                 backups.set_aside(self.path)
             with transaction(self.path, write=True):
                 pass
-        if backup is None:
-            return []
-        with self._transaction(write=True) as connection, transaction(backup.path) as source:
-            sound = [entry for entry in rows.entries(source) if rows.is_sound(source, entry.key)]
-            return list(filter(None, (_restore_trial(source, connection, entry) for entry in sound)))
-
-
-def _restore_trial(source: Connection, target: Connection, entry: Entry) -> str | None:
-    present = next(
-        (each for each in rows.entries(target) if entry.key == each.key or entry.origin == each.origin), None
-    )
-    if present and rows.is_sound(target, present.key):
-        return None
-    sentence = f'"{entry.name}" was restored as it stood on {entry.changed[:10]}.'
-    if present:
-        target.execute("DELETE FROM trials WHERE key = ?", [present.key])
-        if present.sha256 != entry.sha256:
-            sentence += " It had later events, which this backup lacks: import its latest zip before enrolling anyone."
-    rows.copy(source, target, entry.key, rows.free_name(target, entry.name))
-    return sentence
+        with self._transaction(write=True) as connection:
+            return list(restoring.restore(self.path, connection))

@@ -29,10 +29,10 @@ def _side_by_side(columns: _Columns) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(distinct_names(names), values, strict=True)))
 
 
-def _arm_columns(allocation: Allocation, rows: np.ndarray) -> _Columns:
+def _arm_columns(allocation: Allocation, frame: pd.DataFrame, rows: np.ndarray) -> _Columns:
     design, arms = allocation.design, allocation.assignment[rows]
     groups = dict.fromkeys(name for name in (design.clusters, *design.strata) if name is not None)
-    columns: _Columns = [(name, np.array(labels_of(design.model.frame[name], role="group"))[rows]) for name in groups]
+    columns: _Columns = [(name, np.array(labels_of(frame[name], role="group"))[rows]) for name in groups]
     columns.append(("arm", np.array(allocation.arm_names)[arms]))
     if isinstance(design.arms, Factorial):
         columns += zip(design.arms.factors, np.array(design.arms.cells)[arms].T, strict=True)
@@ -42,15 +42,36 @@ def _arm_columns(allocation: Allocation, rows: np.ndarray) -> _Columns:
     return columns
 
 
+def _amendment_columns(allocation: Allocation) -> _Columns:
+    """Each only if it has something to say, so that a trial without amendments keeps its plain list."""
+    model, columns = allocation.design.model, _Columns()
+    if model.in_error.any() or model.withdrawn.any():
+        columns.append(
+            ("status", np.select([model.in_error, model.withdrawn], ["allocated in error", "withdrawn"], ""))
+        )
+    corrected: dict[int, dict[str, None]] = {}
+    for amendment in model.amendments:
+        if amendment.column is not None:
+            corrected.setdefault(amendment.row, {})[amendment.column] = None
+    if corrected:
+        columns.append(("corrected", ["; ".join(corrected.get(row, ())) for row in range(len(model.frame))]))
+    return columns
+
+
 def allocation_table(allocation: Allocation) -> pd.DataFrame:
-    """One row a participant, in the order uploaded."""
+    """One row a participant, in the order of enrolment: ID, cluster, strata, arm, wave and any amendments."""
     ids = row_ids(allocation.design)
-    return _side_by_side([(str(ids.name), ids), *_arm_columns(allocation, np.arange(len(ids)))])
+    arms = _arm_columns(allocation, allocation.design.model.frame, np.arange(len(ids)))
+    return _side_by_side([(str(ids.name), ids), *arms, *_amendment_columns(allocation)])
 
 
 def cluster_table(allocation: Allocation) -> pd.DataFrame:
-    structure = allocation.design.model.structure
-    return _side_by_side([*_arm_columns(allocation, structure.first_row), ("participants", structure.rows_per_unit)])
+    """One row a cluster. A person counts in the cluster in which they were allocated, unless that was in error."""
+    model = allocation.design.model
+    structure = model.structure
+    sizes = np.bincount(structure.unit_of_row[~model.in_error], minlength=structure.n_units)
+    arms = _arm_columns(allocation, model.register.as_allocated, structure.first_row)
+    return _side_by_side([*arms, ("participants", sizes)])
 
 
 def further_columns(trial: Trial) -> list[str]:
@@ -120,8 +141,9 @@ class Bundle:
         sheets = {"Allocation": self.whole_list}
         if design.clusters:
             sheets["Clusters"] = self.cluster_list
-        if design.strata:
-            sheets["Strata"] = strata_table(design, assignment, arm_names=names)
-        sheets["Table 1"] = baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True)
-        sheets["Balance"] = balance_table(design, assignment).reset_index()
+        if self.trial.size:
+            if design.strata:
+                sheets["Strata"] = strata_table(design, assignment, arm_names=names)
+            sheets["Table 1"] = baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True)
+            sheets["Balance"] = balance_table(design, assignment).reset_index()
         return to_xlsx_bytes(sheets | {"History": history_table(self.trial)})

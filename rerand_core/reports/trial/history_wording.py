@@ -8,7 +8,7 @@ from ...analysis.diagnostics import RandomnessCheck
 from ...design import Design
 from ...records import Amended, Attachment, Draw, Trial, Verdict
 from ..balance_wording import randomness_facts
-from ..numbers import count_of
+from ..numbers import count_of, moment
 
 _AMENDMENTS = {
     "correction": "Correction",
@@ -17,10 +17,6 @@ _AMENDMENTS = {
     "reinstatement": "Reinstatement",
 }
 _ATTACHMENTS = {"outcomes": "Outcomes", "plan": "Choices of analysis fixed", "analysis": "Analysis"}
-
-
-def moment(created: str) -> str:
-    return f"{created[:10]} {created[11:16]} UTC"
 
 
 def verdict_of(check: RandomnessCheck, design: Design) -> Verdict:
@@ -51,6 +47,11 @@ def _amendment_sentences(event: Amended) -> Iterator[str]:
     else:
         yield f"{who}."
     yield f'Reason: "{event.reason}".'
+
+
+def amendment_text(event: Amended) -> str:
+    """An amendment in one line: its kind, who, what changed and why."""
+    return " ".join([f"{_AMENDMENTS.get(event.kind, event.kind)}.", *_amendment_sentences(event)])
 
 
 def history_table(trial: Trial) -> pd.DataFrame:
