@@ -4,11 +4,12 @@ from .cells import Mask, as_text, cell_text, counted, distinct_names, filled_cel
 from .fixes import Fix, fixes_of, merged_options
 from .formats.workbooks import sheet_names
 from .guard import guarded
-from .later.columns import ColumnCheck, as_kind, kind_of, times_from
-from .later.ids import Matched, match_ids, places_of
+from .later.columns import ColumnCheck, as_kind, kind_of
+from .later.ids import Matched, ask_about_spelling, match_ids, places_of
 from .later.outcomes import Checked, check_outcome
 from .later.questions import Answer, Question, Review, Unsettled, questions_in
 from .later.same_person import close_matches
+from .later.times import times_from
 from .layout.columns import NoRows
 from .naming import is_id_name, words_of
 from .places import pointing_at, rows_at
@@ -35,6 +36,7 @@ __all__ = [
     "as_kind",
     "as_text",
     "as_typed",
+    "ask_about_spelling",
     "cell_text",
     "check_outcome",
     "close_matches",

@@ -1,17 +1,17 @@
-"""Whether later numbers are in the unit, on the scale and in the codes of the earlier ones."""
+"""Whether later numbers are in the unit and on the scale of the earlier ones."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr
 
 from ...arrays import Floats, Mask
-from ...errors import listing
 from ..cells import cell_text
+from ..values.missing import coded_numbers
 from .questions import Review, with_ids
-from .units import UNCHANGED, Conversion, conversions, possible_conversions, same_unit
+from .units import UNCHANGED, Conversion, conversions, other_units, possible_conversions, same_unit
 
-# Earlier values, before their range is trusted; and before two values are taken for the only two.
-_ENOUGH, _ENOUGH_FOR_CODES = 10, 6
+# Earlier values, before their range is trusted.
+_ENOUGH = 10
 # Chances, were the later values like the earlier ones.
 _USUAL, _UNUSUAL, _RARE, _INCREDIBLE = 0.05, 0.01, 1e-3, 1e-6
 _MOST_CONVERSIONS = 2
@@ -31,17 +31,25 @@ def in_one_unit(name: str, values: Floats, units: list[str], wanted: str, review
     return values
 
 
+def unit_so_far(name: str, earlier: Floats, later: Floats, stated: str, review: Review) -> str | None:
+    """The unit of `earlier` values that stated none, now that `later` ones do. None while the question is open."""
+    if not len(earlier) or not len(later) or not (others := other_units(stated)):
+        return stated
+    middle = np.median(later, keepdims=True)
+    distances = {
+        unit: abs(conversion(middle)[0] - np.median(earlier))
+        for unit, conversion in ({stated: UNCHANGED} | others).items()
+    }
+    effects = {f"The earlier values are in {unit}": unit for unit in sorted(distances, key=distances.__getitem__)}
+    text = f"{_so_far(name, earlier, None)} It had no unit, and is now given in {stated}."
+    return review.ask(text, "unit", name, effects)
+
+
 def on_the_scale(
     name: str, earlier: Floats, values: Floats, new: Mask, ids: NDArray[np.str_], unit: str | None, review: Review
 ) -> Floats:
-    """Ask about the `new` values that do not go with the `earlier` ones. What recodes them all recodes the rest too."""
-    earlier, values, new = earlier[np.isfinite(earlier)], values.copy(), new & np.isfinite(values)
-    if not len(earlier) or not new.any():
-        return values
-    codes = np.unique(earlier)
-    if len(earlier) >= _ENOUGH_FOR_CODES and codes.tolist() in ([0, 1], [1, 2]):
-        return _in_two_codes(name, codes, values, new, ids, review)
-    so_far = f'"{name}" has so far run from {_shown(codes[0])} to {_shown(codes[-1])}{_after_number(unit)}.'
+    """Ask about the `new` values that do not go with the `earlier` ones. What converts them converts the rest too."""
+    values, so_far = values.copy(), _so_far(name, earlier, unit)
     if (fitting := _shifted(earlier, values[new], unit)) is not None:
         text = f"{so_far} The new values may be in another unit: {with_ids(map(_shown, values[new]), ids[new])}."
         conversion = review.ask(text, "unit", name, fitting | {"They are right as they stand": UNCHANGED})
@@ -49,7 +57,7 @@ def on_the_scale(
             return values
         values = conversion(values)
     far = new.copy()
-    far[new] = _far(earlier, values[new])
+    far[new] = _far(earlier, values[new]) | _coded(earlier, values[new])
     # A code for "missing" and a slip of the decimal point want different answers, so each value has its question.
     distinct = np.unique(values[far])
     for cells in [far] if len(distinct) > 3 else [far & (values == value) for value in distinct]:
@@ -60,26 +68,6 @@ def on_the_scale(
         if conversion := review.ask(text, "far", name, _fitting(earlier, values[cells], unit) | effects):
             values[cells] = conversion(values[cells])
     return values
-
-
-def _in_two_codes(name: str, codes: Floats, values: Floats, new: Mask, ids: NDArray[np.str_], review: Review) -> Floats:
-    """Yes and no are coded 0 and 1 by some and 1 and 2 by others, either way round."""
-    odd = new & ~np.isin(values, codes)
-    if not odd.any():
-        return values
-    effects: dict[str, dict[float, float]] = {}
-    others = [1.0, 2.0] if codes[0] == 0 else [0.0, 1.0]
-    if np.isin(values[new], others).all():
-        for meant in (codes, codes[::-1]):
-            recoding = dict(zip(others, meant.tolist(), strict=True))
-            effects["Read " + listing(f"{old:g} as {now:g}" for old, now in recoding.items())] = recoding
-    strange = np.unique(values[odd]).tolist()
-    effects[f"Make {listing(map(_shown, strange))} missing"] = dict.fromkeys(strange, np.nan)
-    effects["The values are right"] = {}
-    found = with_ids(map(_shown, values[odd]), ids[odd])
-    text = f'"{name}" has so far been {codes[0]:g} or {codes[1]:g}, and now has {found}.'
-    chosen = review.ask(text, "codes", name, effects) or {}
-    return np.array([chosen.get(value, value) for value in values.tolist()])
 
 
 def _chances(earlier: Floats, later: Floats, count: int = 1) -> Floats:
@@ -109,10 +97,11 @@ def _fitting(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conv
     """The conversions that would make `later` usual, the best first."""
     possible = possible_conversions(unit)
     middles = np.array([conversion(np.median(later, keepdims=True))[0] for conversion in possible.values()])
-    inside = (earlier.min() <= middles) & (middles <= earlier.max())
+    margin = np.ptp(earlier) / 4
+    inside = (earlier.min() - margin <= middles) & (middles <= earlier.max() + margin)
     chances = dict(zip(possible, _chances(earlier, middles) * inside, strict=True))
     best = sorted(possible, key=lambda label: -chances[label])[:_MOST_CONVERSIONS]
-    return {label: possible[label] for label in best if chances[label] > _USUAL}
+    return {label: possible[label] for label in best if chances[label] > _UNUSUAL}
 
 
 def _shifted(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conversion] | None:
@@ -150,9 +139,16 @@ def _far(earlier: Floats, later: Floats) -> Mask:
     return far
 
 
+def _coded(earlier: Floats, later: Floats) -> Mask:
+    """Which values would be taken for codes for "missing", had they been in the first file."""
+    coded = coded_numbers(np.append(earlier, later)) if len(earlier) >= _ENOUGH else None
+    return np.zeros(len(later), bool) if coded is None else coded[len(earlier) :] & ~np.isin(later, earlier)
+
+
 def _shown(value: float) -> str:
     return cell_text(float(f"{value:.6g}"))
 
 
-def _after_number(unit: str | None) -> str:
-    return "" if unit is None else unit if unit == "%" else f" {unit}"
+def _so_far(name: str, earlier: Floats, unit: str | None) -> str:
+    after = "" if unit is None else unit if unit == "%" else f" {unit}"
+    return f'"{name}" has so far run from {_shown(earlier.min())} to {_shown(earlier.max())}{after}.'

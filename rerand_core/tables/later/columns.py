@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import bdtrc
 
 from ...arrays import Floats, Mask
 from ...errors import InputError, listing
-from ..cells import as_text, cell_text, filled_cells, shortened
-from ..values.dates import read_dates
+from ..cells import as_text, filled_cells, shortened
 from ..values.doubts import is_free_text
 from ..values.kinds import is_quantity, unboxed
-from .amounts import in_one_unit, on_the_scale
+from .amounts import in_one_unit, on_the_scale, unit_so_far
+from .codes import from_the_same_start, has_two_codes, in_two_codes
 from .levels import known_levels
 from .questions import Review, with_ids
 from .text_among_numbers import numbers_from
+from .times import on_the_calendar, times_from
 from .units import UNCHANGED, Conversion
 
 _FEW = 3
 _MOST_CODES = 10
-_DECADE = pd.Timedelta(days=3653)
+_UNUSUAL = 0.01
 
 
 def kind_of(column: pd.Series) -> str | None:
@@ -71,8 +73,7 @@ class ColumnCheck:
         """`given` after the answers. `unit` is the one that its file stated."""
         given = unboxed(given.reset_index(drop=True)).rename(self.name)
         kind = (kind_of(self.earlier) or kind_of(given)) if self.is_covariate else "text"
-        if kind_of(given[self.new]) is None:
-            self._ask_if_empty()
+        given = self._gaps(given)
         if kind_of(given) is None:
             return given
         if kind == "text" or self.role != "level":
@@ -81,10 +82,21 @@ class ColumnCheck:
             return self._numbers(given, unit)
         return given if kind == "text" else self._times(given, kind)
 
-    def _ask_if_empty(self) -> None:
-        if self.new.sum() >= _FEW and len(self.earlier) and self.earlier.isna().mean() < 0.2:
-            text = f'"{self.name}" is empty for all the newcomers, though it has mostly been filled in so far.'
-            self.review.ask(text, "empty", self.name, {"It is not known for them": True})
+    def _gaps(self, given: pd.Series) -> pd.Series:
+        """Ask if the newcomers have far more gaps than the trial. Some forms leave "no" empty."""
+        empty = self.new & (as_text(given).str.strip() == "").to_numpy()
+        gaps, newcomers = int(empty.sum()), int(self.new.sum())
+        usual = (self.earlier.isna().sum() + 0.5) / (len(self.earlier) + 1)
+        if gaps < 2 or usual >= 0.5 or bdtrc(gaps - 1, newcomers, usual) > _UNUSUAL:
+            return given
+        who = "all the newcomers" if gaps == newcomers else f"{gaps:,} of the {newcomers:,} newcomers"
+        effects = {"It is not known for them": False}
+        if kind_of(self.earlier) == "numbers" and self.earlier.min() == 0 and not (as_text(given) == "0").any():
+            effects["Read empty cells as 0"] = True
+        text = f'"{self.name}" is empty for {who}, though it has mostly been filled in so far.'
+        if not self.review.ask(text, "empty", self.name, effects):
+            return given
+        return as_text(given).mask(empty, "0").rename(self.name)
 
     def _labels(self, given: pd.Series) -> pd.Series:
         text, earlier = as_text(given), as_text(self.earlier)
@@ -119,20 +131,30 @@ class ColumnCheck:
             raise self.review.unsettled()
         if (infinite := np.isinf(values) & self.new).any():
             raise InputError(f'"{self.name}" is infinite for ID {listing(self.ids[infinite])}. Correct it.')
-        as_given, stated, asked = values, next(filter(None, units), None), len(self.review.open)
-        if stated and self.earlier.isna().all():
-            self.remembered.setdefault("unit", stated)
+        as_given, asked = values, len(self.review.open)
+        earlier = as_kind(self.earlier, "numbers").dropna().to_numpy()
+        if "unit" not in self.remembered and (stated := next(filter(None, units), None)):
+            later = values[(np.array(units) == stated) & np.isfinite(values)]
+            if found := unit_so_far(self.name, earlier, later, stated, self.review):
+                self.remembered["unit"] = found
         if wanted := self.remembered.get("unit"):
             values = in_one_unit(self.name, values, units, wanted, self.review)
         # One question at a time: the next may go away with the answer to this one.
-        if self.role == "level" and len(self.review.open) == asked:
-            values = self._as_recorded(values)
-        if self.role == "level" and len(self.review.open) == asked:
-            earlier = as_kind(self.earlier, "numbers").to_numpy()
-            values = on_the_scale(self.name, earlier, values, self.new, self.ids, wanted, self.review)
+        for check in (self._as_recorded, self._like_earlier) if self.role == "level" else ():
+            if len(self.review.open) == asked:
+                values = check(values)
         if is_quantity(given) and np.array_equal(values, as_given, equal_nan=True):
             return given
         return pd.Series(values, name=self.name)
+
+    def _like_earlier(self, values: Floats) -> Floats:
+        earlier, new = as_kind(self.earlier, "numbers").dropna().to_numpy(), self.new & np.isfinite(values)
+        if not len(earlier) or not new.any():
+            return values
+        if has_two_codes(earlier):
+            return in_two_codes(self.name, earlier, values, new, self.ids, self.remembered, self.review)
+        values = from_the_same_start(self.name, earlier, values, new, self.ids, self.review)
+        return on_the_scale(self.name, earlier, values, new, self.ids, self.remembered.get("unit"), self.review)
 
     def _as_recorded(self, values: Floats) -> Floats:
         """Earlier people who are listed again show how the file's numbers relate to the trial's."""
@@ -182,16 +204,8 @@ class ColumnCheck:
         earlier, later = as_kind(self.earlier, kind).dropna(), as_kind(given, kind)
         if len(earlier) < _FEW:
             return given
-        low, high = earlier.min(), earlier.max()
-        margin = max(high - low, _DECADE)
-        if not (far := self.new & ((later - high > margin) | (low - later > margin)).to_numpy()).any():
-            return given
-        text = (
-            f'"{self.name}" has so far run from {cell_text(low)} to {cell_text(high)}. '
-            f"Far outside that: {with_ids(as_text(later[far]), self.ids[far])}."
-        )
-        effects = {"The values are right": False, "Make them missing": True}
-        return given.mask(far) if self.review.ask(text, "far", self.name, effects) else given
+        checked = on_the_calendar(self.name, earlier, later, self.new, self.ids, self.review)
+        return given if checked.equals(later) else checked.rename(self.name)
 
     def _other_kind(self, given: pd.Series, kind: str | None) -> InputError:
         cells = filled_cells(as_text(given))
@@ -204,21 +218,6 @@ class ColumnCheck:
             f'"{self.name}" holds {kind} in this trial, but the newcomers have {kind_of(given)}: {found}. '
             f"{advice} leave them empty."
         )
-
-
-def times_from(column: pd.Series, kind: str | None) -> pd.Series:
-    """Text as dates or durations, if every cell can be read in one way only. Else the column itself."""
-    cells = filled_cells(as_text(column))
-    if kind == "dates":
-        readings = [read_dates(cells, day_first=order) for order in (True, False)]
-        readings = [dates for dates in readings if not np.isnat(dates).any()]
-        if not readings or (readings[0] != readings[-1]).any():
-            return column
-        times = pd.Series(readings[0], cells.index)
-    else:
-        # A bare number would be taken for nanoseconds.
-        times = pd.to_timedelta(cells.where(cells.str.contains("[a-z:]")), errors="coerce")
-    return column if times.isna().any() else times.reindex(range(len(column))).rename(column.name)
 
 
 def _replaced(text: pd.Series, meant: dict[str, str]) -> pd.Series:

@@ -1,14 +1,18 @@
 """Which rows of a later file are people whom the trial knows."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Ints
-from ...errors import listing
+from ...errors import listing, quoted
 from ..values.labels import SHOWN_DIGITS, id_key, lookalikes, loose_label
 from .questions import Answer, Question, Review
+
+# Known IDs of one form, before they are taken for a series.
+_SERIES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +84,44 @@ def places_of(
         if same:
             places[[unknown[key] for key in respelt]] = [rows[match] for match in respelt.values()]
     return places, safe
+
+
+def ask_about_spelling(new: Sequence[str], known: Sequence[str], review: Review) -> None:
+    """Ask about new IDs that continue a series in another spelling, as P25 does after P-24.
+
+    IDs set the order of the draw, and another file will have to match them.
+    """
+    by_form: dict[str, list[str]] = {}
+    for text in map(id_key, known):
+        by_form.setdefault(_form(text), []).append(text)
+    series = {form: ids for form, ids in by_form.items() if len(ids) >= _SERIES}
+    forms = {text: _form(text) for text in map(id_key, new)}
+    unknown = set(forms.values()).difference(by_form)
+    alike = {form: match for match, form in lookalikes(series, sorted(unknown)).items()} | lookalikes(unknown, series)
+    padding = {form: (set(map(len, ids)), any(map(_is_padded, ids))) for form, ids in series.items()}
+    respelt = {}
+    for text, form in forms.items():
+        if form in alike:
+            respelt[text] = series[alike[form]][-1]
+        elif form in series:
+            lengths, padded = padding[form]
+            if len(text) not in lengths and (_is_padded(text) or (padded and len(text) < min(lengths))):
+                respelt[text] = series[form][-1]
+    if respelt:
+        text = (
+            f'The trial writes its IDs like "{next(iter(respelt.values()))}", but the new data have {quoted(respelt)}. '
+            "If that is a slip, correct it there."
+        )
+        review.ask(text, "id", None, {"They are right as they stand": True})
+
+
+def _form(text: str) -> str:
+    return re.sub("[0-9]+", "1", text)
+
+
+def _is_padded(text: str) -> bool:
+    """Whether the last number of an ID has a leading zero."""
+    return bool(re.search("(?<![0-9])0[0-9]+[^0-9]*$", text))
 
 
 def _difference(matches: Mapping[str, str]) -> str:

@@ -60,14 +60,13 @@ def _beyond_chance(rows: list[int], expected: Floats, newcomers: int, limit: flo
 def _chances(column: pd.Series, codes: Ints) -> Floats:
     """For each row, how likely someone else is to have its value. The row and its match are no evidence of that."""
     others, rest = np.maximum(np.bincount(codes)[codes] - 2, 0), max(len(codes) - 2, 0)
-    by_count = (others + 1) / (rest + 1)
-    if column.dtype.kind not in "iufMm":
-        return by_count
-    filled = column.notna().to_numpy()
-    values = pd.to_numeric(column[filled]).to_numpy(float)
-    if len(distinct := np.unique(values)) < 3:
-        return by_count
-    # The peak of a bell curve, over one step of the scale.
-    spread = min(values.std(), np.subtract(*np.quantile(distinct, [0.75, 0.25])))
-    by_step = min(np.diff(distinct).min() / (2.5 * spread), 1)
-    return np.where(filled, np.maximum(others / max(rest, 1), max(by_step, 1e-12)), by_count)
+    chances, filled = (others + 1) / (rest + 1), column.notna().to_numpy()
+    if column.dtype.kind in "iufMm":
+        values = pd.to_numeric(column[filled]).to_numpy(float)
+        if len(distinct := np.unique(values)) > 2:
+            # The peak of a bell curve, over one step of the scale.
+            spread = min(values.std(), np.subtract(*np.quantile(distinct, [0.75, 0.25])))
+            by_step = min(np.diff(distinct).min() / (2.5 * spread), 1)
+            chances = np.maximum(others / max(rest, 1), max(by_step, 1e-12))
+    # Gaps come in runs, so a shared one is no evidence.
+    return np.where(filled, chances, 1)

@@ -23,7 +23,8 @@ UNCHANGED = Conversion(1.0)
 
 # For each quantity: the spellings of a unit, and what turns it into the first one.
 _QUANTITIES = (
-    {"kg kilo kilogram кг 公斤": 1, "g gram": 1e-3, "mg": 1e-6, "lb pound": 0.45359237, "oz ounce": 0.028349523125},
+    {"kg kilo kilogram кг 公斤": 1, "g gram": 1e-3, "mg": 1e-6, "lb pound": 0.45359237, "oz ounce": 0.028349523125}
+    | {"st stone": 6.35029318},
     {"cm centimetre centimeter см 厘米": 1, "m metre meter": 100, "mm": 0.1, "in inch inche": 2.54, "ft feet": 30.48},
     {"days d": 1, "weeks wk": 7, "months mo": 30.4375, "years yr y yo лет 岁 歳": 365.25},
     {"min minute": 1, "s sec second": 1 / 60, "ms": 1 / 60_000, "h hr hour": 60},
@@ -32,6 +33,7 @@ _QUANTITIES = (
     {"mmol/l": 1, "μmol/l umol/l": 1e-3, "nmol/l": 1e-6},
     {"mmHg": 1, "kPa": 7.50062},
     {"°C": 1, "°F": 5 / 9},
+    {"%": 1, "fractions": 100},
 )
 _ZEROS = {"°F": 32}
 # Where no unit is stated: the pairs that are most often confused.
@@ -66,6 +68,11 @@ def conversions(given: str, wanted: str) -> dict[str, Conversion]:
     factor = source.size / target.size
     offset = _ZEROS.get(target.name, 0) - factor * _ZEROS.get(source.name, 0)
     return {f"Convert from {given} to {wanted}": Conversion(factor, offset)}
+
+
+def other_units(given: str) -> dict[str, Conversion]:
+    """The other units of the same quantity, each with the conversion into it."""
+    return {unit.name: conversion for unit in _UNITS.values() for conversion in conversions(given, unit.name).values()}
 
 
 def possible_conversions(wanted: str | None) -> dict[str, Conversion]:

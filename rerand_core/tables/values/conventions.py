@@ -2,6 +2,7 @@
 
 - "unit": the unit of measure that the cells stated.
 - "spellings": labels that were answered to mean a known level.
+- "other codes": the pair of codes, such as "1 and 2", in which a later wave came.
 - "levels": levels that were declared before anybody had them.
 - "pattern" or "typed": how numbers or dates were written, should their column become the ID.
 
@@ -20,7 +21,7 @@ from .kinds import is_quantity
 from .typed_text import spelled
 
 _KEY = "rerand"
-_SHAPES = {"unit": str, "spellings": dict, "levels": list, "pattern": str, "typed": dict}
+_SHAPES = {"unit": str, "spellings": dict, "other codes": str, "levels": list, "pattern": str, "typed": dict}
 
 Conventions = dict[str, dict[str, Any]]
 

@@ -15,6 +15,7 @@ from ....tables import (
     as_kind,
     as_text,
     as_typed,
+    ask_about_spelling,
     close_matches,
     conventions_of,
     counted,
@@ -99,7 +100,7 @@ def enrol(
     if not ids:
         raise NobodyNew("There is nobody new in these data: they have no rows. Check that this is the right file.")
     places, safe = places_of(ids, known, former_ids or {}, review)
-    new = places < 0
+    new, asked_about_ids = places < 0, bool(review.open)
     if not safe or (review.open and not new.any()):
         raise review.unsettled()
     _require_labels(given, new, declared)
@@ -132,6 +133,8 @@ def enrol(
             "Check that this is the right file.",
             changes,
         )
+    if not asked_about_ids:
+        ask_about_spelling([ids[row] for row in rows], known, review)
     _ask_about_absent(known, places[~new], counts, review)
     _ask_about_changes(changes, review)
     return with_conventions(everyone, conventions), Enrolment(
