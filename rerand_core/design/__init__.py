@@ -20,6 +20,7 @@ from .streams import Purpose, parse_seed, resolve_seed, stream
 from .units.arms import MOST_ARMS, Factorial, default_names, distinct_labels, ratio_text
 from .units.weak_strata import WeakStrata
 from .waves.amendments import AMENDMENT_KINDS, CORRECTION, IN_ERROR, REINSTATEMENT, WITHDRAWAL, Amendment, undone
+from .waves.joining.columns import conventions_with_levels
 from .waves.joining.enrolment import Enrolment, NobodyNew
 from .waves.register import Register
 from .waves.rules import NEWCOMER_RULES, BalancingCoin, Minimization, NewcomerRule, PermutedBlocks
@@ -68,6 +69,7 @@ __all__ = [
     "block_size",
     "centre_within",
     "compiling",
+    "conventions_with_levels",
     "count_acceptable",
     "default_names",
     "distinct_labels",

@@ -15,23 +15,18 @@ from ..design import (
     CORRECTION,
     Allocation,
     Amendment,
-    Design,
     Register,
     Wave,
     allocate,
+    conventions_with_levels,
     resume,
     undone,
 )
 from ..errors import InputError, ThresholdNotReached, listing, quoted
 from ..runtime import Progress
-from ..tables import conventions_of, counted, with_conventions
+from ..tables import counted, with_conventions
 from .columns import column_to_json, frame_from_json, value_from_json, value_to_json
 from .settings import Document, first_design, settings_to_json
-from .settings import stated_threshold as stated_threshold
-
-
-def stated_treated(first: Design) -> int | None:
-    return first.settings.n_treated
 
 
 def _amendment_to_json(amendment: Amendment) -> Document:
@@ -45,7 +40,7 @@ def allocation_to_json(allocation: Allocation) -> tuple[Document, list[Document]
     return {
         "design": settings_to_json(design.first),
         "encoding": {"columns": list(design.model.covariates.names), "notes": list(design.notes)},
-        "conventions": conventions_of(frame),
+        "conventions": conventions_with_levels(frame),
         "allocation": {
             "seed": allocation.seed,
             "seed_given": allocation.seed_given,

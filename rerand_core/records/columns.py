@@ -39,6 +39,8 @@ def column_from_json(entry: dict[str, Any]) -> pd.Series:
         case "number":
             return cells.astype(float)
         case "integer":
+            if cells.empty:
+                return cells.astype("int64")
             # An edited value may no longer be whole. The record must open all the same.
             return cells.convert_dtypes() if cells.isna().any() else cells.infer_objects()
         case "boolean":

@@ -16,7 +16,6 @@ from .study_wording import (
 from .wording import (
     SAMPLE_MARK,
     UNEQUAL_ARMS,
-    WAVE_CAUTIONS,
     design_cautions,
     design_facts,
     drawn_by,
@@ -29,7 +28,6 @@ __all__ = [
     "SAMPLE_MARK",
     "SIMULATED",
     "UNEQUAL_ARMS",
-    "WAVE_CAUTIONS",
     "Citation",
     "amendments_note",
     "balance_note",

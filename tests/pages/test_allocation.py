@@ -228,7 +228,8 @@ def test_a_correction_meets_the_same_check_and_needs_a_reason():
 
 
 def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
-    key = Store.of_user().add(locked(frame=people()[:0], newcomers=rc.BalancingCoin(), arms={"A": 1, "B": 2}))
+    columns = people().astype({"site": "category"})[:0]
+    key = Store.of_user().add(locked(frame=columns, newcomers=rc.BalancingCoin(), arms={"A": 1, "B": 2}))
     assert "Nobody is enrolled yet" in said(app := tab(key)) and not app.error and not app.warning
     bedside = filled(tab(key, page="enrol"), "P1", age=50)
     assert labelled(bedside.selectbox, "sex").options == ["F", "M"]

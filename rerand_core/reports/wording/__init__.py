@@ -3,7 +3,6 @@
 from .facts import (
     SAMPLE_MARK,
     UNEQUAL_ARMS,
-    WAVE_CAUTIONS,
     design_cautions,
     design_facts,
     drawn_by,
@@ -16,7 +15,6 @@ from .methods import methods_paragraph, references_for
 __all__ = [
     "SAMPLE_MARK",
     "UNEQUAL_ARMS",
-    "WAVE_CAUTIONS",
     "design_cautions",
     "design_facts",
     "drawn_by",

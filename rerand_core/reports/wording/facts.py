@@ -19,7 +19,6 @@ UNEQUAL_ARMS = (
     "With unequal arms and without exact chances, balancing moves unusual people toward one arm, most of all in small "
     "waves and with skewed covariates. The test stays valid, but the estimate may be biased."
 )
-WAVE_CAUTIONS = (_GUESSABLE,)
 
 
 def shifts_chances(design: Design) -> bool:
