@@ -1,6 +1,15 @@
 """Comparisons and simulations. Long studies are generators: each result holds all that is known so far."""
 
-from .advice import Outlook, after_stall, outlook, retuning
+from .advice import (
+    Outlook,
+    after_stall,
+    is_searched,
+    outlook,
+    recommended_design,
+    retuning,
+    suggested_cuts,
+    usable_with,
+)
 from .comparison import head_to_head, summary_table
 from .designs.cohort import INVENTED, RESAMPLED, Cohort, even_cuts
 from .designs.forecast import Forecast, forecast
@@ -45,6 +54,7 @@ __all__ = [
     "forecast",
     "frequency_table",
     "head_to_head",
+    "is_searched",
     "method_name",
     "out_of_reach",
     "outlook",
@@ -55,6 +65,7 @@ __all__ = [
     "practice_effects",
     "practice_outcome",
     "race_table",
+    "recommended_design",
     "retuning",
     "sample_sizes",
     "scaling_on_data",
@@ -63,10 +74,12 @@ __all__ = [
     "simulated_options",
     "small_design",
     "start_race",
+    "suggested_cuts",
     "summary_table",
     "tuning_grid",
     "uniformity",
     "uniformity_table",
+    "usable_with",
     "varying_covariates",
     "with_published",
 ]

@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from ..analysis.diagnostics import randomness_check
 from ..analysis.planning import variance_kept
+from ..covariates import encode_covariates
 from ..design import Design, Share, real_share
-from ..errors import listing
+from ..errors import ExactChancesUnavailable, InputError, listing
 from ..runtime import Progress
 from ..samplers import AdaptiveLangevin, LangevinGradient, Method, RejectionSampling, UniformWalk
 from .obstacles import PERSISTENT, Obstacle, out_of_reach, too_few_pass
@@ -16,6 +20,7 @@ from .pilots import WORK_PER_DRAW, is_quick, pilots
 
 _WORTH_A_CHANGE = 3  # times as fast
 _SMALL_TRIAL = 300  # units. Up to here a randomness check is quick enough to try on several designs
+_FEWEST_TO_CUT = 12
 _LOOSER = (0.05, 0.2, 0.5)
 
 
@@ -24,12 +29,35 @@ class Advice(NamedTuple):
     reason: str
 
 
+def usable_with(design: Design, method: Method) -> Design:
+    """The design under this method. Raises an `InputError` if the method cannot draw its arms or its slots."""
+    method.require_arms(len(design.arm_names))
+    try:
+        design = design.with_method(method)
+    except InputError:
+        raise ExactChancesUnavailable(
+            f"Exact chances split people into {design.model.problem.n_arms} equal slots, and {method.label} draws two "
+            "groups only. Use another method, or go on without exact chances.",
+            method=LangevinGradient(),
+        ) from None
+    design.model.require_fast_enough()
+    return design
+
+
+def _rejection_suits(design: Design, share: Share) -> bool:
+    rejection = RejectionSampling()
+    if not share.value or rejection.iteration_cost(design.model.problem) / share.value > WORK_PER_DRAW:
+        return False
+    # A wave gets the tries that the stated acceptance needs, and the slots' threshold needs far more.
+    return not (design.model.slots and design.more_to_come)
+
+
 def recommend(design: Design, share: Share, progress: Progress | None = None) -> Advice:
     """The most nearly uniform method that is fast enough. `share` is the design's real acceptance."""
-    problem, rejection, walk = design.model.problem, RejectionSampling(), UniformWalk()
-    if share.value and rejection.iteration_cost(problem) / share.value <= WORK_PER_DRAW:
+    problem, walk = design.model.problem, UniformWalk()
+    if share.value and _rejection_suits(design, share):
         return Advice(
-            rejection,
+            RejectionSampling(),
             f"Every balanced split is equally likely, and one takes only about {1 / share.value:,.0f} tries. "
             "LGR is better when a stricter threshold makes that too slow.",
         )
@@ -58,13 +86,19 @@ class Outlook(NamedTuple):
     reachable: bool = True
 
 
+def is_searched(design: Design) -> bool:
+    """Whether the design's method draws the people in the table. A small first wave goes by its rule alone."""
+    return design.model.waves is None or design.model.waves.last.has_threshold
+
+
 def outlook(design: Design, progress: Progress | None = None) -> Outlook:
-    if design.more_to_come and math.isinf(design.threshold):  # so small a wave is drawn alike by every method
+    if not is_searched(design):  # every method would draw it alike
         return Outlook(Share(0, 0, exact=False), None, None)
     share = real_share(design.model.problem, progress)
-    reduction = 1 - variance_kept(design.model.degrees, design.threshold) if design.metric.chi_squared else None
+    degrees = (design.model.problem.n_arms - 1) * design.rank  # of the slots, if there are any
+    reduction = 1 - variance_kept(degrees, design.threshold) if design.metric.chi_squared else None
     if not design.method.balances:
-        balanced = outlook(design.with_method(RejectionSampling()), progress) if design.rank else None
+        balanced = outlook(design.with_method(LangevinGradient()), progress) if design.rank else None
         return Outlook(share, reduction, balanced and balanced.advice, too_few_pass(design, share, progress))
     if obstacle := out_of_reach(design, progress, share):
         return Outlook(share, None, None, obstacle, reachable=False)
@@ -101,6 +135,22 @@ def recommended_design(design: Design, progress: Progress | None = None) -> tupl
             if randomness_check(looser, progress=progress).passed:
                 return looser, its_view
     return strictest, view
+
+
+def suggested_cuts(column: pd.Series) -> tuple[float, ...]:
+    """Round cut points for minimization, at about the thirds of a column. There are none for too few values."""
+    known = column.dropna()
+    if len(known) < _FEWEST_TO_CUT or known.nunique() < 2:
+        return ()
+    values = encode_covariates(known.to_frame("x"), ("x",)).matrix[:, 0]
+    if not np.isfinite(spread := values.std()):
+        return ()
+    decimals, lowest = 1 - math.floor(math.log10(spread)), values.min()
+    cuts = np.quantile(values, [1 / 3, 2 / 3], method="higher")
+    if cuts[1] == lowest:  # as with earnings that are mostly 0
+        cuts = np.quantile(values[values > lowest], [0.5], method="higher")
+    rounded = (round(cut, decimals) if round(cut, decimals) > lowest else cut for cut in cuts[cuts > lowest].tolist())
+    return tuple(dict.fromkeys(rounded))
 
 
 def _other_tunings(method: Method) -> Iterator[Method]:

@@ -33,8 +33,7 @@ from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Tri
 from rerand_core.reports import design_facts
 from rerand_core.reports.trial import verdict_of
 from rerand_core.runtime import Progress
-from rerand_core.studies import Outlook
-from rerand_core.studies.advice import recommended_design
+from rerand_core.studies import Outlook, recommended_design
 
 from .drawing import show_failure, start_drawing
 from .lists import task_setting

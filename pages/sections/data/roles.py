@@ -4,7 +4,8 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session.datasets import Dataset, role_settings
-from pages.ui.session.plan import MORE_TO_COME, Plan
+from pages.ui.session.newcomers import MORE_TO_COME
+from pages.ui.session.plan import Plan
 from pages.ui.widgets.summary import who
 from rerand_core.errors import Caution
 from rerand_core.reports import count_of

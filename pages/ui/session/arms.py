@@ -2,7 +2,7 @@
 
 import csv
 import io
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import rerand_core as rc
 from rerand_core.design import default_names, distinct_labels
@@ -12,6 +12,7 @@ from .state import Setting
 FACTORIAL = Setting("arms-factorial", False)
 ARM_COUNT = Setting("arm-count", 2)
 FACTOR_COUNT = Setting("factor-count", 2)
+EXACT_CHANCES = Setting("exact-chances", True)
 
 
 def name_setting(arm: int) -> Setting[str]:
@@ -34,33 +35,12 @@ def default_factor(factor: int) -> str:
     return f"Factor {'ABCD'[factor]}"
 
 
-@dataclass(frozen=True)
-class ChosenArms:
-    """As typed. `option` checks them."""
-
-    names: tuple[str, ...] = default_names(2)
-    ratio: tuple[float, ...] = (1, 1)
-    factors: tuple[tuple[str, tuple[str, ...]], ...] = ()
-
-    @property
-    def two_equal(self) -> bool:
-        """Then the number treated may be given instead."""
-        return not self.factors and len(self.ratio) == 2 and self.ratio[0] == self.ratio[1]
-
-    def option(self) -> dict[str, float] | rc.Factorial | None:
-        """For `Design`. A dict would swallow a repeated name, so the names are checked first."""
-        if self.factors:
-            distinct_labels((name for name, _ in self.factors), "factor")
-            return rc.Factorial(dict(self.factors))
-        return None if self == ChosenArms() else dict(zip(distinct_labels(self.names, "arm"), self.ratio, strict=True))
-
-
-def _levels(typed: str) -> tuple[str, ...]:
-    """Commas part the levels; quotation marks keep one that holds a comma together."""
+def split_labels(typed: str) -> tuple[str, ...]:
+    """Commas part the labels; quotation marks keep one that holds a comma together."""
     return tuple(level.strip() for level in next(csv.reader([typed], skipinitialspace=True)) if level.strip())
 
 
-def _typed(levels: tuple[str, ...]) -> str:
+def joined_labels(levels: Iterable[str]) -> str:
     def quoted(level: str) -> str:
         csv.writer(text := io.StringIO(), lineterminator="").writerow([level])
         return text.getvalue()
@@ -68,15 +48,30 @@ def _typed(levels: tuple[str, ...]) -> str:
     return ", ".join(map(quoted, levels))
 
 
-def chosen_arms() -> ChosenArms:
+def _ratio() -> list[float]:
+    return [ratio_setting(arm).value for arm in range(ARM_COUNT.value)]
+
+
+def unequal_arms() -> bool:
+    return not FACTORIAL.value and len(set(_ratio())) > 1
+
+
+def chosen_arms() -> dict[str, float] | rc.Factorial | None:
+    """For `Design`. A dict would swallow a repeated name, so the names are checked first."""
     if FACTORIAL.value:
-        factors = (
-            (factor_setting(k).value.strip() or default_factor(k), _levels(levels_setting(k).value))
-            for k in range(FACTOR_COUNT.value)
-        )
-        return ChosenArms(factors=tuple(factors))
-    names = tuple(name_setting(k).value.strip() or name for k, name in enumerate(default_names(ARM_COUNT.value)))
-    return ChosenArms(names, tuple(ratio_setting(k).value for k in range(len(names))))
+        factors = range(FACTOR_COUNT.value)
+        names = distinct_labels((factor_setting(k).value.strip() or default_factor(k) for k in factors), "factor")
+        return rc.Factorial({name: split_labels(levels_setting(k).value) for k, name in enumerate(names)})
+    defaults = default_names(ARM_COUNT.value)
+    names = distinct_labels((name_setting(k).value.strip() or name for k, name in enumerate(defaults)), "arm")
+    if names == default_names(2) and _ratio() == [1, 1]:
+        return None
+    return dict(zip(names, _ratio(), strict=True))
+
+
+def choose_ratio(ratio: Iterable[float]) -> None:
+    for arm, part in enumerate(ratio):
+        ratio_setting(arm).set(float(part))
 
 
 def adopt_arms(design: rc.Design) -> None:
@@ -85,10 +80,11 @@ def adopt_arms(design: rc.Design) -> None:
         FACTOR_COUNT.set(len(design.arms.factors))
         for k, (name, levels) in enumerate(design.arms.factors.items()):
             factor_setting(k).set(name)
-            levels_setting(k).set(_typed(tuple(levels)))
+            levels_setting(k).set(joined_labels(levels))
         return
-    arms = design.arms or dict.fromkeys(default_names(2), 1)
-    ARM_COUNT.set(len(arms))
-    for k, ((name, ratio), default) in enumerate(zip(arms.items(), default_names(len(arms)), strict=True)):
-        name_setting(k).set("" if name == default else name)
-        ratio_setting(k).set(float(ratio))
+    names = design.first.arm_names
+    ARM_COUNT.set(len(names))
+    for arm, (name, default) in enumerate(zip(names, default_names(len(names)), strict=True)):
+        name_setting(arm).set("" if name == default else name)
+    choose_ratio(design.model.structure.arms.ratio)
+    EXACT_CHANCES.set(design.exact_chances or not unequal_arms())

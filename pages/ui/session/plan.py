@@ -3,54 +3,24 @@
 import math
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import streamlit as st
 
 import rerand_core as rc
-from rerand_core.design import METRICS, Metric, allocate
-from rerand_core.errors import TooFewUnits
+from rerand_core.design import METRICS, Metric, Settings, allocate, ratio_text
+from rerand_core.errors import ExactChancesUnavailable, TooFewUnits
 from rerand_core.runtime import Progress
 from rerand_core.samplers import METHODS, Method
-from rerand_core.studies import Outlook, outlook
+from rerand_core.studies import Outlook, outlook, usable_with
 from rerand_core.tables import pointing_at
 
+from ..widgets.text import literal, show_error
 from . import jobs
-from .arms import ChosenArms, adopt_arms, chosen_arms
+from .arms import EXACT_CHANCES, adopt_arms, choose_ratio, chosen_arms, unequal_arms
 from .datasets import Dataset, active_dataset, role_settings
-from .state import Setting
-
-Value = TypeVar("Value")
-
-
-@dataclass(frozen=True)
-class Switchable(Generic[Value]):
-    """A setting that a button can switch while a chart is live.
-
-    The chart's next frame may already be on its way with the old widget's value, so a switch makes a new widget.
-    """
-
-    name: str
-    default: Value
-
-    @property
-    def _latest(self) -> Setting[tuple[int, Value]]:
-        return Setting(f"{self.name}-switch", (0, self.default))
-
-    @property
-    def setting(self) -> Setting[Value]:
-        """For the widget. Its default is the value last switched to, which a slider adds to its stops."""
-        switches, start = self._latest.value
-        return Setting(f"{self.name}-{switches}", start)
-
-    @property
-    def value(self) -> Value:
-        return self.setting.value
-
-    def switch(self, value: Value) -> None:
-        if value != self.value:
-            self._latest.set((self._latest.value[0] + 1, value))
-
+from .newcomers import MORE_TO_COME, RULE, WAVE_BY_WAVE, adopt_rule, chosen_rule, people_join
+from .state import Setting, Switchable
 
 METHOD = Switchable("method", rc.LangevinGradient.key)
 ACCEPTANCE = Switchable("acceptance", 0.01)
@@ -59,89 +29,59 @@ CALIBRATION = Setting("calibration", "chi2")
 METRIC = Setting("metric", rc.Mahalanobis.key)
 RIDGE_PENALTY: Setting[float | None] = Setting("ridge-penalty", None)
 COMPONENTS: Setting[int | None] = Setting("components", None)
-MORE_TO_COME = Setting("more-to-come", False)
 SEED = Setting("seed", 7)
 DESIGNED = Setting("designed", False)  # once the visitor has seen or chosen a method, the lock takes that one
 
 
-@dataclass(frozen=True)
-class Criterion:
-    """All that fixes the distance M: runs that share it can be compared."""
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Data and settings. It is cheap to make and to compare, so it tells a job whether its result is current."""
 
     dataset: Dataset
-    id_column: str | None
-    covariates: tuple[str, ...]
-    strata: tuple[str, ...]
-    clusters: str | None
-    n_treated: int | None
-    metric: Metric
-    arms: ChosenArms
-    more_to_come: bool
+    settings: Settings
+    refusal: str | None = None  # why a control's value cannot be a setting
 
+    def __eq__(self, other: object) -> bool:
+        """The order of the arms numbers them, so it counts. Two dicts would be equal in any order."""
+        return isinstance(other, Plan) and vars(self) == vars(other) and self._arm_order == other._arm_order
 
-@dataclass(frozen=True)
-class Plan:
-    criterion: Criterion
-    acceptance: float | None
-    threshold: float | None
-    calibration: str
-    method: Method
+    @property
+    def _arm_order(self) -> list[str]:
+        return list(self.settings.arms) if isinstance(self.settings.arms, dict) else []
 
     def build(self, progress: Progress | None = None) -> rc.Design:
-        with pointing_at(self.criterion.dataset.table.rows):
-            return self._design(progress)
-
-    def _design(self, progress: Progress | None) -> rc.Design:
-        chosen = self.criterion
-        labels = tuple(name for name in (chosen.id_column, chosen.clusters) if name is not None)
-        frame = chosen.dataset.frame_with_labels(labels)
-        arms, n_treated = chosen.arms, chosen.n_treated
-        if n_treated is not None and arms.option() is not None:
-            # A design takes names or a number treated, so the number becomes the named arms' ratio.
-            plain = rc.CompleteRandomization()
-            unnamed = rc.Design(frame, covariates=(), clusters=chosen.clusters, n_treated=n_treated, method=plain)
-            arms, n_treated = replace(arms, ratio=unnamed.model.structure.arms.ratio), None
-        return rc.Design(
-            frame,
-            covariates=chosen.covariates,
-            id_column=chosen.id_column,
-            strata=chosen.strata,
-            clusters=chosen.clusters,
-            n_treated=n_treated,
-            arms=arms.option(),
-            more_to_come=chosen.more_to_come,
-            metric=chosen.metric,
-            method=self.method,
-            acceptance=self.acceptance,
-            threshold=self.threshold,
-            calibration=self.calibration,
-            progress=progress,
-        )
+        if self.refusal:
+            raise rc.InputError(self.refusal)
+        labels = tuple(name for name in (self.settings.id_column, self.settings.clusters) if name is not None)
+        with pointing_at(self.dataset.table.rows):
+            return rc.Design(self.dataset.frame_with_labels(labels), **self.settings.keywords(), progress=progress)
 
     @property
-    def dataset(self) -> Dataset:
-        return self.criterion.dataset
+    def method(self) -> Method:
+        return self.settings.method
 
     @property
-    def settings(self) -> Criterion:
-        return self.criterion
+    def acceptance(self) -> float | None:
+        return self.settings.acceptance
 
     def but(self, **changes: Any) -> "Plan":
         """With other settings, named as `Design` names them."""
-        if isinstance(arms := changes.get("arms"), dict):
-            changes |= {"arms": ChosenArms(tuple(arms), tuple(arms.values())), "n_treated": None}
-        own = {item.name: changes.pop(item.name) for item in fields(self) if item.name in changes}
-        return replace(self, criterion=replace(self.criterion, **changes), **own)
+        return replace(self, settings=replace(self.settings, **changes))
+
+    @property
+    def criterion(self) -> "Plan":
+        """Without the search and its threshold: runs that share this have the same M, and can be compared."""
+        return self.but(method=rc.LangevinGradient(), acceptance=None, threshold=None, calibration="chi2")
 
     @property
     def at_once(self) -> "Plan":
-        """Everyone in the table allocated together."""
-        return self.but(more_to_come=False)
+        """Everyone in the table allocated together, with the arms themselves balanced."""
+        return self.but(more_to_come=False, newcomers=None, exact_chances=False)
 
     @property
     def untuned(self) -> "Plan":
         """Changing the method or its tuning needs no new criterion or threshold."""
-        return replace(self, method=rc.LangevinGradient() if self.method.balances else self.method)
+        return self.but(method=rc.LangevinGradient()) if self.method.balances else self
 
 
 def tuning_settings(method: type[Method]) -> dict[str, Switchable[Any]]:
@@ -159,11 +99,6 @@ def choose_acceptance(acceptance: float) -> None:
     DESIGNED.set(True)
     THRESHOLD.switch(None)
     ACCEPTANCE.switch(acceptance)
-
-
-def treated_setting() -> Setting[int | None]:
-    roles = role_settings(active_dataset())
-    return Setting(f"treated-{roles.id_column.key}-{roles.clusters.value}", None)
 
 
 def priority_setting() -> Setting[list[str]]:
@@ -190,23 +125,36 @@ def _metric() -> Metric:
     return METRICS[METRIC.value](**options.get(METRIC.value, {}))
 
 
+def _search() -> dict[str, Any]:
+    method = METHODS[METHOD.value]
+    return {
+        "method": method(**{name: setting.value for name, setting in tuning_settings(method).items()}),
+        "metric": _metric(),
+        "acceptance": ACCEPTANCE.value if THRESHOLD.value is None else None,
+        "threshold": THRESHOLD.value,
+        "calibration": CALIBRATION.value,
+    }
+
+
 def current_plan() -> Plan:
-    dataset, method = active_dataset(), METHODS[METHOD.value]
-    roles, arms = role_settings(dataset), chosen_arms()
-    criterion = Criterion(
-        dataset=dataset,
+    """It never raises: what is wrong with a control is said when the plan is built."""
+    dataset, covariates = active_dataset(), chosen_covariates()
+    roles = role_settings(dataset)
+    settings = Settings(
+        covariates=covariates,
         id_column=roles.id_column.value,
-        covariates=chosen_covariates(),
         strata=tuple(roles.strata.value),
         clusters=roles.clusters.value,
-        n_treated=treated_setting().value if arms.two_equal else None,
-        metric=_metric(),
-        arms=arms,
-        more_to_come=MORE_TO_COME.value,
+        more_to_come=people_join(),
+        exact_chances=EXACT_CHANCES.value and unequal_arms(),
     )
-    tuning = {name: setting.value for name, setting in tuning_settings(method).items()}
-    acceptance = ACCEPTANCE.value if THRESHOLD.value is None else None
-    return Plan(criterion, acceptance, THRESHOLD.value, CALIBRATION.value, method(**tuning))
+    try:
+        settings = replace(settings, arms=chosen_arms(), newcomers=chosen_rule(covariates))
+        if settings.newcomers is None or settings.newcomers.uses_method:
+            settings = replace(settings, **_search())
+    except rc.InputError as error:
+        return Plan(dataset, settings, str(error))
+    return Plan(dataset, settings)
 
 
 def _adopt_metric(design: rc.Design) -> None:
@@ -231,9 +179,7 @@ def adopt(design: rc.Design) -> None:
     roles.strata.set(list(design.strata))
     roles.clusters.set(design.clusters)
     adopt_arms(design)
-    half = design.arms is not None or design.model.structure.arms.ratio == (1, 1)
-    treated_setting().set(None if half else design.n_treated)
-    MORE_TO_COME.set(design.more_to_come)
+    adopt_rule(design)
     _adopt_metric(design)
     if design.metric.chi_squared:
         CALIBRATION.set(design.calibration)
@@ -246,13 +192,43 @@ def adopt(design: rc.Design) -> None:
         choose_method(design.method)
 
 
+def _do_without_exact_chances() -> None:
+    EXACT_CHANCES.set(False)
+    if people_join():
+        RULE.switch(WAVE_BY_WAVE.key)  # the other rules always have exact chances
+
+
+def _offer_ways_out(plan: Plan, error: Exception | None) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        if isinstance(error, TooFewUnits) and not plan.settings.more_to_come:
+            help = "Start the trial with these few, and add the others as they join."
+            st.button("More people will join", on_click=MORE_TO_COME.set, args=[True], help=help)
+        if not isinstance(error, ExactChancesUnavailable):
+            return
+        if error.ratio:
+            help = "Change the arms' ratio to the nearest that allows exact chances."
+            st.button(f"Use {literal(ratio_text(error.ratio))}", on_click=choose_ratio, args=[error.ratio], help=help)
+        if isinstance(error.method, Method):
+            help = "Switch to a method that is fast enough for exact chances."
+            st.button(f"Use {error.method.short_label}", on_click=choose_method, args=[error.method], help=help)
+        if len(plan.dataset.table.frame):  # without a rule for newcomers, a trial cannot start from nobody
+            help = "Unusual people may then get one arm more often than the ratio says, which can bias the estimate."
+            st.button("Go on without exact chances", on_click=_do_without_exact_chances, help=help)
+
+
 def design_of(plan: Plan) -> rc.Design | None:
-    """None while it is being built or if it cannot be; the reason is then shown."""
+    """None while it is being built or if it cannot be; the reason is then shown, with any way out."""
     design = jobs.result_of("design", plan.untuned, plan.untuned.build, "Preparing the design")
-    if (job := jobs.find("design")) and isinstance(job.error, TooFewUnits) and not plan.criterion.more_to_come:
-        help = "Start the trial with these few, and add the others as they join."
-        st.button("More people will join", on_click=MORE_TO_COME.set, args=[True], help=help)
-    return design and design.with_method(plan.method)
+    if design is None:
+        if (job := jobs.find("design")) and job.error:
+            _offer_ways_out(plan, job.error)
+        return None
+    try:
+        return usable_with(design, plan.method)
+    except rc.InputError as error:
+        show_error(error)
+        _offer_ways_out(plan, error)
+        return None
 
 
 def outlook_of(plan: Plan, design: rc.Design) -> Outlook | None:

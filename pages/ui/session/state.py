@@ -31,6 +31,35 @@ class Setting(Generic[Value]):
         return {"key": self.key, "persist_state": "session"}
 
 
+@dataclass(frozen=True)
+class Switchable(Generic[Value]):
+    """A setting that a button can switch while a chart is live.
+
+    The chart's next frame may already be on its way with the old widget's value, so a switch makes a new widget.
+    """
+
+    name: str
+    default: Value
+
+    @property
+    def _latest(self) -> Setting[tuple[int, Value]]:
+        return Setting(f"{self.name}-switch", (0, self.default))
+
+    @property
+    def setting(self) -> Setting[Value]:
+        """For the widget. Its default is the value last switched to, which a slider adds to its stops."""
+        switches, start = self._latest.value
+        return Setting(f"{self.name}-{switches}", start)
+
+    @property
+    def value(self) -> Value:
+        return self.setting.value
+
+    def switch(self, value: Value) -> None:
+        if value != self.value:
+            self._latest.set((self._latest.value[0] + 1, value))
+
+
 def kept(key: str, make: Callable[[], Value]) -> Value:
     """An object that lasts as long as the session."""
     if key not in st.session_state:
