@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -83,6 +83,14 @@ class Trace:
         spent = self.last.iteration - (self.changes[-1].iteration - 1 if self.changes else 0)
         work = spent * self.design.method.iteration_cost(self.design.model.problem)
         return self.failure is not None or (work > _STALL_WORK and spent > _STALL_ITERATIONS)
+
+    @property
+    def searched(self) -> tuple[Step, tuple[str, ...]]:
+        """The last step and its groups' names as the method sees them: slots, if the design has those."""
+        if (slots := self.design.model.slots) is None:
+            return self.last, self.design.arm_names
+        names = tuple(f"Slot {number}" for number in range(1, slots.count + 1))
+        return replace(self.last, assignment=self._chain.drawn), names
 
     def allocation(self) -> Allocation:
         """Of a chain that has been accepted."""

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.ui.session import arms
+from pages.ui.session.newcomers import RULE, WAVE_BY_WAVE, people_join
 from rerand_core.design import MOST_ARMS, default_names
 
 _KINDS = {False: "Separate arms", True: "Factorial"}
@@ -18,6 +19,19 @@ def _separate_arms() -> None:
             help = "An arm with 2 gets twice the participants of an arm with 1. The numbers of participants serve too."
             tie = arms.ratio_setting(arm).tie()
             st.number_input(f"Ratio of arm {arm + 1}", 0.0, 1e9, step=1.0, format="%g", help=help, width=130, **tie)
+    if arms.unequal_arms():
+        _ask_exact_chances()
+
+
+def _ask_exact_chances() -> None:
+    if people_join() and RULE.value != WAVE_BY_WAVE.key:
+        st.caption("Everyone's chance of each arm is exactly this ratio.")
+        return
+    help = (
+        "Balancing unequal arms would move unusual people toward one of them. Exact chances prevent that, "
+        "and the arms' sizes may then be a few off."
+    )
+    st.checkbox("Give everyone exactly this ratio's chances", help=help, **arms.EXACT_CHANCES.tie())
 
 
 def _factors() -> None:

@@ -6,7 +6,7 @@ import rerand_core as rc
 from pages.ui.session.datasets import Dataset, role_settings
 from pages.ui.session.newcomers import MORE_TO_COME
 from pages.ui.session.plan import Plan
-from pages.ui.widgets.summary import who
+from pages.ui.widgets.summary import balances_covariates, who
 from rerand_core.errors import Caution
 from rerand_core.reports import count_of
 
@@ -23,7 +23,9 @@ def choose_roles(dataset: Dataset) -> None:
         st.caption("Measured **before treatment**: never an outcome.")
 
 
-def ask_when_people_join() -> None:
+def ask_when_people_join(dataset: Dataset) -> None:
+    if not len(dataset.table.frame):
+        return  # the answer is plain
     help = (
         "If people join over time, the trial starts with those in the table, and each newcomer gets an arm on joining."
     )
@@ -44,7 +46,8 @@ def choose_groups(dataset: Dataset) -> None:
 def role_notes(plan: Plan) -> list[str]:
     """Why columns were not suggested as covariates; a caution if one was chosen all the same."""
     chosen, suggested = plan.settings, plan.dataset.suggested
-    used = {*chosen.covariates, *chosen.strata, chosen.id_column, chosen.clusters}
+    covariates = tuple(chosen.covariates or ())
+    used = {*covariates, *(chosen.strata or ()), chosen.id_column, chosen.clusters}
     notes = list(suggested.hints)
     for name, reason in suggested.left_out.items():
         if chosen.more_to_come and reason in ("constant", "empty"):
@@ -52,7 +55,7 @@ def role_notes(plan: Plan) -> list[str]:
                 notes.append(
                     f'"{name}" is {reason} so far. If it will vary among those who join, make it a covariate now.'
                 )
-        elif name in chosen.covariates:
+        elif name in covariates:
             notes.append(Caution(f'"{name}" is a covariate, but was not suggested as one: {reason}.'))
         elif name not in used:
             notes.append(f'"{name}" is not suggested as a covariate: {reason}.')
@@ -60,7 +63,11 @@ def role_notes(plan: Plan) -> list[str]:
 
 
 def summary_of(design: rc.Design) -> str:
-    covariates = count_of(len(design.covariates), "covariate")
+    aim = f"be balanced on **{count_of(len(design.covariates), 'covariate')}**"
+    if not balances_covariates(design):
+        aim = "be allocated **without balancing the covariates**, as chosen on the Design page"
+    if not design.n_units:
+        return f"Those who join will {aim}."
     if design.more_to_come:
-        return f"**{who(design)}** will start the trial. They and those who join will be balanced on **{covariates}**."
-    return f"**{who(design)}** will be balanced on **{covariates}**."
+        return f"**{who(design)}** will start the trial. They and those who join will {aim}."
+    return f"**{who(design)}** will {aim}."

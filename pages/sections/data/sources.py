@@ -9,6 +9,7 @@ import rerand_core as rc
 from pages.ui.session import jobs
 from pages.ui.session.datasets import (
     BASELINE_FILE,
+    NOBODY_YET,
     SAMPLES,
     SIMULATE,
     SOURCE,
@@ -24,7 +25,9 @@ from pages.ui.session.datasets import (
 from pages.ui.session.state import Setting
 from pages.ui.widgets.reading import Upload, column_type_options, reading_options, uploaded
 from pages.ui.widgets.text import show_error
-from rerand_core.tables import merged_options
+from rerand_core.tables import NoRows, merged_options
+
+from .columns import ask_column_names, start_from
 
 _EXAMPLE = """
 | id | age | sex | weight |
@@ -100,6 +103,9 @@ def _upload_file() -> Upload | None:
         signature = (upload.token, repr(options))
         dataset = jobs.result_of("read", signature, lambda _: _read(upload, options), "Reading the file")
         if dataset is None:
+            if (job := jobs.find("read")) and isinstance(job.error, NoRows) and job.error.columns:
+                help = "For a trial that nobody has joined yet."
+                st.button("Start from these column names", on_click=start_from, args=[job.error.columns], help=help)
             if not awaiting_data():
                 st.caption("The data loaded before are still in use.")
             return None
@@ -127,19 +133,22 @@ def _sample_column_types() -> None:
             st.rerun()
 
 
-def choose_source() -> Upload | None:
-    """Returns the upload if it is the active data."""
-    help = "Bring your own file, try a public data set, or simulate one."
+def choose_source() -> tuple[bool, Upload | None]:
+    """Returns whether there are data to go on with, and the upload if it is the active data."""
+    help = "Bring your own file, name the columns of a trial that nobody has joined yet, or practise on other data."
     source = st.segmented_control("Source", SOURCES, required=True, help=help, **SOURCE.tie())
     with st.container():
         if source == UPLOAD:
-            return _upload_file()
+            upload = _upload_file()
+            return not awaiting_data(), upload
+        if source == NOBODY_YET:
+            return ask_column_names(), None
         if source == SIMULATE:
             _simulate()
         else:
             _pick_sample()
             _sample_column_types()
-    return None
+    return True, None
 
 
 def show_what_is_needed() -> None:
@@ -150,3 +159,4 @@ def show_what_is_needed() -> None:
     )
     st.markdown(_EXAMPLE)
     st.caption("Title rows, gaps and decimal commas are fine. Whatever is repaired will be listed for you to check.")
+    st.caption(f"If people will join over time and you have no file, choose **{NOBODY_YET}**.")

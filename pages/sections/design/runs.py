@@ -12,6 +12,7 @@ from pages.ui.session import jobs
 from pages.ui.session.history import CHAINS, KEEP, history
 from pages.ui.session.plan import SEED, Plan, choose_method
 from pages.ui.widgets.text import literal, show_error, show_warnings
+from rerand_core.design import ratio_text
 from rerand_core.figures import scores_figure, trace_figure
 from rerand_core.reports import number, settings_text, told_apart
 from rerand_core.runtime import Progress
@@ -139,6 +140,11 @@ def _footnote(trace: Trace) -> str:
     sentences = []
     if trace.steered:
         sentences.append("**Steered, so for looking at only:** the other pages draw afresh with the present settings.")
+    if slots := trace.design.model.slots:
+        sentences.append(
+            f"**Exact chances:** the search balances {slots.count} equal slots, which then go to the arms at random, "
+            f"{literal(ratio_text(slots.ratio))}. M is that of the slots, and the arms' own is never higher."
+        )
     if trace.last.soft_distance is not None:
         sentences.append(_SOFT_DISTANCE)
     return " ".join(sentences)
@@ -152,6 +158,8 @@ def _caption(plan: Plan, design: rc.Design, player: Player | None) -> str:
         if design.acceptance is not None:
             settings.append(f"acceptance probability {design.acceptance:g}")
         settings.append(f"threshold {number(design.threshold, 3)}")
+    if design.model.slots:
+        settings.append(f"exact chances through {design.model.slots.count} slots")
     kind = "A run steered to these settings" if player and player.traces[0].steered else "A preview"
     return f"{source}: {plan.dataset.name}. {'; '.join(settings)}; seed {SEED.value}. {kind}, not an allocation."
 
@@ -183,11 +191,12 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
         _toolbar(player)
     runs, caption = history(), _caption(plan, design, player)
     earlier, look = runs.earlier(plan, design, player), runs.look(plan, player)
+    typical = design.model.chance_mean * (design.model.problem.n_arms - 1) / (len(design.arm_names) - 1)
 
     def show() -> None:
         st.markdown(_status(player, design))
         traces = player.traces if player else []
-        figure = trace_figure(traces, earlier, design.threshold, design.model.chance_mean, look)
+        figure = trace_figure(traces, earlier, design.threshold, typical, look)
         chart(figure, "trace", "The distance at each iteration, against the threshold", caption)
         if player is None:
             return
@@ -197,7 +206,7 @@ def run_panel(plan: Plan, design: rc.Design) -> None:
             if footnote := _footnote(traces[0]):
                 st.caption(footnote)
         if traces[0].last.scores is not None:
-            scores = scores_figure(traces[0].last, design.arm_names)
+            scores = scores_figure(*traces[0].searched)
             chart(scores, "scores", "Histogram of the latent scores, by arm", caption)
         if traces[0].last.accepted and not traces[0].steered:
             show_warnings(traces[0].allocation().notes)

@@ -14,14 +14,17 @@ import rerand_core as rc
 from rerand_core.arrays import Floats
 from rerand_core.covariates import Roles, suggest_roles
 from rerand_core.studies import paper_setting
+from rerand_core.tables import is_id_name
 
 from .state import Setting, kept
 
 _FOLDER = Path(__file__).parents[3] / "sample_data"
 
 BASELINE_FILE = "covariate-file"  # the upload box's key
-UPLOAD, SAMPLE, SIMULATE = SOURCES = ("Upload", "Sample", "Simulate")
+UPLOAD, NOBODY_YET, SAMPLE, SIMULATE = SOURCES = ("Upload", "Nobody yet", "Sample", "Simulate")
 SOURCE = Setting("source", SAMPLE)
+COLUMN_NAMES = Setting("column-names", "")
+_TYPED = "typed"  # the origin of columns that were typed in
 
 
 class Sample(NamedTuple):
@@ -73,9 +76,16 @@ class Dataset:
     @cached_property
     def suggested(self) -> Roles:
         roles = suggest_roles(self.table.frame)
+        if not len(self.table.frame):
+            return _by_name_alone(self.table.frame, roles)
         if self.sample and self.sample.covariates:
             return replace(roles, covariates=self.sample.covariates)
         return roles
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether these are column names that were typed in, with nobody under them."""
+        return self.origin == _TYPED
 
     @property
     def later_options(self) -> dict[str, Any]:
@@ -87,6 +97,15 @@ class Dataset:
         if self.content is None or not columns:
             return self.table.frame
         return read_with_labels(self.content, self.name, self.options, columns).frame
+
+
+def _by_name_alone(frame: pd.DataFrame, roles: Roles) -> Roles:
+    """With no rows, that a column is empty is no reason to leave it out."""
+    id_column = next((name for name in frame.columns if is_id_name(name) and frame[name].dtype == "str"), None)
+    left_out = {name: reason for name, reason in roles.left_out.items() if reason != "empty"}
+    left_out |= {name: "text" for name in frame.columns if frame[name].dtype == "str"}
+    covariates = tuple(name for name in frame.columns if name not in left_out)
+    return replace(roles, id_column=id_column, covariates=covariates, left_out=left_out)
 
 
 def read_with_labels(content: bytes, name: str, options: Mapping[str, Any], columns: tuple[str, ...]) -> rc.Table:
@@ -116,6 +135,10 @@ def stored_dataset(
     return Dataset(name, rc.Table(frame=frame, notes=(), name=name), options=options or {}, is_sample=is_sample)
 
 
+def dataset_of_columns(frame: pd.DataFrame) -> Dataset:
+    return Dataset("New trial", rc.Table(frame=frame, notes=(), name=""), origin=_TYPED)
+
+
 def active_dataset() -> Dataset:
     return kept("dataset", lambda: sample_dataset(next(iter(SAMPLES))))
 
@@ -128,7 +151,9 @@ def has_practised() -> bool:
 def awaiting_data() -> bool:
     """Whether the visitor has set out to bring data of their own, and has brought none yet."""
     dataset = active_dataset()
-    return SOURCE.value == UPLOAD and (dataset.sample is not None or dataset.untreated is not None)
+    if SOURCE.value == NOBODY_YET:
+        return not (dataset.is_typed and COLUMN_NAMES.value.strip())
+    return SOURCE.value == UPLOAD and (dataset.sample is not None or dataset.untreated is not None or dataset.is_typed)
 
 
 class RoleSettings(NamedTuple):

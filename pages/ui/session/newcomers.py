@@ -77,9 +77,13 @@ def _block_sizes() -> list[int] | None:
 
 def chosen_rule(covariates: Iterable[str]) -> NewcomerRule | None:
     """For `Design`: None if everyone is known, or if the trial goes wave by wave."""
-    if not people_join() or RULE.value == WAVE_BY_WAVE.key:
+    if not people_join():
         return None
     match RULE.value:
+        case WAVE_BY_WAVE.key if len(active_dataset().table.frame):
+            return None
+        case WAVE_BY_WAVE.key:
+            raise rc.InputError("Going wave by wave needs a first wave. Choose another rule on the Design page.")
         case rc.BalancingCoin.key:
             return rc.BalancingCoin(strength=STRENGTH.value, chance=CHANCE.value)
         case rc.Minimization.key:

@@ -102,7 +102,8 @@ def open_data_page(title: str, question: str, *, unless: Callable[[], bool] | No
     _frame(title)
     dataset, plan = active_dataset(), this_tab().plan
     if not (plan and plan.dataset is dataset) and not (unless and unless()):
-        question += f" · Data: **{literal(dataset.name)}**, {count_of(len(dataset.table.frame), 'row')}"
+        rows = len(dataset.table.frame)
+        question += f" · Data: **{literal(dataset.name)}**, {count_of(rows, 'row') if rows else 'nobody yet'}"
     _heading(title, question)
 
 

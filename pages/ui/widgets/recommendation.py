@@ -6,9 +6,11 @@ import streamlit as st
 
 import rerand_core as rc
 from rerand_core.design import WeakStrata, weak_strata
+from rerand_core.reports import UNEQUAL_ARMS, shifts_chances
 from rerand_core.samplers import Method
 from rerand_core.studies import Outlook
 
+from ..session.arms import EXACT_CHANCES
 from ..session.datasets import active_dataset, role_settings
 from ..session.plan import Plan, choose_acceptance, choose_method
 from .text import show_warnings
@@ -43,6 +45,12 @@ def show_obstacle(view: Outlook | None) -> None:
     else:
         help = "The strictest that trial searches reached quickly, and that leaves enough to chance."
         _warn([note], f"Use acceptance {remedy:g}", help, lambda: choose_acceptance(remedy))
+
+
+def show_shifted_chances(design: rc.Design) -> None:
+    if shifts_chances(design):
+        help = "Give everyone exactly the ratio's chance of each arm."
+        _warn([UNEQUAL_ARMS], "Use exact chances", help, lambda: EXACT_CHANCES.set(True))
 
 
 def _coarsen(weak: WeakStrata) -> None:

@@ -1,7 +1,7 @@
 """A design in words that need no statistics."""
 
 import rerand_core as rc
-from rerand_core.design import MOST_ARMS
+from rerand_core.design import MOST_ARMS, ratio_text
 from rerand_core.errors import listing
 from rerand_core.reports import count_of
 
@@ -14,12 +14,12 @@ def who(design: rc.Design) -> str:
 
 
 def arms_text(design: rc.Design) -> str:
-    """Such as "Control (30) and Treatment (30)". Where people join over time, only the ratio is known."""
+    """Such as "Control (30) and Treatment (30)". With waves or slots, only the ratio is known."""
     names, sizes = [literal(name) for name in design.arm_names], design.arm_sizes
     if isinstance(design.arms, rc.Factorial):
         return f"{len(names)} equal arms ({' × '.join(map(literal, design.arms.factors))})"
-    if design.more_to_come:
-        ratio = ":".join(f"{part:g}" for part in design.model.structure.arms.ratio)
+    if not design.model.fixed_counts:
+        ratio = literal(ratio_text(design.model.structure.arms.ratio))
         return f"{listing(names, most=MOST_ARMS)} ({ratio})"
     return listing((f"{name} ({size:,})" for name, size in zip(names, sizes, strict=True)), most=MOST_ARMS)
 
@@ -31,14 +31,29 @@ def _best_splits(acceptance: float | None) -> str:
     return f"the best-balanced {share} of all the ways to split them"
 
 
+def balances_covariates(design: rc.Design) -> bool:
+    if design.newcomers is None:
+        return design.method.balances
+    return bool(design.covariates) and not isinstance(design.newcomers, rc.PermutedBlocks)
+
+
+def _means(design: rc.Design) -> str:
+    if isinstance(design.newcomers, rc.BalancingCoin):
+        return "by a coin that leans toward the arm with the fewest people like them"
+    if design.newcomers:
+        return f"by {design.newcomers.label.lower()}"
+    if design.more_to_come:
+        return "wave by wave"
+    return f"by one draw from {_best_splits(design.acceptance)}" if design.method.balances else ""
+
+
 def design_sentence(design: rc.Design) -> str:
     """What the lock will do, in one sentence of Markdown."""
-    covariates = literal(listing(design.covariates, most=8))
-    start = f"**{who(design)}** go at random to **{arms_text(design)}**"
-    if design.more_to_come:
-        start = f"As people join, they go at random to **{arms_text(design)}**"
+    start = "As people join, they" if design.more_to_come else f"**{who(design)}**"
+    start += f" go at random to **{arms_text(design)}**"
     if design.strata:
         start += f" within each {literal(listing(design.strata))}"
-    if not design.method.balances:
-        return f"{start}, with no attempt to make the arms alike."
-    return f"{start}, by one draw from {_best_splits(design.acceptance)}, so that the arms are alike in {covariates}."
+    aim = "with no attempt to make the arms alike"
+    if balances_covariates(design):
+        aim = f"so that the arms are alike in {literal(listing(design.covariates, most=8))}"
+    return f"{', '.join(filter(None, [start, _means(design), aim]))}."
