@@ -7,7 +7,6 @@ from .advice import (
     outlook,
     recommended_design,
     retuning,
-    suggested_cuts,
     usable_with,
 )
 from .comparison import head_to_head, summary_table
@@ -74,7 +73,6 @@ __all__ = [
     "simulated_options",
     "small_design",
     "start_race",
-    "suggested_cuts",
     "summary_table",
     "tuning_grid",
     "uniformity",

@@ -5,12 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
 from ..analysis.diagnostics import randomness_check
 from ..analysis.planning import variance_kept
-from ..covariates import encode_covariates
 from ..design import Design, Share, real_share
 from ..errors import ExactChancesUnavailable, InputError, listing
 from ..runtime import Progress
@@ -20,7 +16,6 @@ from .pilots import WORK_PER_DRAW, is_quick, pilots
 
 _WORTH_A_CHANGE = 3  # times as fast
 _SMALL_TRIAL = 300  # units. Up to here a randomness check is quick enough to try on several designs
-_FEWEST_TO_CUT = 12
 _LOOSER = (0.05, 0.2, 0.5)
 
 
@@ -135,22 +130,6 @@ def recommended_design(design: Design, progress: Progress | None = None) -> tupl
             if randomness_check(looser, progress=progress).passed:
                 return looser, its_view
     return strictest, view
-
-
-def suggested_cuts(column: pd.Series) -> tuple[float, ...]:
-    """Round cut points for minimization, at about the thirds of a column. There are none for too few values."""
-    known = column.dropna()
-    if len(known) < _FEWEST_TO_CUT or known.nunique() < 2:
-        return ()
-    values = encode_covariates(known.to_frame("x"), ("x",)).matrix[:, 0]
-    if not np.isfinite(spread := values.std()):
-        return ()
-    decimals, lowest = 1 - math.floor(math.log10(spread)), values.min()
-    cuts = np.quantile(values, [1 / 3, 2 / 3], method="higher")
-    if cuts[1] == lowest:  # as with earnings that are mostly 0
-        cuts = np.quantile(values[values > lowest], [0.5], method="higher")
-    rounded = (round(cut, decimals) if round(cut, decimals) > lowest else cut for cut in cuts[cuts > lowest].tolist())
-    return tuple(dict.fromkeys(rounded))
 
 
 def _other_tunings(method: Method) -> Iterator[Method]:

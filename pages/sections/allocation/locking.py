@@ -8,6 +8,7 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session import jobs
+from pages.ui.session.datasets import awaiting_data
 from pages.ui.session.plan import (
     DESIGNED,
     SEED,
@@ -22,10 +23,11 @@ from pages.ui.session.plan import (
 from pages.ui.session.privacy import visitors_store
 from pages.ui.session.state import Setting
 from pages.ui.session.trial import this_tab, trial_address
-from pages.ui.widgets.layout import halves
+from pages.ui.widgets.forecast import forecast_of, show_forecast
+from pages.ui.widgets.layout import halves, next_step
 from pages.ui.widgets.randomness import show_verdict
-from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_weak_strata
-from pages.ui.widgets.summary import design_sentence
+from pages.ui.widgets.recommendation import show_obstacle, show_recommendation, show_shifted_chances, show_weak_strata
+from pages.ui.widgets.summary import design_sentence, who
 from pages.ui.widgets.text import literal, show_cautions, show_error, show_facts, show_warnings
 from rerand_core.design import allocate, parse_seed, weak_strata
 from rerand_core.errors import cautions
@@ -33,11 +35,12 @@ from rerand_core.records import LONGEST_NAME, Provenance, Store, StoreError, Tri
 from rerand_core.reports import design_facts
 from rerand_core.reports.trial import verdict_of
 from rerand_core.runtime import Progress
-from rerand_core.studies import Outlook, recommended_design
+from rerand_core.studies import Outlook, is_searched, recommended_design
 
 from .drawing import show_failure, start_drawing
 from .lists import task_setting
 
+_ONCE = "Accept the first result: drawing again until it pleases would spoil the analysis."
 _FRESH = "Fresh and random"
 _SEED_ORIGIN = Setting("seed-origin", _FRESH)
 
@@ -59,7 +62,7 @@ def _proposal() -> tuple[Plan, rc.Design, Outlook | None]:
     """What to lock: the visitor's own design, or else the recommended one and its outlook."""
     plan = current_plan()
     design = design_of(plan) or st.stop()
-    if DESIGNED.value:
+    if DESIGNED.value or not is_searched(design):
         return plan, design, None
     design, view = jobs.require("recommended", plan, partial(recommended_design, design), "Choosing the design")
     return plan.but(method=design.method, acceptance=design.acceptance), design, view
@@ -78,7 +81,7 @@ def _lock(request: Request, store: Store | None) -> None:
     provenance = Provenance(
         name=request.replacing.name if request.replacing else trial_name(request.name),
         sample=dataset.is_sample,
-        file=dataset.name,
+        file="" if dataset.is_typed else dataset.name,
         options=dataset.later_options,
         verdict=verdict_of(request.check, design) if request.check else None,
     )
@@ -101,17 +104,24 @@ def _review(plan: Plan, design: rc.Design, view: Outlook | None) -> rc.Randomnes
     if dataset.is_sample:
         st.info(f"**Sample data:** {literal(dataset.name)}. For a real trial, bring your file on the Data page.")
     st.markdown(design_sentence(design))
+    if design.more_to_come:
+        st.markdown(
+            f"The table's **{who(design)}** get their arms now." if design.n_units else "Nobody has joined yet."
+        )
     with st.container():
         if DESIGNED.value:
             show_facts(design_facts(design))
             view = outlook_of(plan, design)
             show_recommendation(plan, view)
         show_obstacle(view)
+        show_shifted_chances(design)
         show_weak_strata(design)
     if st.button("See or change the design", icon=":material/tune:", type="tertiary", help="Go to the Design page."):
         _take_up(plan)
         st.switch_page("pages/design.py", query_params=trial_address())
-    if design.id_column is None:
+    if design.id_column is None and design.more_to_come:
+        st.error("People who join over time need an ID. Choose its column on the Data page.", icon=":material/error:")
+    elif design.id_column is None:
         st.info(
             "There is no ID column, so participants are listed by row number, and none can be added later. "
             "Choose one on the Data page if you can."
@@ -120,7 +130,9 @@ def _review(plan: Plan, design: rc.Design, view: Outlook | None) -> rc.Randomnes
     doubts = [note for note in cautions([*dataset.table.notes, *design.notes]) if note not in shown]
     show_cautions(doubts, "Still to check on the Data page")
     if design.more_to_come:
-        st.caption("More people will join, so randomness is best checked later, on the Balance page.")
+        with st.container():
+            if found := forecast_of(plan, design):
+                show_forecast(found)
         return None
     if check := randomness_of(plan, design):
         show_verdict(check)
@@ -129,7 +141,9 @@ def _review(plan: Plan, design: rc.Design, view: Outlook | None) -> rc.Randomnes
 
 def _obstacle(design: rc.Design, check: rc.RandomnessCheck | None) -> str | None:
     """What stands in the way of the lock. A failed check can be acknowledged."""
-    job = None if design.more_to_come else jobs.find("randomness")
+    if design.more_to_come:  # its randomness is checked later, on the Balance page
+        return None if design.id_column else "First choose the ID column, on the Data page."
+    job = jobs.find("randomness")
     if job and isinstance(job.error, rc.ThresholdNotReached):
         # A test needs thousands of draws too, so this design could never be analysed.
         return "First choose a threshold that can be reached, on the Design page."
@@ -194,19 +208,24 @@ def show_form(replacing: Trial | None) -> None:
     if replacing:
         help = "Go back to the locked allocation."
         st.button("Keep it", on_click=task_setting(replacing).set, args=[None], icon=":material/arrow_back:", help=help)
+    elif awaiting_data():
+        st.info("There is nobody to allocate yet.")
+        next_step("data", "First bring your data")
+        return
     with st.container():
         plan, design, view = _proposal()
     left, right = halves(1, 1)
     with left:
         check = _review(plan, design, view)
     with right:
-        st.subheader("Replace the allocation" if replacing else "Draw it once", anchor=False)
+        heading = "Draw it once" if design.n_units else "Fix the design"
+        st.subheader("Replace the allocation" if replacing else heading, anchor=False)
         with st.container():
             store, trouble = _usable_store(plan, replacing)
         if replacing:
             name, reason = replacing.name, _ask_reason(replacing)
         else:
-            st.markdown("Accept the first result: drawing again until it pleases would spoil the analysis.")
+            st.markdown(_ONCE if design.n_units else "From then on, each person gets an arm on joining.")
             name, reason = _ask_name(plan, store), ""
         with st.expander("More options", expanded=_SEED_ORIGIN.value != _FRESH):
             seed = _ask_seed()
@@ -218,8 +237,9 @@ def show_form(replacing: Trial | None) -> None:
             store = None
         elif trouble and store is None:
             obstacle = "The store of trials cannot be used."
-        help = obstacle or "Fix the design and draw the real allocation."
-        if st.button("Lock and draw", type="primary", icon=":material/lock:", disabled=bool(obstacle), help=help):
+        help = obstacle or "This fixes the design, and the arms of anyone in the table."
+        label = "Lock and draw" if design.n_units else "Lock the design"
+        if st.button(label, type="primary", icon=":material/lock:", disabled=bool(obstacle), help=help):
             try:
                 _lock(request, store)
             except rc.InputError as error:

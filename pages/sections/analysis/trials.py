@@ -10,7 +10,6 @@ import streamlit as st
 
 import rerand_core as rc
 from pages.ui.session import jobs
-from pages.ui.session.arms import ChosenArms
 from pages.ui.session.datasets import active_dataset, read_with_labels
 from pages.ui.session.plan import current_plan, design_of, preview_of
 from pages.ui.session.state import Setting, remembered
@@ -240,13 +239,13 @@ def elsewhere() -> Case | None:
     )
     choices = ("Complete randomization", "As set on the Design page")
     stated = st.radio("How it was allocated", choices, help=help, **Setting("stated-design", choices[0]).tie())
-    if after := [name for name in (column, *names) if name in plan.criterion.covariates]:
+    if after := [name for name in (column, *names) if name in (plan.settings.covariates or ())]:
         raise rc.InputError(
             f'"{after[0]}" is among the covariates, which must precede treatment. Remove it on the Data page.'
         )
-    if covariates := listing(plan.criterion.covariates, most=20):
+    if covariates := listing(plan.settings.covariates or (), most=20):
         st.caption(literal(f"Covariates from the Data page, which must all precede treatment: {covariates}."))
-    clusters = plan.criterion.clusters
+    clusters = plan.settings.clusters
     labels = (
         None
         if clusters is None
@@ -255,10 +254,9 @@ def elsewhere() -> Case | None:
         )
     )
     assignment, sizes = stated_arms(frame[column], levels, labels)
-    arms = ChosenArms(tuple(sizes), tuple(sizes.values()))
-    plan = replace(plan, criterion=replace(plan.criterion, arms=arms, n_treated=None, more_to_come=False))
+    plan = plan.at_once.but(arms=sizes)
     if stated == choices[0]:
-        plan = replace(plan, method=rc.CompleteRandomization(), acceptance=1.0, threshold=None)
+        plan = plan.but(method=rc.CompleteRandomization(), acceptance=1.0, threshold=None)
     if (design := jobs.result_of("stated-design", plan, plan.build, "Preparing the design")) is None:
         return None
     stem = re.sub(r"\.\w+$", "", dataset.name)

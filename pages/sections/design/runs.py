@@ -1,6 +1,5 @@
 """The live trace, with its buttons and its advice."""
 
-import math
 from functools import partial
 
 import streamlit as st
@@ -79,8 +78,6 @@ def _state(player: Player) -> str:
         )
     states = {"Gave up": trace.failure, "Stopped": player.stopped, "Paused": player.paused}
     state = next((name for name, holds in states.items() if holds), "Searching")
-    if design.more_to_come and math.isinf(design.threshold):
-        return f"**{state}** at candidate {steps}: the lowest distance so far is M = {number(trace.lowest, 3)}."
     if trace.stalled:
         lowest, threshold = told_apart(trace.lowest, design.threshold)
         return f"**{state}** at iteration {steps}: the lowest M, {lowest}, must fall to {threshold}."

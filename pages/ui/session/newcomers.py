@@ -9,7 +9,7 @@ import pandas as pd
 
 import rerand_core as rc
 from rerand_core.design import NEWCOMER_RULES, NewcomerRule, Settings, needs_cuts
-from rerand_core.studies import suggested_cuts
+from rerand_core.studies import even_cuts
 
 from .datasets import active_dataset, role_settings
 from .state import Setting, Switchable
@@ -24,11 +24,17 @@ CHANCE = Switchable("coin-chance", rc.BalancingCoin.chance)
 PREFERRED = Switchable("minimization-preferred", rc.Minimization.preferred)
 BLOCK_SIZES = Setting("block-sizes", "")
 
+_FEWEST_TO_CUT = 12  # the thirds of fewer people say little about those to come
 _DAY_ZERO = date(1970, 1, 1)  # the core cuts dates in days since then
 
 
 def people_join() -> bool:
     return MORE_TO_COME.value or not len(active_dataset().table.frame)
+
+
+def rule_uses_method() -> bool:
+    """Whether the design's method draws a large wave."""
+    return RULE.value not in NEWCOMER_RULES or NEWCOMER_RULES[RULE.value].uses_method
 
 
 def _column(name: str) -> pd.Series:
@@ -46,7 +52,7 @@ def _typed(numbers: Iterable[float], *, dates: bool = False) -> str:
 
 def cuts_setting(name: str) -> Setting[str]:
     column = _column(name)
-    suggested = _typed(suggested_cuts(column), dates=column.dtype.kind == "M")
+    suggested = _typed(even_cuts(column), dates=column.dtype.kind == "M") if column.count() >= _FEWEST_TO_CUT else ""
     return Setting(f"cuts-{role_settings(active_dataset()).covariates.key}-{name}", suggested)
 
 
