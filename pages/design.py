@@ -101,12 +101,12 @@ with right:
         show_what_to_expect(plan, design)
     if is_searched(design):
         if design.more_to_come:
-            st.subheader(f"The first {who(design)} are drawn together", anchor=False)
+            st.subheader(f"The table's {who(design)}, drawn together", anchor=False)
         run_panel(plan, design)
-    if design.more_to_come:
-        next_step("allocation", "Next: start the trial")
-    else:
+    if not design.more_to_come:
         next_step("balance", "Next: check the balance")
+    elif not locked_trial():
+        next_step("allocation", "Next: start the trial")
 
 with left:
     st.caption(f"Arms, from the Data page: {arms_text(design)}.")

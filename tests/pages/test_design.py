@@ -89,12 +89,12 @@ def test_too_few_people_can_be_a_first_wave():
     app = design_page(frame_of(normal(3, 3)), speed="Instant")
     assert app.error
     press(app, "More people will join")
-    assert design(app).more_to_come and not app.error and not app.warning and "Drawn." in said(app.markdown)
+    assert design(app).more_to_come and not app.error and not app.warning and "could guess" in said(app.markdown)
 
 
 def test_arms_take_names_a_ratio_or_factors():
     app = enter(enter(design_page(page="data"), "Number of arms", 3), "Name of arm 2", "Training")
-    assert "Control (267), Training (89) and Treatment 2 (89)" in said(enter(app, "Ratio of arm 1", 3).caption)
+    assert "Control, Training and Treatment 2 (3:1:1)" in said(enter(app, "Ratio of arm 1", 3).caption)
     assert "is repeated" in said(enter(app, "Name of arm 3", "Training").error)
     app.radio(key="arms-factorial").set_value(True).run()
     assert len(design(enter(app, "Levels of factor 2", "None, Low, High,")).arm_sizes) == 6

@@ -9,6 +9,7 @@ import streamlit as st
 import rerand_core as rc
 from pages.ui.session import jobs
 from pages.ui.session.datasets import awaiting_data
+from pages.ui.session.drawing import show_failure, start_drawing
 from pages.ui.session.plan import (
     DESIGNED,
     SEED,
@@ -37,7 +38,6 @@ from rerand_core.reports.trial import verdict_of
 from rerand_core.runtime import Progress
 from rerand_core.studies import Outlook, is_searched, recommended_design
 
-from .drawing import show_failure, start_drawing
 from .lists import task_setting
 
 _ONCE = "Accept the first result: drawing again until it pleases would spoil the analysis."
@@ -105,9 +105,7 @@ def _review(plan: Plan, design: rc.Design, view: Outlook | None) -> rc.Randomnes
         st.info(f"**Sample data:** {literal(dataset.name)}. For a real trial, bring your file on the Data page.")
     st.markdown(design_sentence(design))
     if design.more_to_come:
-        st.markdown(
-            f"The table's **{who(design)}** get their arms now." if design.n_units else "Nobody has joined yet."
-        )
+        st.markdown(f"The table's **{who(design)}** will be the first." if design.n_units else "Nobody has joined yet.")
     with st.container():
         if DESIGNED.value:
             show_facts(design_facts(design))

@@ -9,6 +9,7 @@ import pandas as pd
 
 import rerand_core as rc
 from rerand_core.design import NEWCOMER_RULES, NewcomerRule, Settings, needs_cuts
+from rerand_core.errors import quoted
 from rerand_core.studies import even_cuts
 
 from .datasets import active_dataset, role_settings
@@ -60,8 +61,6 @@ def _cuts(name: str) -> list[float]:
     typed, dates = cuts_setting(name).value, _column(name).dtype.kind == "M"
     # A comma parts two points only before a space: 18,5 may be one number or two.
     parts = [part for part in re.split(r"[,;]?\s+|;|,$", typed.strip()) if part]
-    if not parts:
-        raise rc.InputError(f'Minimization counts people by group. Give "{name}" its cut points on the Design page.')
     try:
         return [(date.fromisoformat(part) - _DAY_ZERO).days if dates else float(part) for part in parts]
     except ValueError:
@@ -70,6 +69,13 @@ def _cuts(name: str) -> list[float]:
             f'The cut points of "{name}" cannot be read from "{typed}". Write them as in {example}, '
             "with a space after each comma."
         ) from None
+
+
+def _minimization(covariates: Iterable[str]) -> rc.Minimization:
+    cuts = {name: _cuts(name) for name in to_cut(covariates)}
+    if uncut := [name for name, points in cuts.items() if not points]:
+        raise rc.InputError(f"Minimization needs groups. On the Design page, give cut points for {quoted(uncut)}.")
+    return rc.Minimization(preferred=PREFERRED.value, cuts=cuts)
 
 
 def _block_sizes() -> list[int] | None:
@@ -93,7 +99,7 @@ def chosen_rule(covariates: Iterable[str]) -> NewcomerRule | None:
         case rc.BalancingCoin.key:
             return rc.BalancingCoin(strength=STRENGTH.value, chance=CHANCE.value)
         case rc.Minimization.key:
-            return rc.Minimization(preferred=PREFERRED.value, cuts={name: _cuts(name) for name in to_cut(covariates)})
+            return _minimization(covariates)
         case rc.PermutedBlocks.key:
             return rc.PermutedBlocks(sizes=_block_sizes())
     return NEWCOMER_RULES[RULE.value]()

@@ -28,7 +28,7 @@ def forecast_of(plan: Plan, design: rc.Design) -> Forecast | None:
     with st.container(horizontal=True):
         label = "Clusters in the end" if design.clusters else "People in the end"
         help = "For this simulation only. The trial itself takes as many as join."
-        size_setting = Setting(f"expected-{source}-{design.clusters}", max(_USUAL_SIZE, known))
+        size_setting = Setting(f"expected-{source}-{design.clusters}", max(_USUAL_SIZE, 2 * known))
         size = _ask(label, help, size_setting, max(known, 2 * len(design.arm_names)))
         if design.strata:
             column = design.model.frame[design.strata[0]]
@@ -55,7 +55,7 @@ def show_figures(found: Forecast) -> None:
     for column, (label, style, name, help) in zip(st.columns(len(figures)), figures, strict=True):
         with column.container(border=True, gap=None):
             st.metric(label, style.format(getattr(design, name).value), help=help)
-            st.caption(f"By chance alone: {style.format(getattr(chance, name).value)}")
+            st.caption(f"By chance: {style.format(getattr(chance, name).value)}")
 
 
 def show_forecast(found: Forecast) -> None:

@@ -22,6 +22,7 @@ _GROUPS = {
         "design": "tune",
         "balance": "balance",
         "allocation": "lock",
+        "enrol": "person_add",
         "analysis": "analytics",
     },
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
@@ -42,11 +43,14 @@ export default function ({ data }) {
 
 
 def _show_menu() -> None:
+    trial = this_tab().trial
     for group, pages in _GROUPS.items():
         if group:
             st.space("small")
             st.caption(group)
         for page, symbol in pages.items():
+            if page == "enrol" and not (trial and trial.can_enrol):
+                continue
             st.page_link(
                 f"pages/{page}.py",
                 label=page.capitalize(),
