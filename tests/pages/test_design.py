@@ -44,7 +44,7 @@ def enter(app, label, value):
 
 
 def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "")
+    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
 
 
 def design(app):
