@@ -1,6 +1,6 @@
 """Rerand: design, check and analyse rerandomized experiments. The names here are the public API."""
 
-from .analysis import Analysis, Inference, analyse, randomization_test
+from .analysis import Analysis, Inference, TimeToEvent, analyse, randomization_test
 from .analysis.diagnostics import RandomnessCheck, balance_table, baseline_table, randomness_check
 from .analysis.planning import Power, power
 from .design import (
@@ -58,6 +58,7 @@ __all__ = [
     "Step",
     "Table",
     "ThresholdNotReached",
+    "TimeToEvent",
     "UniformWalk",
     "Verification",
     "WeightedEuclidean",

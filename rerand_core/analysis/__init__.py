@@ -6,7 +6,10 @@ from .estimators.estimator import UNITS_A_TERM
 from .estimators.statistics import STATISTICS
 from .inference.comparison import Inference
 from .inference.reference_draws import replayed_assignments
-from .outcomes.kind import Effect, OutcomeResult
+from .inference.stored_draws import ReferenceDraws
+from .outcomes.censoring import looks_censored, status_candidates
+from .outcomes.results import Effect, OutcomeResult, Ratio, Survival, Verdict
+from .outcomes.time_to_event import TimeToEvent
 from .single_test import randomization_test, randomization_tests
 
 __all__ = [
@@ -18,9 +21,16 @@ __all__ = [
     "Effect",
     "Inference",
     "OutcomeResult",
+    "Ratio",
+    "ReferenceDraws",
+    "Survival",
+    "TimeToEvent",
+    "Verdict",
     "analyse",
     "analyse_with",
+    "looks_censored",
     "randomization_test",
     "randomization_tests",
     "replayed_assignments",
+    "status_candidates",
 ]

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..checks import one_of
@@ -17,27 +18,35 @@ from .choices import Choices
 from .estimators.plan import Plan
 from .estimators.response import outcome_label
 from .estimators.statistics import STATISTICS
-from .inference.comparison import Comparison, Inference
+from .inference.comparison import Comparison, Inference, doubted
 from .inference.reference_draws import run_tests
+from .inference.stored_draws import ReferenceDraws
+from .outcomes.censoring import censoring_caution, looks_censored
 from .outcomes.kind import Outcome
-from .outcomes.outcome import named_outcomes, read_outcome
+from .outcomes.reading import named_outcomes, read_outcome
+from .outcomes.time_to_event import TimeToEvent
 
 _UNEQUAL = 1.25  # at this ratio of the arms, twice the SD in one of them takes a 95% interval to 93%
 
 
 def _with_notes(outcome: Outcome, comparison: Comparison) -> Inference:
     statistic, test, model = comparison.statistic, comparison.test, outcome.plan.model
-    notes = [*outcome.response.omissions(model.structure.unit_word), *comparison.set_aside_notes()]
-    notes += [*statistic.notes(comparison.reference.sums), *comparison.replayed.notes, *test.notes]
+    notes = [*outcome.plan.in_error_notes(), *outcome.response.omissions(model.structure.unit_word)]
+    notes += [
+        *comparison.set_aside_notes(),
+        *statistic.notes(comparison.reference.sums),
+        *comparison.replayed.notes,
+        *test.notes,
+    ]
     smaller, larger = sorted(outcome.response.arm_sizes)
-    if doubt := outcome.doubt_about_single_test():
+    if doubt := outcome.doubt_about_interval():
         notes.append(doubt)
     elif larger > _UNEQUAL * smaller and (model.method.balances or not statistic.studentized):
         notes.append(
             f"The interval is for a constant effect. With unequal arms ({larger:,} and {smaller:,}) it can be too "
             "narrow for the average effect. Use analyse, whose interval allows for that."
         )
-    return replace(test, notes=tuple(notes))
+    return replace(doubted(test, doubt), notes=tuple(notes))
 
 
 @single_threaded_blas()
@@ -50,9 +59,27 @@ def randomization_tests(
     alternative: str = "two-sided",
     executor: Executor | None = None,
     progress: Progress | None = None,
+    reference: ReferenceDraws | None = None,
     **options: Any,
 ) -> dict[str, Inference]:
-    """`randomization_test` for several named outcomes, against one set of draws. `options` are those of `Choices`."""
+    """`randomization_test` for several outcomes, against one set of draws.
+
+    Parameters
+    ----------
+    design, assignment, statistic, alternative, executor, progress
+        As for `randomization_test`.
+    outcomes : dict
+        The outcomes by name.
+    reference : ReferenceDraws, optional
+        Keeps the draws for later calls, and gives those of an earlier one.
+    **options
+        `draws`, `seed`, `alpha` and `missing`.
+
+    Returns
+    -------
+    dict of Inference
+        By the outcome's name.
+    """
     chosen = STATISTICS[one_of(statistic, "statistic", STATISTICS)]
     one_of(alternative, "alternative", ("two-sided", "greater", "less"))
     if (arms := model_of(design).structure.n_arms) > 2:
@@ -60,6 +87,8 @@ def randomization_tests(
             f"randomization_test compares two arms, and this design has {arms}. Use analyse, "
             "which compares each arm with the control and tests whether any arm differs."
         )
+    if any(isinstance(each, TimeToEvent) for each in outcomes.values()):
+        raise InputError("randomization_test takes plain numbers. Use analyse, which gives the log-rank test.")
     plan = Plan(design, assignment, Choices(**options))
     read = [read_outcome(plan, name, values) for name, values in named_outcomes(outcomes).items()]
     statistics = [chosen(plan, outcome.response) for outcome in read]
@@ -69,7 +98,7 @@ def randomization_tests(
                 f"{outcome_label(outcome.name)} cannot be tested with this statistic: {each.undefined_when}. "
                 "Check for missing outcomes, or choose another statistic."
             )
-    comparisons = run_tests(plan, statistics, executor, progress, alternative, any_counts=False)
+    comparisons = run_tests(plan, statistics, executor, progress, reference, alternative, any_counts=False)
     return {each.name: _with_notes(each, *comparisons[each.response].values()) for each in read}
 
 
@@ -102,8 +131,18 @@ def randomization_test(
         The same seed gives the same reference draws, apart from the allocation's.
     statistic : {"difference", "studentized", "adjusted"}
     alternative : {"two-sided", "greater", "less"}
+    alpha : float
+        The interval's level is 1 − alpha.
     missing : {"error", "exclude"}
-        What to do about missing outcomes.
+        What to do about missing outcomes. Those allocated in error are always left out.
+    executor : concurrent.futures.Executor, optional
+        Runs the blocks of draws. The result does not depend on it.
+    progress : callable, optional
+        Called with the draws done and their total. It may raise, to stop the work.
+
+    Returns
+    -------
+    Inference
 
     Examples
     --------
@@ -114,4 +153,7 @@ def randomization_test(
     (0.5, 0.4857, True)
     """
     run = partial(randomization_tests, draws=draws, seed=seed, alpha=alpha, missing=missing, executor=executor)
-    return run(design, assignment, {"": outcome}, statistic=statistic, alternative=alternative, progress=progress)[""]
+    test = run(design, assignment, {"": outcome}, statistic=statistic, alternative=alternative, progress=progress)[""]
+    if isinstance(outcome, pd.Series) and looks_censored(table := outcome.to_frame(name := str(outcome.name)), name):
+        return replace(test, notes=(censoring_caution(table, name), *test.notes))
+    return test

@@ -212,7 +212,7 @@ def test_each_outcome_is_analysed_as_it_would_be_alone():
     for table, width in (("arms", 6), ("effects", 7), ("overall", 2)):
         joined = pd.concat([getattr(each, table) for each in alone], ignore_index=True)
         pd.testing.assert_frame_equal(getattr(together, table).iloc[:, :width], joined.iloc[:, :width])
-    assert together.notes[0].startswith("gaps: Rows left out for lack of an outcome: 8")
+    assert any(note.startswith("gaps: Rows left out for lack of an outcome: 8") for note in together.notes)
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1e-12, 0), (1e200, 0), (1, 1e7), (-0.1, 0.3)])

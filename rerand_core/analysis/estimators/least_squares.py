@@ -29,6 +29,14 @@ class Units(NamedTuple):
     strata_by_size: bool  # give each arm the same weight in a stratum
 
 
+class Work(NamedTuple):
+    """Room for one draw at a time. Afterwards it holds the last draw's, with the units sorted by arm."""
+
+    residuals: Floats  # columns × units, times the roots of the weights
+    influence: Floats  # arms × units, times HC2's factor
+    leverage: Floats  # in the end, that factor
+
+
 class _Draw(NamedTuple):
     starts: Ints  # where each arm's units begin
     strata: Ints
@@ -219,6 +227,7 @@ def fit_draws(
     columns: Floats,
     contrasts: Floats,
     assignments: Arms,
+    work: Work,
     means: Floats,
     sums: Floats,
     covariances: Floats,
@@ -230,10 +239,12 @@ def fit_draws(
     """
     (n, q), arms, stratified = units.terms.shape, units.n_arms, units.n_strata > 1
     starts, strata, roots, terms = np.empty(arms + 1, np.int64), np.empty(n, np.int64), np.empty(n), np.empty((n, q))
-    residuals, joint_basis = np.empty((len(columns), n)), np.empty((n if stratified else 0, arms * q))
+    residuals, joint_basis = work.residuals, np.empty((n if stratified else 0, arms * q))
     joint_means = np.empty((arms, arms * q))
     for b in range(len(assignments)):
-        draw = _Draw(starts, strata, roots, terms, residuals, np.zeros((arms, n)), np.zeros(n), means[b])
+        draw = _Draw(starts, strata, roots, terms, residuals, work.influence, work.leverage, means[b])
+        draw.influence.fill(0.0)
+        draw.leverage.fill(0.0)
         if not _sort(units, columns, assignments[b], draw):
             continue
         grams, solved = _arm_grams(units, draw), True

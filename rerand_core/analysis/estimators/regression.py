@@ -3,13 +3,20 @@
 import numpy as np
 
 from ...arrays import Arms, Floats, Ints
-from .least_squares import Units, fit_draws
+from .least_squares import Units, Work, fit_draws, unit_weights
 from .plan import Plan
 from .response import Response
 
 
-def _covariate_basis(w: Floats, sizes: Floats, strata: Ints) -> Floats:
-    """Centred within strata and orthonormal, both under the weights."""
+def _kept_units(plan: Plan, response: Response) -> tuple[Floats, Ints]:
+    """Their sizes, with a mean of 1, and their strata, numbered without gaps."""
+    sizes = response.sizes[response.kept]
+    return sizes / sizes.mean(), np.unique(plan.strata[response.kept], return_inverse=True)[1].astype(np.int64)
+
+
+def covariate_basis(plan: Plan, response: Response, covariates: Floats) -> Floats:
+    """For the kept units: centred within strata and orthonormal, both under the weights."""
+    w, (sizes, strata) = covariates[response.kept], _kept_units(plan, response)
     starts, roots = np.flatnonzero(np.diff(strata, prepend=-1)), np.sqrt(sizes)[:, None]
     means = np.add.reduceat(w * sizes[:, None], starts) / np.add.reduceat(sizes, starts)[:, None]
     left, singular, _ = np.linalg.svd((w - means[strata]) * roots, full_matrices=False)
@@ -21,16 +28,44 @@ class Regression:
 
     def __init__(self, plan: Plan, response: Response, covariates: Floats | None = None) -> None:
         self.kept, self.adjusted = response.kept, covariates is not None
-        strata = np.unique(plan.strata[self.kept], return_inverse=True)[1].astype(np.int64)
-        sizes, self._constant = response.sizes[self.kept] / response.sizes[self.kept].mean(), len(strata) ** -0.5
+        sizes, strata = _kept_units(plan, response)
+        self._constant = len(strata) ** -0.5
         terms = np.full((len(strata), 1), self._constant)
         if covariates is not None:
-            terms = np.ascontiguousarray(np.hstack([terms, _covariate_basis(covariates[self.kept], sizes, strata)]))
+            terms = np.ascontiguousarray(np.hstack([terms, covariate_basis(plan, response, covariates)]))
         gram = terms.T @ (terms * sizes[:, None])
         self.units = Units(terms, gram, sizes, strata, int(strata[-1]) + 1, len(plan.arm_names), plan.strata_by_size)
 
+    def _work(self, columns: int) -> Work:
+        n = len(self.units.strata)
+        return Work(np.zeros((columns, n)), np.zeros((self.units.n_arms, n)), np.zeros(n))
+
+    def weights(self, z: Arms) -> Floats:
+        """What each kept unit counts for under this assignment."""
+        return unit_weights(self.units, z[self.kept])
+
+    def fit_one(self, z: Arms, y: Floats) -> tuple[Floats, Floats]:
+        """The arms' means of `y` under one assignment, and arms × all units: errors whose products are HC2's."""
+        work, arms, weights = self._work(1), z[self.kept], self.weights(z)
+        means = self(z[None], y[None], np.zeros((0, self.units.n_arms)), 0, work=work)[0][0, 0]
+        order, influence = np.argsort(arms, kind="stable"), work.influence * self._constant
+        if self.units.n_strata > 1:
+            # Strata leave only the differences determined. The mean over everyone sets the level.
+            shares = np.bincount(arms, weights, len(means)) / weights.sum()
+            means = means - shares @ means + weights @ y / weights.sum()
+            influence = influence - shares @ influence + np.sqrt(weights[order]) / weights.sum() * work.leverage
+        errors = np.zeros((len(means), len(z)))
+        errors[:, np.flatnonzero(self.kept)[order]] = influence * work.residuals[0]
+        return means, errors
+
     def __call__(
-        self, assignments: Arms, columns: Floats, contrasts: Floats, tested: int, overall: int = 0
+        self,
+        assignments: Arms,
+        columns: Floats,
+        contrasts: Floats,
+        tested: int,
+        overall: int = 0,
+        work: Work | None = None,
     ) -> tuple[Floats, Floats, Floats]:
         """Fit every draw. The rows of `columns`: `tested` for the sums, `overall` for the covariances, one a contrast.
 
@@ -48,6 +83,7 @@ class Regression:
         # Fresh copies, so that one compiled version serves every caller.
         columns, contrasts = np.array(columns, float, order="C"), np.array(contrasts * self._constant, order="C")
         assignments = np.ascontiguousarray(assignments.compress(self.kept, axis=1), np.int8)
-        fit_draws(self.units, columns, contrasts, assignments, means, sums, covariances, fitted)
+        work = work or self._work(len(columns))
+        fit_draws(self.units, columns, contrasts, assignments, work, means, sums, covariances, fitted)
         means[~fitted] = sums[~fitted] = np.nan
         return means * self._constant, sums, covariances * self._constant**2

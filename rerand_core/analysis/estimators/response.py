@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...errors import InputError
 from .plan import Plan
 
 EXCLUSION_ASSUMPTION = "This assumes that the arm had no bearing on whose outcome is missing."
@@ -15,14 +16,24 @@ def outcome_label(name: str) -> str:
 
 
 class Response:
-    """`y` is standardized, and holds the `kept` units, which have a value. `sizes` says what each unit counts for."""
+    """`y` is standardized, and holds the `kept` units, which have a value. `sizes` says what each unit counts for.
 
-    def __init__(self, plan: Plan, name: str, by_row: Floats) -> None:
-        structure, present = plan.model.structure, ~np.isnan(by_row)
-        self.name, self.by_row, self.by_unit = name, by_row, structure.unit_means(by_row)
+    Rows outside the `subgroup`, and those allocated in error, are left out without counting as missing.
+    """
+
+    def __init__(self, plan: Plan, name: str, given: Floats, subgroup: Mask | None = None) -> None:
+        structure, counted = plan.model.structure, ~plan.model.in_error
+        if subgroup is not None:
+            counted = counted & subgroup
+        self.name, self.given, self.is_subgroup = name, given, subgroup is not None
+        self.by_row = np.where(counted, given, np.nan)
+        self.by_unit, present = structure.unit_means(self.by_row), ~np.isnan(self.by_row)
         self.kept: Mask = ~np.isnan(self.by_unit)
-        self.sizes = np.bincount(structure.unit_of_row, present) if plan.by_people else np.ones(len(plan.z))
-        self.missing: Mask = ~present
+        self.people = np.bincount(structure.unit_of_row, present)
+        self.sizes = self.people if plan.by_people else np.ones(len(plan.z))
+        self.missing: Mask = counted & ~present
+        if not present.any():
+            raise InputError(f"{outcome_label(name)} is missing in every row.")
 
         y = self.by_unit[self.kept]
         size = float(np.abs(y).max())
@@ -43,6 +54,16 @@ class Response:
     def count_by_arm(self, rows: Mask) -> Floats:
         """How many of these rows each arm has among those analysed."""
         return np.bincount(self.arm_of_row, rows & self.analysed, len(self.arm_sizes))
+
+    def require_two_in_each_arm(self, plan: Plan) -> None:
+        if (fewest := self.arm_sizes.min()) < 2:
+            word, smallest = plan.model.structure.unit_word, plan.arm_names[int(self.arm_sizes.argmin())]
+            shared = " in strata that it shares with another arm" if plan.within_strata else ""
+            raise self.refusal(f'each arm needs two {word} with outcomes{shared}, and "{smallest}" has {fewest}')
+
+    def refusal(self, cause: str) -> InputError:
+        advice = "" if self.is_subgroup else " Check for missing outcomes."
+        return InputError(f"{outcome_label(self.name)} cannot be analysed: {cause}.{advice}")
 
     def omissions(self, unit_word: str) -> Iterator[str]:
         """Notes on who was left out."""

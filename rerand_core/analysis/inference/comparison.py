@@ -1,7 +1,9 @@
 """From one statistic's sums in the reference draws to its p-value and interval. Every test ends here."""
 
 import math
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,10 +53,34 @@ class Inference:
     notes: tuple[str, ...]
     _reference: Reference = field(repr=False)
     _scale: float = field(repr=False)
+    _doubt: str | None = field(default=None, repr=False)
 
     def p_value_at(self, effect: float) -> float:
-        """The p-value for the hypothesis that the treatment adds `effect` to everyone's outcome."""
+        """The p-value for the hypothesis that the treatment adds `effect` to everyone's outcome.
+
+        Parameters
+        ----------
+        effect : float
+            In the outcome's units.
+
+        Returns
+        -------
+        float
+
+        Warns
+        -----
+        UserWarning
+            Where that hypothesis says little about the average effect, as with few events. To test non-inferiority,
+            give `analyse` a margin.
+        """
+        if effect != 0 and self._doubt:
+            warnings.warn(f"The p-value at an effect other than 0 can be far too small. {self._doubt}", stacklevel=2)
         return self._reference.p_value((self.estimate - effect) / self._scale)
+
+
+def doubted(test: Inference, doubt: str | None) -> Inference:
+    """The same test, which gives this reason when it is asked about an effect other than 0."""
+    return replace(test, _doubt=doubt)
 
 
 class Replayed(NamedTuple):
@@ -76,13 +102,27 @@ class Comparison:
         self.observed, self.defined = statistic.observed[place], ~np.isnan(sums).any(axis=1)
         error = math.sqrt(max(self._variance, LEAST_VARIANCE)) if statistic.studentized else 1.0
         tolerance = statistic.tolerance + self.response.rounding
-        self.reference = Reference(sums[self.defined], error, replayed.alternative, replayed.exact, tolerance)
-        self.test = self._conclude()
+        self._drawn = sums, error, tolerance
 
-    def _conclude(self) -> Inference:
+    # A statistic gives every contrast of every response, and only some are asked for.
+    @cached_property
+    def reference(self) -> Reference:
+        sums, error, tolerance = self._drawn
+        return Reference(sums[self.defined], error, self.replayed.alternative, self.replayed.exact, tolerance)
+
+    @property
+    def p_value(self) -> float:
+        return self.reference.p_value(self.estimate)
+
+    def level_at(self, effect: float) -> float:
+        """The alpha at which the interval ends at this effect."""
+        return self.reference.level_at(self.estimate - effect / self.response.scale)
+
+    @cached_property
+    def test(self) -> Inference:
         reference, scale = self.reference, self.response.scale
         exact, alternative, alpha, seed, _ = self.replayed
-        p_value, draws = reference.p_value(self.estimate), len(reference.sums)
+        p_value, draws = self.p_value, len(reference.sums)
 
         def effect_at(gap: float) -> float:
             effect = self.estimate - gap

@@ -127,8 +127,8 @@ class Reference:
         """The smallest size of a draw's statistic that counts as two-sidedly extreme."""
         return (abs(gap) - self.tolerance * (1 + abs(gap))) / self.observed_error
 
-    def accepted_gaps(self, alpha: float) -> tuple[float, float]:
-        """The smallest and largest gap with p > alpha, by a sweep over where each draw starts or stops counting."""
+    def _sweep(self) -> tuple[Floats, Floats]:
+        """The gaps at which a draw starts or stops counting, from −∞ to ∞, and the p-value between each two."""
         crossings = self._crossings()
         reach = 1 + np.abs(crossings).max(axis=0)
         between = [crossings[0] - reach, *(crossings[1:] + crossings[:-1]) / 2, crossings[-1] + reach]
@@ -138,6 +138,15 @@ class Reference:
         # Where draws tie, those that start counting do so before any stops.
         order = np.argsort(places - changes * self.tolerance * (1 + np.abs(places)), kind="stable")
         totals = counting[0].sum() + np.concatenate([[0], np.cumsum(changes[order])])
-        edges = np.concatenate([[-np.inf], places[order], [np.inf]])
-        enough = np.flatnonzero(self.share(totals) > alpha + 1e-12)
+        return np.concatenate([[-np.inf], places[order], [np.inf]]), self.share(totals)
+
+    def level_at(self, gap: float) -> float:
+        """The alpha at which the interval ends at this gap: the greatest p-value there or further out."""
+        edges, p_values = self._sweep()
+        return float(p_values[edges[1:] >= gap if gap > 0 else edges[:-1] <= gap].max())
+
+    def accepted_gaps(self, alpha: float) -> tuple[float, float]:
+        """The smallest and largest gap with p > alpha."""
+        edges, p_values = self._sweep()
+        enough = np.flatnonzero(p_values > alpha + 1e-12)
         return (float(edges[enough[0]]), float(edges[enough[-1] + 1])) if len(enough) else (0.0, 0.0)

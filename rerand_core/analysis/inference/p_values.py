@@ -13,7 +13,7 @@ def overall_p_value(comparisons: Sequence[Comparison]) -> float:
     """For "no arm differs", from the comparisons of one response. With two arms, the one contrast is that test."""
     first = comparisons[0]
     if len(first.response.arm_sizes) == 2:
-        return first.test.p_value
+        return first.p_value
     as_large = first.reference.sums[:, EXTRA] >= first.observed[EXTRA] * (1 - 1e-6) - 1e-6
     return first.reference.share(int(as_large.sum()))
 

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Arms, Floats
-from ...design import Design, model_of, replay, resolve_seed
+from ...design import Design, model_of, resolve_seed
 from ...errors import InputError
 from ...runtime import Progress
-from ..estimators.plan import Plan
+from ..estimators.plan import Plan, has_own_ratios
 from ..estimators.response import Response
 from ..estimators.statistics import Statistic
 from .comparison import Comparison, Replayed
+from .stored_draws import ReferenceDraws
 
 _MOST_CELLS = 200_000_000
 
@@ -30,13 +31,21 @@ def run_tests(
     statistics: Sequence[Statistic],
     executor: Executor | None,
     progress: Progress | None,
+    reference: ReferenceDraws | None,
     alternative: str = "two-sided",
     any_counts: bool = True,
 ) -> Comparisons:
     """`any_counts` admits strata that were split in ratios of their own."""
     draws, seed, summarize = plan.choices.draws, resolve_seed(plan.choices.seed), partial(_sums_of, statistics)
-    blocks, exact = replay(
-        plan.model, summarize, draws, seed, observed=plan.z, any_counts=any_counts, executor=executor, progress=progress
+    blocks, exact = (reference or ReferenceDraws(most_bytes=0)).summaries(
+        plan.model,
+        plan.z,
+        summarize,
+        draws,
+        seed,
+        any_counts=any_counts and plan.own_ratios,
+        executor=executor,
+        progress=progress,
     )
     drawn = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
     lost = 0 if exact else draws - len(drawn[0])
@@ -55,9 +64,25 @@ def run_tests(
 
 
 def replayed_assignments(
-    design: Design, assignment: ArrayLike, draws: int, seed: int, progress: Progress | None = None
+    design: Design,
+    assignment: ArrayLike,
+    draws: int,
+    seed: int,
+    progress: Progress | None = None,
+    *,
+    reference: ReferenceDraws | None = None,
 ) -> Arms:
-    """Rows × draws: the very assignments that `analyse` uses with this seed."""
+    """The very assignments that `analyse` uses with this seed.
+
+    Parameters
+    ----------
+    design, assignment, draws, seed, progress, reference
+        As for `analyse_with`.
+
+    Returns
+    -------
+    ndarray of shape (rows, draws)
+    """
     model = model_of(design)
     if draws * len(model.frame) > _MOST_CELLS:
         raise InputError(
@@ -65,5 +90,7 @@ def replayed_assignments(
             f"Run the test with at most {_MOST_CELLS // len(model.frame):,} reference draws."
         )
     z = model.unit_assignment(assignment)
-    blocks = replay(model, np.asarray, draws, seed, observed=z, any_counts=True, progress=progress).blocks
-    return np.vstack(list(blocks)).T[model.structure.unit_of_row]
+    blocks, _ = (reference or ReferenceDraws(most_bytes=0)).summaries(
+        model, z, np.asarray, draws, seed, any_counts=has_own_ratios(model, z), progress=progress
+    )
+    return np.vstack(blocks).T[model.structure.unit_of_row]

@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import logit
 
-from ...arrays import Floats
-from ...errors import Caution, quoted
-from ..estimators.least_squares import unit_weights
+from ...arrays import Floats, Mask
+from ...errors import Caution, InputError, quoted
 from ..estimators.plan import Plan
-from ..estimators.regression import Regression
-from ..estimators.risks import risk_difference
+from ..estimators.risks import Risks
 from ..inference.comparison import Comparison
-from .kind import FEW_EVENTS, Effect, Outcome
+from ..inference.reference_draws import Comparisons
+from .kind import FEW_EVENTS, Outcome, ratio_from_log, verdict_on
+from .results import Effect, Ratio, Verdict
 
 _FEW = f"fewer than {FEW_EVENTS} events, or non-events"
 
@@ -20,8 +21,10 @@ _FEW = f"fewer than {FEW_EVENTS} events, or non-events"
 class TwoValues(Outcome):
     """Any two numbers, such as 1 and 2. They do not say which is the event, so effects stay in their units."""
 
-    def __init__(self, plan: Plan, name: str, values: Floats) -> None:
-        super().__init__(plan, name, values)
+    has_score_interval = True
+
+    def __init__(self, plan: Plan, name: str, values: Floats, subgroup: Mask | None = None) -> None:
+        super().__init__(plan, name, values, subgroup)
         self._levels = (0.0, 1.0) if YesNo.accepts(values) else (float(np.nanmin(values)), float(np.nanmax(values)))
         self._few = np.min([self.response.count_by_arm(values == level) for level in self._levels], axis=0) < FEW_EVENTS
 
@@ -33,28 +36,64 @@ class TwoValues(Outcome):
         rarer = min((self.response.by_row == level).sum() for level in self._levels)
         return "it has too few events, or non-events" if rarer < FEW_EVENTS * len(self._few) else None
 
-    def effect(self, comparison: Comparison, contrast: Floats) -> Effect:
-        plan, response, test = self.plan, self.response, comparison.test
-        units = response.compared
+    @property
+    def _span(self) -> float:
+        return self._levels[1] - self._levels[0]
+
+    def _risks(self, contrast: Floats) -> Risks | None:
+        """None if no stratum holds all the contrast's arms."""
+        plan, response, units = self.plan, self.response, self.response.compared
         if plan.own_ratios:  # where an arm was not on offer, a stratum would confound the risks
             units = units & response.held[:, contrast != 0].all(axis=1)[plan.strata]
-        if not self._few[contrast != 0].any() or not units.any():
-            return super().effect(comparison, contrast)
-        no, yes = self._levels
-        weights = unit_weights(Regression(plan, response).units, plan.z[response.kept])[units[response.kept]]
-        events = (response.by_unit[units] - no) / (yes - no)
-        risks = risk_difference(events, weights, plan.z[units], contrast, test.alpha)
-        estimate, std_error, low, high = (value * (yes - no) for value in risks[:4])
-        # With more arms the test spreads the events over all of them, and 3 against 0 would look like evidence.
-        if raised := len(contrast) > 2 and risks.p_value > test.p_value:
-            test = replace(test, p_value=risks.p_value)
-        return Effect(estimate, std_error, low, high, contrast, test, True, raised)
+        if not units.any():
+            return None
+        weights = self.estimator.regression.weights(plan.z)[units[response.kept]]
+        shares = (response.by_unit[units] - self._levels[0]) / self._span
+        return Risks.of(shares, response.people[units], weights, plan.z[units], contrast)
 
-    def notes(self, effects: Mapping[str, Effect]) -> Iterator[str]:
-        plan, few = self.plan, [label for label, effect in effects.items() if effect.few_events]
+    def effect(self, comparison: Comparison, contrast: Floats) -> Effect:
+        risks = self._risks(contrast) if self._few[contrast != 0].any() else None
+        if risks is None:
+            effect, most = super().effect(comparison, contrast), self._span * contrast.clip(0).sum()
+            estimate, low, high = np.clip([effect.estimate, effect.low, effect.high], -most, most).tolist()
+            return effect._replace(estimate=estimate, low=low, high=high)
+        test = comparison.test
+        numbers = risks.difference, risks.std_error, *risks.ends(test.alpha)
+        estimate, std_error, low, high = (value * self._span for value in numbers)
+        # With more arms the test spreads the events over all of them, and 3 against 0 would look like evidence.
+        if raised := len(contrast) > 2 and risks.level_at(0) > test.p_value:
+            test = replace(test, p_value=risks.level_at(0))
+        return Effect(estimate, std_error, low, high, contrast, test, risks, raised)
+
+    def checked_margin(self, margin: object) -> float:
+        if abs(value := super().checked_margin(margin)) >= self._span:
+            raise InputError(
+                f'The margin of "{self.name}" must be between {-self._span:g} and {self._span:g}, as its differences '
+                f"are, not {value:g}. Five percentage points are {0.05 * self._span:g}."
+            )
+        return value
+
+    def verdict(self, comparison: Comparison, effect: Effect, ratios: tuple[Ratio, ...], margin: float) -> Verdict:
+        if effect.risks is None:
+            return super().verdict(comparison, effect, ratios, margin)
+        return verdict_on(self.measure, effect, margin, margin > 0, effect.risks.level_at(margin / self._span))
+
+    def _cluster_notes(self, few: list[Risks]) -> Iterator[str]:
+        least, most = (f"{pick(each.design_effect for each in few):.1f}" for pick in (min, max))
+        yield (
+            "To allow for the clusters, that interval divides the number of people by the design effect, "
+            f"{least if least == most else f'{least} to {most}'}."
+        )
+        if min((self.response.by_row == level).sum() for level in self._levels) < FEW_EVENTS:
+            yield Caution(
+                f"The whole trial has {_FEW}, too few to show how much they gather in clusters. If they gather more "
+                "than it seems, the interval is too narrow."
+            )
+
+    def notes(self, effects: Mapping[str, Effect], ratios: Mapping[str, tuple[Ratio, ...]]) -> Iterator[str]:
+        plan, few = self.plan, {label: effect.risks for label, effect in effects.items() if effect.risks}
         if few:
             which = "" if len(few) == len(effects) else f" of {quoted(few)}"
-            clusters = " Each cluster counts as one observation, which is cautious." if plan.clustered else ""
             estimate, p_value = "plain difference in risk", "is still the randomization test's"
             if plan.strata_by_size:
                 estimate = f"difference in risk over strata{' that hold the arms compared' if plan.own_ratios else ''}"
@@ -62,28 +101,51 @@ class TwoValues(Outcome):
                 p_value = "is the larger of the randomization test's and the one that this interval implies"
             yield (
                 f"An arm has {_FEW}, so the estimate{which} is the {estimate}, with Newcombe's score interval. "
-                f"The p-value {p_value}.{clusters}"
+                f"The p-value {p_value}."
             )
+            if plan.clustered:
+                yield from self._cluster_notes(list(few.values()))
         if apart := [name for name, each in effects.items() if self._few[each.weights != 0].any() and name not in few]:
             yield Caution(
                 f"No stratum holds all the arms of {quoted(apart)}, and an arm has {_FEW}. The interval can be far "
                 "too narrow, and the p-value too small."
             )
 
-    def doubt_about_single_test(self) -> str | None:
+    def doubt_about_interval(self) -> str | None:
         if not self._few.any():
             return None
         return (
             f"An arm has {_FEW}. The p-value holds, but the interval can be far too narrow, and does not rule out a "
-            "difference in risk. Use analyse, which gives Newcombe's."
+            "difference in risk. Use analyse, which gives Newcombe's, and takes a margin."
         )
 
 
 class YesNo(TwoValues):
     """1 for the event, and 0 otherwise."""
 
-    kind = "yes/no"
+    kind, measure = "yes/no", "risk difference"
 
     @staticmethod
     def accepts(values: Floats) -> bool:
         return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+
+    def ratios(self, comparisons: Comparisons, label: str, effect: Effect) -> tuple[Ratio, ...]:
+        """Of the risks on the contrast's two sides. An interaction has no two sides, and so no ratio."""
+        sides = np.array([effect.weights.clip(0), -effect.weights.clip(None, 0)])
+        if not np.allclose(sides.sum(axis=1), 1):
+            return ()
+        alpha, p_value, risks = effect.test.alpha, effect.test.p_value, sides @ self.estimator.arm_means
+        if effect.few_events or not ((risks > 0) & (risks < 1)).all():
+            if (plain := effect.risks or self._risks(effect.weights)) is None:
+                return ()
+            found = {"risk ratio": plain.risk_ratio(alpha), "odds ratio": plain.odds_ratio(alpha)}
+            return tuple(Ratio(measure, *numbers, p_value, "score interval") for measure, numbers in found.items())
+        ratios = []
+        for measure, logs, slopes in (
+            ("risk ratio", np.log(risks), 1 / risks),
+            ("odds ratio", logit(risks), 1 / (risks * (1 - risks))),
+        ):
+            linear = self.estimator.wald(slopes[0] * sides[0] - slopes[1] * sides[1])
+            log = linear._replace(estimate=float(logs[0] - logs[1]))
+            ratios.append(ratio_from_log(measure, "delta method", log, p_value, alpha))
+        return tuple(ratios)
