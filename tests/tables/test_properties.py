@@ -36,6 +36,7 @@ def tables(draw):
     return table | {name: draw(st.lists(CELLS[name] | st.none(), min_size=rows, max_size=rows)) for name in names}
 
 
+@pytest.mark.slow
 @seeded
 @given(
     table=tables(),
@@ -65,6 +66,7 @@ def test_round_trip(table, separator, marks, line_end, quoting, encoding, missin
     assert values(read_table("".join(lines).encode(encoding))) == table
 
 
+@pytest.mark.slow
 @seeded
 @given(st.lists(st.text("aZé019.,;|'\"=+-@ \t\n", min_size=1).filter(str.strip), min_size=1, unique_by=str.strip))
 def test_any_ids_survive_a_csv_export(ids):
@@ -73,12 +75,16 @@ def test_any_ids_survive_a_csv_export(ids):
 
 
 def use(data):
-    """Everything the app does with an upload; only an InputError may come of it."""
-    with contextlib.suppress(InputError):
+    """Everything the app does with an upload, and whether it was read. Only an InputError may come of it."""
+    try:
         frame = read_table(data).frame
-        assert len(frame) and frame.columns.is_unique
+    except InputError:
+        return False
+    assert len(frame) and frame.columns.is_unique
+    with contextlib.suppress(InputError):
         assert np.isfinite(encode_covariates(frame, suggest_roles(frame).covariates).matrix).all()
         encode_covariates(frame, list(frame))
+    return True
 
 
 PIECES = [*',,,;\t\n\n\r"" -.%$(', "1", "07", "1e999", "a", "é", "id", "NA", "Total", "1/2/2024", "yes", "sep="]
@@ -103,15 +109,20 @@ SOUND = {
 }
 
 
+def damaged_copies(data, rng):
+    cut, overwritten = rng.randrange(len(data)), bytearray(data)
+    for _ in range(3):
+        overwritten[rng.randrange(len(data))] = rng.randrange(256)
+    return data[:cut], data[:12] + rng.randbytes(cut), bytes(overwritten)
+
+
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UnicodeWarning")
-@pytest.mark.parametrize("kind", SOUND)
-def test_truncated_and_damaged_files(kind):
-    data, rng = SOUND[kind], random.Random(kind)
-    for _ in range(6):
-        cut = rng.randrange(len(data))
-        use(data[:cut])
-        use(data[:12] + rng.randbytes(cut))
-        damaged = bytearray(data)
-        for _ in range(3):
-            damaged[rng.randrange(len(data))] = rng.randrange(256)
-        use(bytes(damaged))
+def test_truncated_and_damaged_files():
+    read = {}
+    for kind, data in SOUND.items():
+        rng = random.Random(kind)
+        assert use(data), kind
+        read[kind] = [use(copy) for _ in range(6) for copy in damaged_copies(data, rng)]
+    # A reader that refused everything would never crash either. Some formats have checksums, and do refuse it all.
+    assert sum(map(any, read.values())) >= len(SOUND) / 2 and not any(map(all, read.values()))

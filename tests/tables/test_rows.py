@@ -61,6 +61,7 @@ def test_a_total_whose_numbers_do_not_fit_is_a_caution_with_a_fix():
     assert values(fixed(text, "Leave out line 6"))["age"] == AGES
 
 
+@pytest.mark.slow
 def test_units_with_odd_labels_are_never_taken_for_summaries():
     rng = np.random.default_rng(0)
     for trial in range(60):

@@ -40,6 +40,14 @@ def test_spss(written, options):
     assert values(read_table(written("sav", variable_value_labels=SEXES, **options))) == EXPECTED
 
 
+def test_an_spss_portable_file_is_read_whole_or_refused(written):
+    data = written("por", FRAME.drop(columns="sex"))
+    assert values(read_table(data)) == {name.upper(): EXPECTED[name] for name in ("id", "weight", "enrolled")}
+    for end in (210, data.index(b"3/009")):
+        with pytest.raises(InputError, match="SPSS file is damaged"):
+            read_table(data[:end])
+
+
 def test_sas_has_its_labels_in_a_catalog(written):
     assert values(read_table(SAS_ZIP)) == EXPECTED
     alone = zipfile.ZipFile(SAS_ZIP).read("baseline.sas7bdat")

@@ -41,7 +41,7 @@ def format_of(data: bytes) -> Format:
     if start.startswith(ZIP) and re.search(rb"(?is)PK\x01\x02.{42}[^\x00]{1,300}?\.sas7bdat", data[-4096:]):
         return "sas with labels"
     # A portable file is lines of text: a banner, a table of characters, and then its mark.
-    if re.match(rb"(?s)(?:.{456}|.{0,200}SPSS PORT FILE.{0,440})SPSSPORT", re.sub(rb"[\r\n]", b"", data[:700])):
+    if re.match(rb"(?s).{456}SPSSPORT|.{0,200}ASCII SPSS PORT FILE", re.sub(rb"[\r\n]", b"", data[:700])):
         return "por"
     for found, signature in _READABLE.items():
         if re.match(signature, start, re.DOTALL):

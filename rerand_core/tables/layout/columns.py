@@ -13,7 +13,7 @@ from ..fixes import Fix, FixableCaution
 from ..grid import Grid, Positions, RawColumn
 from ..options import Options
 from ..sizes import check_shape
-from .footer import describe, footer_length
+from .footer import describe, footer_length, may_be_a_person
 from .header import Header, find_header, header_at
 from .odd_rows import note_odd_rows
 from .summaries import find_summaries
@@ -149,6 +149,13 @@ def _without_summaries(grid: Grid, rows: Positions, width: int, notes: list[str]
             notes.append(f"Left out {describe(grid, among)}: totals or other statistics of the rows beside them.")
     if len(under := rows[rows > kept[-1]]):
         notes.append(f"Left out {describe(grid, under)} under the table: totals or notes.")
+        if len(people := under[[may_be_a_person(grid.row(row)) for row in under]]):
+            notes.append(
+                Caution(
+                    f"Took {describe(grid, people)} for a note under the table, and left it out. "
+                    "If it is a participant, fill in their values in the file."
+                )
+            )
     return kept, doubtful
 
 

@@ -9,7 +9,8 @@ from ..grid import Grid, Positions
 from .survey import Survey, is_value, shape_of
 
 _SEARCHED_ROWS = 30
-_WORDS_IN_A_NAME = 3
+_FEW_WORDS = 3
+_CODE = re.compile(r"[^\W\d]{0,4}[-_]?[0-9]+(?:[-_/][0-9]+)?[a-z]?")
 _AFTER_LABEL = r"(?: ?\(.*\)| (?:row|general|général|geral|of .*|all .*))? ?:?"
 TOTAL = r"(?i)(?:grand |sub-? ?|overall )?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|итого|合计|合計)"
 _TOTAL = re.compile(TOTAL + _AFTER_LABEL)
@@ -30,7 +31,7 @@ def footer_length(grid: Grid, rows: Positions, width: int, survey: Survey) -> in
     length = 0
     for at in range(len(rows) - 1, max(len(rows) - _SEARCHED_ROWS, 0), -1):
         row, apart = grid.row(rows[at]), at >= set_apart_from
-        is_note = _is_note(row, survey, width, apart) and not _may_be_a_unit(grid, rows[:at], row, survey, apart)
+        is_note = _is_note(row, survey, width, apart) and not _has_a_new_id(grid, rows[:at], row, survey)
         if is_note or _is_summary(grid, rows[:at], row, survey, apart):
             length = len(rows) - at
         elif not any(pattern.fullmatch(_first(row)[1]) for pattern in (_TOTAL, MEAN, STATISTIC)):
@@ -73,21 +74,38 @@ def _is_note(row: list[str], survey: Survey, width: int, apart: bool) -> bool:
     return width > 1 and words > most_words + (0 if apart else 2)
 
 
-def _may_be_a_unit(grid: Grid, above: Positions, row: list[str], survey: Survey, apart: bool) -> bool:
-    """Whether a would-be note could be somebody's ID with a remark, such as "113 (late)", or a short name."""
+def may_be_a_person(row: list[str]) -> bool:
+    """Whether a row that was taken for a note could be a name, or a code with a remark."""
+    cells = [cell for cell in row if cell]
+    if len(cells) > 1 or _is_called_a_note(cells[0]):
+        return False
+    words = cells[0].split()
+    is_name = len(words) <= 2 * _FEW_WORDS and sum(word.istitle() for word in words) >= len(words) / 2
+    return any(map(_CODE.fullmatch, _possible_ids(cells[0]))) or (is_name and not re.search("[0-9:]", cells[0]))
+
+
+def _is_called_a_note(text: str) -> bool:
+    return bool(_NOTE.match(text)) or any(pattern.fullmatch(text) for pattern in (_TOTAL, MEAN, STATISTIC))
+
+
+def _possible_ids(text: str) -> list[str]:
+    """Any of a few words, or the first of many."""
+    words = [word.strip("()[],:;*?") for word in text.split()]
+    return words if len(words) <= _FEW_WORDS else words[:1]
+
+
+def _has_a_new_id(grid: Grid, above: Positions, row: list[str], survey: Survey) -> bool:
+    """Whether a would-be note is the next ID of the series with a remark, such as "113 (late)"."""
     place, text = _first(row)
-    if _NOTE.match(text) or place != min(survey.columns, default=0) or not len(above):
+    if _is_called_a_note(text) or place != min(survey.columns, default=0) or not len(above):
         return False
-    if any(pattern.fullmatch(text) for pattern in (_TOTAL, MEAN, STATISTIC)):
-        return False
-    words, last = [word.strip("()[],:;*?") for word in text.split()], survey.columns.get(place, [""])[-1]
-    short = len(words) <= _WORDS_IN_A_NAME
     ids = grid.text(place, above).str.strip()
-    longest = ids.str.len().max() + 1
-    for word in words if short else words[:1]:
-        if "#" in shape_of(word) == shape_of(last) and len(word) <= longest and not (ids == word).any():
-            return True
-    return short and not apart
+    last = survey.columns.get(place, [""])[-1]
+    lengths = range(len(last), ids.str.len().max() + 2)
+    return any(
+        "#" in shape_of(word) == shape_of(last) and len(word) in lengths and not (ids == word).any()
+        for word in _possible_ids(text)
+    )
 
 
 def _is_summary(grid: Grid, above: Positions, row: list[str], survey: Survey, apart: bool) -> bool:

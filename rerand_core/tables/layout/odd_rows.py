@@ -1,12 +1,15 @@
 """Rows that were kept although they may be no units: headings, subtotals, and places that nobody has filled."""
 
 import numpy as np
+import pandas as pd
 
 from ..cells import MISSING_MARKS, Mask, counted
 from ..fixes import Fix, FixableCaution
 from ..grid import Grid, Positions
 from .footer import describe
 from .survey import Survey, is_value, shape_of
+
+_LONG_LIST = 20
 
 
 def note_odd_rows(grid: Grid, rows: Positions, doubtful: Positions, notes: list[str]) -> None:
@@ -37,8 +40,9 @@ def _lone_cells(grid: Grid, rows: Positions, lone: Mask, *, is_wide: bool) -> tu
     """Of the rows with one cell, those unlike the rest of its column, and those that are an ID like the others."""
     survey, headings, bare_ids = Survey.of(grid, rows[~lone]), *np.zeros((2, len(rows)), dtype=bool)
     first = min(survey.columns, default=0)
-    # Where every unit has its first cell, a row without one is no unit with gaps.
-    labelled = grid.filled(first, rows[~lone]).all()
+    # Where every unit has an ID first, a row without one is no unit with gaps.
+    labels = survey.columns.get(first, [])
+    has_ids = grid.filled(first, rows[~lone]).all() and len(set(labels)) == len(labels)
     left = np.flatnonzero(lone)
     for place in range(int(grid.lengths[rows[lone]].max())):
         here = grid.filled(place, rows[left])
@@ -50,8 +54,17 @@ def _lone_cells(grid: Grid, rows: Positions, lone: Mask, *, is_wide: bool) -> tu
         alike = np.array([shape_of(cell) in shapes or cell in MISSING_MARKS for cell in cells])
         if place in survey.quantities:
             alike |= is_value(cells)
+        elif place == first and has_ids and _in_alphabetical_order(grid.text(first, rows), at):
+            alike[:] = True
         # Between two columns, a name without a value is common. It stands out only among numbered IDs.
         if is_wide or all("#" in shape for shape in shapes):
-            headings[at] = ~alike | (is_wide and labelled and place != first)
-        bare_ids[at] = alike & (place == first and labelled and len(set(column)) == len(column))
+            headings[at] = ~alike | (is_wide and has_ids and place != first)
+        bare_ids[at] = alike & (place == first and has_ids)
     return headings, bare_ids
+
+
+def _in_alphabetical_order(names: pd.Series, at: Positions) -> bool:
+    """Whether a long list is in order, with the names at these positions in their places. A heading would not be."""
+    text = names.str.strip().str.lower().to_numpy()
+    rising = np.concatenate([[False], text[1:] > text[:-1], [False]])
+    return bool(len(text) >= _LONG_LIST and rising.mean() > 0.85 and (rising[at] & rising[at + 1]).mean() > 0.75)

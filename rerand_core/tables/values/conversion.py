@@ -24,7 +24,17 @@ from .date_checks import (
     wrong_century,
 )
 from .dates import Moments, has_open_order, has_short_years, looks_like_date, read_dates, spelled_out
-from .doubts import STRAY_TEXT, WITH_UNITS, Doubt, choices_doubt, date_doubt, doubt_about, is_free_text, number_doubt
+from .doubts import (
+    STRAY_TEXT,
+    WITH_UNITS,
+    Doubt,
+    choices_doubt,
+    date_doubt,
+    doubt_about,
+    is_free_text,
+    number_doubt,
+    stray_signs,
+)
 from .kinds import is_quantity
 from .levels import merge_spellings, read_truth
 from .missing import coded_caution, coded_dates, coded_numbers
@@ -207,12 +217,11 @@ class _Converter:
             self.conventions[name]["unit"] = reading.unit
         if (infinite := np.isinf(values)).any():
             self.warnings.append(Caution(f'Column "{name}" is infinite in {rows_at(cells.index[infinite])}.'))
-        if (
-            not self.options.checked_later(name)
-            and not is_id_name(name)
-            and (coded := coded_numbers(values)) is not None
-        ):
-            self.warnings.append(coded_caution(name, cells[coded]))
+        if not self.options.checked_later(name) and not is_id_name(name):
+            if (coded := coded_numbers(values)) is not None:
+                self.warnings.append(coded_caution(name, cells[coded]))
+            elif signs := stray_signs(name, cells, values):
+                self.warnings.append(signs)
         if len(cells) < len(self.index):
             return pd.Series(values, cells.index).reindex(self.index)
         whole = (np.abs(values) < 2**53).all() and (values == np.trunc(values)).all()

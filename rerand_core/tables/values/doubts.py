@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..cells import Mask, examples, filled_cells
-from ..fixes import Fix, as_type
+from ..fixes import Fix, FixableCaution, as_type
 from ..places import rows_at
 from .dates import looks_like_date, read_dates
 from .mixtures import are_labels, category_fix, could_be_choices, is_unit, mixture_fixes
@@ -118,6 +118,22 @@ def date_doubt(name: str, cells: pd.Series, day_first: bool | None = None) -> Do
         "dates kept as text",
         f'Column "{name}" holds dates as text. Set its type to "date" or "category" (column_types), '
         "and check whether the day comes first (day_first).",
+    )
+
+
+def stray_signs(name: str, cells: pd.Series, values: np.ndarray) -> FixableCaution | None:
+    """A few negative numbers that mirror the others, which lie far from zero: "-1930" or "(1930)" among years."""
+    negative = values < 0
+    if not 0 < negative.sum() <= len(values) / 3:
+        return None
+    sizes = np.abs(values)
+    if not 0 < sizes.max() - sizes.min() < sizes.min() / 4:
+        return None
+    unsigned = {cell: cell.strip("-−–()") for cell in cells[negative].unique()}
+    return FixableCaution(
+        f'Column "{name}" has {examples(cells[negative])} in {rows_at(cells.index[negative])}, read as negative '
+        "among positive numbers of the same size. If the sign means something else, correct the file (or recode).",
+        Fix("Read them as positive", {"recode": {name: unsigned}}),
     )
 
 

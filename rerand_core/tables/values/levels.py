@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...errors import listing, quoted
 from ..cells import shortened
+from ..fixes import Fix, FixableCaution, as_type
 from .doubts import FEW_LEVELS
 from .labels import plain_spelling
 
@@ -79,7 +80,7 @@ def merge_spellings(name: str, cells: pd.Series, notes: list[str], known: Collec
     keys = {spelling: plain_spelling(spelling) for spelling in spellings}
     if apart := _told_apart_by_case(keys, counts, known):
         keys |= {spelling: f"as typed: {spelling}" for spelling in apart}
-        notes.append(f'In "{name}", kept {quoted(apart)} apart, although they differ only in case.')
+        notes.append(_kept_apart(name, apart))
     full = _in_full(set(keys.values()))
     chosen: dict[str, str] = {}
     for spelling in sorted(keys, key=lambda spelling: (spelling not in known, keys[spelling] in full)):
@@ -110,10 +111,26 @@ def _told_apart_by_case(keys: dict[str, str], counts: pd.Series, known: Collecti
         sizes = sorted(counts.get(spelling, 0) for spelling in group)
         is_rare = not known and sum(sizes[:-1]) <= max(1, sizes[-1] / 10) < sizes[-1] / 3
         is_word = key in _SHORT_ANSWERS or sum(map(str.isalpha, key)) >= _SHORTEST_WORD
+        # People slip into lower case, capitals or a capital first; "CcDEe" beside "CCDee" is none of these.
+        is_word &= sum(text not in (text.lower(), text.upper(), text.title(), text.capitalize()) for text in group) < 2
         is_slip = bool(_ROMAN.fullmatch(key)) or ((is_word or is_rare) and not _GENOTYPE.fullmatch(key))
         if not is_slip or sum(spelling in known for spelling in group) > 1:
             apart += group
     return apart
+
+
+def _kept_apart(name: str, spellings: list[str]) -> str:
+    """A note for genotypes, and a caution for other codes. `spellings` has the commonest of each kind first."""
+    text = f'In "{name}", kept {quoted(spellings)} apart, although they differ only in case.'
+    if all(_GENOTYPE.fullmatch(plain_spelling(spelling)) for spelling in spellings):
+        return text
+    commonest: dict[str, str] = {}
+    merged = {spelling: commonest.setdefault(plain_spelling(spelling), spelling) for spelling in spellings}
+    return FixableCaution(
+        f"{text} If they mean the same, merge them (recode).",
+        Fix("Merge them", {"recode": {name: {old: new for old, new in merged.items() if old != new}}}),
+        as_type(name, "text", "Keep them apart"),
+    )
 
 
 def _in_full(levels: set[str]) -> dict[str, str]:
