@@ -95,7 +95,8 @@ def outlook(design: Design, progress: Progress | None = None) -> Outlook:
     if not design.method.balances:
         balanced = outlook(design.with_method(LangevinGradient()), progress) if design.rank else None
         return Outlook(share, reduction, balanced and balanced.advice, too_few_pass(design, share, progress))
-    if obstacle := out_of_reach(design, progress, share):
+    # A wave takes the best that it finds, so no threshold stands in its way.
+    if not design.more_to_come and (obstacle := out_of_reach(design, progress, share)):
         return Outlook(share, None, None, obstacle, reachable=False)
     obstacle = too_few_pass(design, share, progress)
     return Outlook(share, reduction, None if obstacle else recommend(design, share, progress), obstacle)

@@ -19,7 +19,7 @@ def main():
     with running_app() as url, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         with Visitor(browser, url, height=900) as visitor:
-            save(visitor.open("design").select("Chains", "3").press("Run").sees("3 of 3 chains accepted"), "design")
+            save(visitor.open("design").run_options(Chains="3").press("Run").sees("3 of 3 chains accepted"), "design")
             save(visitor.go("balance"), "balance")
             save(visitor.open("learn?lesson=5.+Inside+LGR&step=3"), "learn")
 

@@ -1,16 +1,20 @@
 """The Design page's warnings, their one-click fixes, and its arms."""
 
 import threading
+from dataclasses import dataclass
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
+import rerand_core as rc
 from pages.sections.design import runs
 from pages.ui.session import jobs, trial
-from pages.ui.session.datasets import role_settings, stored_dataset
-from tests.helpers import ROOT, frame_of, normal
+from rerand_core.figures.palette import method_colour
+from rerand_core.samplers import BUILT_IN, METHODS
+from rerand_core.samplers.method import tuning
+from tests.helpers import frame_of, normal
+from tests.pages.working import design, design_page, enter, press, said
 
 
 @pytest.fixture(autouse=True)
@@ -18,39 +22,7 @@ def patient(monkeypatch):
     monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
 
 
-def design_page(frame=None, strata=(), page="design", **settings):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    if frame is not None:
-        app.session_state["dataset"] = dataset = stored_dataset("mine.csv", frame)
-        app.session_state[role_settings(dataset).strata.key] = list(strata)
-    for key, value in settings.items():
-        app.session_state[key.replace("_", "-")] = value
-    return checked(app.switch_page(f"pages/{page}.py").run())
-
-
-def checked(app):
-    assert not app.exception
-    return app
-
-
-def press(app, label):
-    return checked(next(button for button in app.button if button.label.startswith(label)).click().run())
-
-
-def enter(app, label, value):
-    return checked(
-        next(box for box in [*app.number_input, *app.text_input] if box.label == label).set_value(value).run()
-    )
-
-
-def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
-
-
-def design(app):
-    return app.session_state["jobs"]["design"].result
-
-
+@pytest.mark.slow
 def test_twelve_people_are_warned_and_one_click_mends_it():
     app = design_page(frame_of(normal(12, 2)), threshold_0=0.05)
     assert "of the 924 assignments pass" in said(app.warning) and "Recommended:" not in said(app.caption)
@@ -59,6 +31,7 @@ def test_twelve_people_are_warned_and_one_click_mends_it():
     assert press(app, "Use it").selectbox[0].value == "rejection"
 
 
+@pytest.mark.slow
 def test_an_unreachable_threshold_is_not_blamed_on_the_method():
     app = press(design_page(acceptance_0=1e-8, speed="Instant"), "Run")
     for _ in range(3):
@@ -111,6 +84,20 @@ def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
     finally:
         compiled.set()
     assert "Compiling, on first use only" in bar.proto.text
+
+
+def test_a_method_of_ones_own_has_its_settings_and_its_colour(monkeypatch):
+    @dataclass(frozen=True, kw_only=True)
+    class Patient(rc.RejectionSampling):
+        key, label, short_label = "patient", "Patient rejection", "Patient"
+        slack: float = tuning(1.1, "Slack (s)", "It has no effect.", 1, 2, stops=(1.1, 1.5))
+
+    monkeypatch.setattr(METHODS, "_methods", dict(METHODS))
+    rc.register_method(Patient)
+    app = press(enter(enter(design_page(speed="Instant"), "Method", "patient"), "Slack (s)", 1.5), "Run")
+    (run,) = app.session_state["history"].runs
+    assert run.trace.design.method == Patient(slack=1.5) and run.trace.last.accepted and "s 1.5" in run.label
+    assert run.look.colour == method_colour("patient") not in map(method_colour, BUILT_IN)
 
 
 def test_a_locked_trial_comes_first(monkeypatch):

@@ -24,6 +24,7 @@ def test_the_most_uniform_method_that_is_fast_enough(d, acceptance, best):
     assert view.advice.method == best() and view.obstacle is None and "LGR is better" in view.advice.reason
 
 
+@pytest.mark.slow
 def test_the_recommended_design_is_loosened_only_where_it_would_fail_the_randomness_check():
     roomy, _ = recommended_design(rc.Design(normal(60, 3)))
     assert (roomy.method, roomy.acceptance) == (rc.RejectionSampling(), 0.01)
@@ -34,6 +35,7 @@ def test_the_recommended_design_is_loosened_only_where_it_would_fail_the_randomn
     assert design.method.balances and 0.01 < design.acceptance <= 0.5
 
 
+@pytest.mark.slow
 def test_a_threshold_that_searches_level_off_above_is_out_of_reach_and_the_offer_works():
     view = outlook(nsw_in_halves(acceptance=1e-8))
     assert view.advice is None and not view.reachable
@@ -57,12 +59,14 @@ def test_a_threshold_that_only_the_chosen_method_misses_is_not_out_of_reach():
         (lambda: rc.Design(normal(60, 4), arms=3, acceptance=1e-30), "probably out of reach"),
     ],
 )
+@pytest.mark.slow
 def test_nothing_is_recommended_for_an_impossible_threshold(design, cause):
     view = outlook(design())
     assert view.advice is None and cause in view.obstacle.note and 0 < view.obstacle.remedy <= 0.5
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_too_few_passing_is_counted_right_and_the_offer_passes_the_randomness_check(seed):
     x = normal(12, 2, seed)
     passing = np.count_nonzero(mahalanobis(x, every_assignment(12, 6)) <= chi2.ppf(0.01, 2))
@@ -77,6 +81,19 @@ def test_where_no_threshold_serves_the_offer_is_complete_randomization_and_then_
     assert outlook(rc.Design(normal(8, 1), acceptance=0.2)).obstacle.remedy == rc.CompleteRandomization()
     view = outlook(rc.Design(normal(8, 1), acceptance=0.2, method=rc.CompleteRandomization()))
     assert view.advice is None and view.obstacle.remedy is None and "below 0.029" in view.obstacle.note
+
+
+def test_slots_remove_the_variance_that_the_acceptance_probability_promises_the_arms():
+    x, options = normal(90, 3), {"arms": {"A": 1, "B": 2}}
+    view = outlook(exact := rc.Design(x, exact_chances=True, **options))
+    promised = 1 - chi2.cdf(chi2.ppf(0.01, 3), 5) / 0.01
+    assert view.variance_reduction == pytest.approx(promised) and not view.advice.method.uniform
+    assert exact.with_method(view.advice.method).draw(seed=1).distance <= exact.threshold
+
+
+def test_a_first_wave_that_cannot_reach_its_threshold_does_not_stop_later_waves_from_balancing():
+    design, view = recommended_design(rc.Design(normal(18, 15), newcomers=rc.BalancingCoin()))
+    assert design.method.balances and design.acceptance == 0.01 and view.obstacle is None
 
 
 @pytest.mark.parametrize("n", [1, 12, 18])

@@ -44,7 +44,11 @@ def _means(design: rc.Design) -> str:
         return f"by {design.newcomers.label.lower()}"
     if design.more_to_come:
         return "wave by wave"
-    return f"by one draw from {_best_splits(design.acceptance)}" if design.method.balances else ""
+    if not design.method.balances:
+        return ""
+    if design.model.slots:
+        return "by one balanced draw that gives everyone exactly those chances"
+    return f"by one draw from {_best_splits(design.acceptance)}"
 
 
 def design_sentence(design: rc.Design) -> str:
