@@ -29,6 +29,11 @@ def test_a_two_by_two_trial_from_upload_to_analysis(visitor):
     people["score"] = (people["x1"] + 3 * drug + diet + normal(120, 1, seed=15)[:, 0]).round(2)
 
     visitor.go("analysis").sees("Trial: Two by two")
+    planned = visitor.widget("stMultiSelect", "Planned outcomes").locator("input")
+    planned.fill("score")
+    planned.press("Enter")
+    planned.press("Escape")
+    visitor.settle().press("Fix these choices").sees("The choices of analysis were fixed on")
     visitor.upload("Outcome file", "scores.csv", people[["id", "score"]][::-1].to_csv(index=False).encode())
     visitor.sees("120 of 120 participants matched").press("Run test").sees("no arm differs").chart("forest")
     expected = rc.analyse(allocation.design, allocation.assignment, people["score"])
@@ -38,7 +43,11 @@ def test_a_two_by_two_trial_from_upload_to_analysis(visitor):
 
     name, report = downloaded(visitor, "Download report")
     assert name == "Two-by-two-analysis-report.html" and "Drug × Diet" in report.decode()
+    assert "This analysis follows them" in report.decode()
     archive = zipfile.ZipFile(io.BytesIO(visitor.press("Prepare reference draws").download("Reference draws")))
     assert archive.read("reference-draws.csv").split(b"\r\n")[0].endswith(b"draw_9999")
     visitor.select("Compare", "All pairs").sees("choices have changed").press("Run test").sees("all 6 comparisons")
     assert len(pd.read_csv(io.BytesIO(visitor.download("Effects (CSV)")))) == 6
+
+    visitor.page.reload()
+    visitor.sees("Kept with this trial: 2 analyses").sees("all pairs, where the plan has main effects")

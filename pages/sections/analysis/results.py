@@ -7,15 +7,17 @@ import streamlit as st
 
 from pages.ui.charts.chart import chart
 from pages.ui.session import jobs
-from pages.ui.session.state import Setting, remembered
+from pages.ui.session.state import Setting
 from pages.ui.widgets.downloads import download
 from pages.ui.widgets.layout import next_step
 from pages.ui.widgets.text import bullets, literal, show_warnings
 from rerand_core import Analysis, reports
 from rerand_core.errors import Caution, cautions
-from rerand_core.figures.results import forest_figure, null_figure, p_curve_figure
+from rerand_core.figures import results as figures
 from rerand_core.reports import results as result_reports
 from rerand_core.reports.results import AnalysedTrial
+
+from .running import reference_draws
 
 
 def _show_table(table: pd.DataFrame) -> None:
@@ -31,14 +33,67 @@ def _show_effect(result: Analysis, outcome: str, contrast: str) -> None:
         help = "The average effects that fit the data."
         st.metric(result_reports.interval_name(result.alpha), interval, help=help, width="content")
         help = f"For the hypothesis of no effect: {result_reports.p_value_detail(effect)}."
-        st.metric("p-value", reports.p_text(effect.test.p_value), help=help, width="content")
+        label = "p-value, taken alone" if len(result.effects) > 1 else "p-value"
+        st.metric(label, reports.p_text(effect.test.p_value), help=help, width="content")
     st.markdown(literal(result_reports.conclusion(result, outcome, contrast)))
 
 
 def _show_headline(result: Analysis, outcome: str, contrast: str) -> None:
-    st.markdown(
-        f"**{literal(outcome)}, {literal(contrast)}.** {literal(result_reports.headline(result, outcome, contrast))}"
+    sentence = result_reports.headline(result, outcome, contrast)
+    if result.by_outcome[outcome].survival is not None:
+        sentence = result_reports.hazard_sentence(result, outcome, contrast)
+    st.markdown(f"**{literal(outcome)}, {literal(contrast)}.** {literal(sentence)}")
+
+
+def _show_difference(result: Analysis, outcome: str, contrast: str) -> None:
+    if result.by_outcome[outcome].survival is not None:
+        st.markdown(f"**Restricted means.** {literal(result_reports.headline(result, outcome, contrast))}")
+    _show_effect(result, outcome, contrast)
+
+
+def _show_forest(trial: AnalysedTrial, forest: figures.Forest, key: str, about: str = "") -> None:
+    caption = f"{about} {trial.mark}".strip()
+    chart(figures.forest_figure(forest, trial.result.alpha), key, "Each estimate with its interval", caption)
+
+
+def _show_survival(trial: AnalysedTrial, outcome: str) -> None:
+    result, finding = trial.result, trial.result.by_outcome[outcome]
+    assert finding.survival is not None
+    place = list(result.by_outcome).index(outcome) + 1
+    curves = figures.survival_figure(figures.survival_plot(finding.survival, outcome))
+    caption = (
+        f"{outcome}: Kaplan–Meier curves with pointwise {result_reports.interval_name(result.alpha)}s. {trial.mark}"
     )
+    chart(curves, f"survival-{place}", "Kaplan–Meier curves by arm, with the numbers at risk", caption)
+    _show_table(result_reports.hazard_table(result, outcome))
+    _show_table(result_reports.survival_table(result, outcome))
+    if finding.verdicts:
+        ratios = figures.ratios_forest(result_reports.hazard_ratios(result, outcome))
+        _show_forest(trial, ratios, f"hazard-ratios-{place}", f"{outcome}.")
+
+
+def _show_ratios(result: Analysis) -> None:
+    if len(ratios := result_reports.ratios_table(result)):
+        _show_table(ratios)
+
+
+def _show_verdicts(trial: AnalysedTrial) -> None:
+    for outcome, contrast in trial.comparisons:
+        if verdict := trial.result.by_outcome[outcome].verdicts.get(contrast):
+            which = f"**{literal(outcome)}, {literal(contrast)}.** " if len(trial.comparisons) > 1 else ""
+            show = st.success if verdict.non_inferior else st.info
+            show(which + literal(result_reports.verdict_text(trial.result, outcome, contrast)))
+
+
+def _show_subgroups(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
+    result, fixed = trial.result, trial.fixed_subgroups(outcome)
+    if not (headings := result_reports.subgroup_headings(result, outcome, contrast, fixed)):
+        return
+    st.markdown("**Subgroups**" if set(headings) <= fixed else "**Subgroups** :orange-badge[Exploratory]")
+    forest = figures.subgroups_forest(result, outcome, contrast, headings)
+    _show_forest(trial, forest, "subgroups", f"{outcome}, {contrast}.")
+    _show_table(result_reports.subgroups_table(result, outcome, contrast, fixed))
+    st.caption(literal(result_reports.subgroups_note(result, fixed)))
 
 
 def _show_draws(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
@@ -47,15 +102,13 @@ def _show_draws(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
     # With few events the interval is not the test's, so the test's curve would contradict it.
     first, *second = st.columns(1 if effect.few_events else 2)
     with first:
-        chart(null_figure(effect.test), "null", "The statistic in the reference draws, and as observed", caption)
+        chart(
+            figures.null_figure(effect.test), "null", "The statistic in the reference draws, and as observed", caption
+        )
     for column in second:
         with column:
-            chart(
-                p_curve_figure(effect.test, finding.yes_no),
-                "p-curve",
-                "The p-value against the hypothesized effect",
-                caption,
-            )
+            curve = figures.p_curve_figure(effect.test, finding.yes_no)
+            chart(curve, "p-curve", "The p-value against the hypothesized effect", caption)
 
 
 def _show_notes(trial: AnalysedTrial) -> None:
@@ -65,58 +118,88 @@ def _show_notes(trial: AnalysedTrial) -> None:
         st.info(bullets(notes))
 
 
-def _show_downloads(trial: AnalysedTrial, file_name: Callable[[str], str], requested: int) -> None:
+def _show_downloads(trial: AnalysedTrial, report: bytes, file_name: Callable[[str], str]) -> None:
+    assert trial.plan is not None
+    result, requested, reference = trial.result, trial.plan.choices.draws, reference_draws()
     with st.container(horizontal=True, vertical_alignment="center"):
-        report = remembered("report", trial, lambda: result_reports.analysis_report(trial).encode())
-        help = "One HTML file with the results, the assumptions, the design and the methods."
+        help = "One HTML file with the results, their figures, the flow of participants, the assumptions and methods."
         download("Download report", file_name("analysis-report.html"), report, help)
-        help = "Every estimate, standard error, interval and p-value, unrounded."
-        download("Effects (CSV)", file_name("effects.csv"), result_reports.effects_csv(trial), help)
+        for name, table in {"effects": result.effects, "ratios": result.ratios, "subgroups": result.subgroups}.items():
+            if len(table):
+                content, help = (
+                    result_reports.results_csv(trial, table),
+                    "Every estimate, interval and p-value, unrounded.",
+                )
+                download(f"{name.capitalize()} (CSV)", file_name(f"{name}.csv"), content, help)
         help = "Every replayed assignment as a CSV file in a zip, for a randomization test in other software."
         job = jobs.find("reference-draws")
         job = job if job and job.signature is trial else None
         if job and job.result:
             download("Reference draws", file_name("reference-draws.zip"), job.result, help)
         elif not (job and job.running) and st.button("Prepare reference draws", help=help):
-            jobs.start("reference-draws", trial, lambda p: result_reports.reference_draws_zip(trial, requested, p))
+            jobs.start(
+                "reference-draws", trial, lambda p: result_reports.reference_draws_zip(trial, requested, p, reference)
+            )
             st.rerun()
     if job and not job.result:
         jobs.follow(job, "Writing the reference draws")
     next_step("power", "Plan the next trial")
 
 
-def show_results(trial: AnalysedTrial, file_name: Callable[[str], str], requested: int) -> None:
-    """`requested` is the number of reference draws that was asked for."""
-    result = trial.result
-    comparisons = list(zip(result.effects["outcome"], result.effects["contrast"], strict=True))
+def _show_one(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
+    result, finding = trial.result, trial.result.by_outcome[outcome]
+    _show_headline(result, outcome, contrast)
+    _show_verdicts(trial)
+    if finding.survival is not None:
+        _show_survival(trial, outcome)
+    else:
+        _show_table(result_reports.arms_table(result, trial.filled))
+    _show_difference(result, outcome, contrast)
+    _show_ratios(result)
+    if finding.verdicts and (forest := figures.effects_forest(result)):
+        _show_forest(trial, forest, "forest")
+    _show_notes(trial)
+
+
+def _show_several(trial: AnalysedTrial) -> tuple[str, str]:
+    """Gives the comparison that is chosen for its details."""
+    result, comparisons = trial.result, trial.comparisons
+    _show_verdicts(trial)
+    for name, finding in result.by_outcome.items():
+        if finding.survival is not None:
+            st.markdown(f"**{literal(name)}, by arm**")
+            _show_survival(trial, name)
+    if len(arms := result_reports.arms_table(result, trial.filled)):
+        st.markdown("**By arm**" if len(result.by_outcome) > 1 else f"**{literal(comparisons[0][0])}, by arm**")
+        _show_table(arms)
+    one_contrast = result.effects["contrast"].nunique() == 1
+    st.markdown(f"**Effects: {literal(comparisons[0][1])}**" if one_contrast else "**Effects**")
+    _show_table(result_reports.effects_table(result))
+    st.caption(literal(result_reports.effects_note(result)))
+    _show_ratios(result)
+    if overall := result_reports.overall_text(result):
+        st.markdown(literal(overall))
+    if forest := figures.effects_forest(result):
+        _show_forest(trial, forest, "forest")
+    _show_notes(trial)
+    labels = {(name if one_contrast else f"{name}, {contrast}"): (name, contrast) for name, contrast in comparisons}
+    setting = Setting(f"details-{hash(tuple(labels))}", next(iter(labels)))
+    help = "One comparison in full, with its subgroups if there are any."
+    chosen = labels[st.selectbox("Details for", labels, help=help, **setting.tie())]
+    _show_headline(result, *chosen)
+    _show_difference(result, *chosen)
+    return chosen
+
+
+def show_results(trial: AnalysedTrial, report: bytes, file_name: Callable[[str], str]) -> None:
     if trial.mark:
         st.markdown(f":orange[:material/science: **{literal(trial.mark)}**]")
-    show_warnings(cautions(result.notes))
-    if len(comparisons) == 1:
-        chosen = comparisons[0]
-        _show_headline(result, *chosen)
-        _show_table(result_reports.arms_table(result, trial.filled))
-        _show_effect(result, *chosen)
-        _show_notes(trial)
+    show_warnings(cautions(trial.result.notes))
+    chosen = trial.comparisons[0]
+    if len(trial.comparisons) == 1:
+        _show_one(trial, *chosen)
     else:
-        st.markdown("**By arm**" if len(result.by_outcome) > 1 else f"**{literal(comparisons[0][0])}, by arm**")
-        _show_table(result_reports.arms_table(result, trial.filled))
-        help = (
-            "The adjusted p-value allows for the number of comparisons (Westfall and Young), so that the chance of any "
-            "false finding stays at α. Points are percentage points."
-        )
-        one_contrast = result.effects["contrast"].nunique() == 1
-        st.markdown(f"**Effects: {literal(comparisons[0][1])}**" if one_contrast else "**Effects**", help=help)
-        _show_table(result_reports.effects_table(result))
-        st.caption(literal(result_reports.adjustment_text(result)))
-        if overall := result_reports.overall_text(result):
-            st.markdown(literal(overall))
-        chart(forest_figure(result), "forest", "Each estimate with its interval", trial.mark)
-        _show_notes(trial)
-        labels = {(name if one_contrast else f"{name}, {contrast}"): (name, contrast) for name, contrast in comparisons}
-        setting = Setting(f"details-{hash(tuple(labels))}", next(iter(labels)))
-        chosen = labels[st.selectbox("Details for", labels, help="One comparison in full.", **setting.tie())]
-        _show_headline(result, *chosen)
-        _show_effect(result, *chosen)
+        chosen = _show_several(trial)
+    _show_subgroups(trial, *chosen)
     _show_draws(trial, *chosen)
-    _show_downloads(trial, file_name, requested)
+    _show_downloads(trial, report, file_name)

@@ -1,13 +1,18 @@
 """A trial's results as words, tables and a report."""
 
-from .analysis_html import AnalysedTrial, analysis_report, effects_csv, reference_draws_zip
+from .analysed import AnalysedTrial, analyses_table, fixed_plan, trial_flow_diagram
+from .analysis_html import analysis_report, reference_draws_zip, results_csv
 from .flow import AMENDMENT_ASSUMPTION, amendments_table, flow_diagram, participant_flow
+from .further_wording import margin_meaning, subgroup_headings, subgroups_note, subgroups_table, verdict_text
+from .plan import ADJUSTMENTS, AVERAGES, AnalysisPlan, FixedPlan, OutcomePlan, SingleTest
+from .ratio_wording import hazard_ratios, hazard_sentence, hazard_table, ratios_table, survival_table
 from .result_wording import (
     ALTERNATIVES,
     adjustment_text,
     arms_table,
     conclusion,
     effect_texts,
+    effects_note,
     effects_table,
     headline,
     interval_name,
@@ -18,24 +23,44 @@ from .result_wording import (
 )
 
 __all__ = [
+    "ADJUSTMENTS",
     "ALTERNATIVES",
     "AMENDMENT_ASSUMPTION",
+    "AVERAGES",
     "AnalysedTrial",
+    "AnalysisPlan",
+    "FixedPlan",
+    "OutcomePlan",
+    "SingleTest",
     "adjustment_text",
     "amendments_table",
+    "analyses_table",
     "analysis_report",
     "arms_table",
     "conclusion",
     "effect_texts",
-    "effects_csv",
+    "effects_note",
     "effects_table",
+    "fixed_plan",
     "flow_diagram",
+    "hazard_ratios",
+    "hazard_sentence",
+    "hazard_table",
     "headline",
     "interval_name",
     "interval_text",
+    "margin_meaning",
     "overall_text",
     "p_value_detail",
     "participant_flow",
+    "ratios_table",
     "reference_draws_zip",
+    "results_csv",
     "single_test_text",
+    "subgroup_headings",
+    "subgroups_note",
+    "subgroups_table",
+    "survival_table",
+    "trial_flow_diagram",
+    "verdict_text",
 ]

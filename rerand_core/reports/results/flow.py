@@ -1,7 +1,7 @@
 """Who was allocated to each arm, and what became of them: the flow diagram that CONSORT asks for."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,7 +45,7 @@ def participant_flow(
     assignment: Ints,
     arm_names: Sequence[str],
     result: Analysis | None = None,
-    filled: dict[str, list[int]] | None = None,
+    filled: Mapping[str, Sequence[int]] | None = None,
 ) -> Flow:
     """Without a result, the flow ends before the outcomes. `filled` counts the gaps that were given a value."""
     model = design.model
@@ -62,7 +62,9 @@ def participant_flow(
     return Flow(tuple(arm_names), tuple(stages))
 
 
-def _outcome_stages(result: Analysis, eligible: Ints, filled: dict[str, list[int]]) -> list[dict[str, list[int]]]:
+def _outcome_stages(
+    result: Analysis, eligible: Ints, filled: Mapping[str, Sequence[int]]
+) -> list[dict[str, list[int]]]:
     lost, analysed = {}, {}
     for name, arms in result.arms.groupby("outcome", sort=False):
         which = f" ({name})" if len(result.by_outcome) > 1 else ""

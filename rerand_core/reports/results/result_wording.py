@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis import STATISTICS, Analysis, Effect, Inference, OutcomeResult
+from ...analysis.outcomes import time_unit
 from ...errors import quoted
 from ..numbers import number, p_statement, p_text
 
@@ -21,7 +22,7 @@ def interval_name(alpha: float) -> str:
     return f"{100 * (1 - alpha):g}% interval"
 
 
-def _rounded(value: float, spread: float) -> str:
+def rounded(value: float, spread: float) -> str:
     """To the decimal place of the third digit of `spread`, so that numbers which belong together line up."""
     if not (math.isfinite(value) and 1e-5 < spread < 1e12):
         return number(value)
@@ -31,22 +32,30 @@ def _rounded(value: float, spread: float) -> str:
 
 def _percent(share: float) -> str:
     """One decimal, or more where that would hide a small share."""
-    return number(100 * share, 1) if 1e-12 < abs(share) < 0.0005 else _rounded(100 * share, 10)
+    return number(100 * share, 1) if 1e-12 < abs(share) < 0.0005 else rounded(100 * share, 10)
 
 
-def _difference(value: float, finding: OutcomeResult, contrast: str) -> str:
+def difference_text(value: float, finding: OutcomeResult, contrast: str) -> str:
     if finding.yes_no:
         return ("+" if value > 1e-12 else "") + _percent(value)
     effect = finding.effects[contrast]
-    return _rounded(value, effect.high - effect.low)
+    return rounded(value, effect.high - effect.low)
+
+
+def with_unit(text: str, result: Analysis, outcome: str) -> str:
+    """A difference with its unit, where that is known: percentage points, or the days of a time to an event."""
+    finding = result.by_outcome[outcome]
+    if finding.survival is not None:
+        return f"{text} {time_unit(outcome)}".rstrip()
+    return f"{text} points" if finding.yes_no else text
 
 
 def effect_texts(result: Analysis, outcome: str, contrast: str) -> tuple[str, str]:
     """The estimate and its interval: in percentage points for a yes/no outcome, otherwise in its own units."""
     finding = result.by_outcome[outcome]
     effect = finding.effects[contrast]
-    estimate, low, high = (_difference(x, finding, contrast) for x in (effect.estimate, effect.low, effect.high))
-    return estimate + " points" * finding.yes_no, f"{low} to {high}"
+    estimate, low, high = (difference_text(x, finding, contrast) for x in (effect.estimate, effect.low, effect.high))
+    return with_unit(estimate, result, outcome), f"{low} to {high}"
 
 
 def _arm_texts(result: Analysis, outcome: str) -> list[str]:
@@ -56,19 +65,20 @@ def _arm_texts(result: Analysis, outcome: str) -> list[str]:
             f"{round(n * risk):,} of {n:,} ({_percent(risk)}%)" for n, risk in zip(arms["n"], arms["mean"], strict=True)
         ]
     spread = float(arms["sd"].max())
-    return [f"{_rounded(mean, spread)} (SD {_rounded(sd, spread)})" for mean, sd in arms[["mean", "sd"]].to_numpy()]
+    return [f"{rounded(mean, spread)} (SD {rounded(sd, spread)})" for mean, sd in arms[["mean", "sd"]].to_numpy()]
 
 
 def arms_table(result: Analysis, filled: Mapping[str, Sequence[int]]) -> pd.DataFrame:
-    """A row for each outcome and arm. `filled` counts, by outcome and arm, the gaps that were given a value."""
-    arms, kinds = result.arms, {finding.yes_no for finding in result.by_outcome.values()}
-    gaps = [count for name in result.by_outcome for count in filled.get(name, [0] * arms["arm"].nunique())]
+    """A row for each arm of each outcome but the times to an event. `filled` counts the gaps that got a value."""
+    findings = {name: finding for name, finding in result.by_outcome.items() if finding.survival is None}
+    arms, kinds = result.arms[result.arms["outcome"].isin(findings)], {each.yes_no for each in findings.values()}
+    gaps = [count for name in findings for count in filled.get(name, [0] * arms["arm"].nunique())]
     table = pd.DataFrame(
         {
             "Outcome": arms["outcome"],
             "Arm": arms["arm"],
             "Result" if len(kinds) > 1 else "Events" if True in kinds else "Mean": [
-                text for name in result.by_outcome for text in _arm_texts(result, name)
+                text for name in findings for text in _arm_texts(result, name)
             ],
             "Analysed": arms["n"].map("{:,}".format),
             "Missing": [
@@ -79,64 +89,116 @@ def arms_table(result: Analysis, filled: Mapping[str, Sequence[int]]) -> pd.Data
     return table if len(result.by_outcome) > 1 else table.drop(columns="Outcome")
 
 
+def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the outcome or the comparison where that is the same in every row. One row keeps its comparison."""
+    same = [name for name in ("Outcome", "Comparison") if table[name].nunique() == 1]
+    return table.drop(columns="Outcome" if len(table) == 1 else same)
+
+
 def effects_table(result: Analysis) -> pd.DataFrame:
-    """A row for each comparison, without a column that would say the same in every row."""
+    """A row for each comparison. With several, the headings say which p-value is which."""
     rows = [
-        (outcome, contrast, *effect_texts(result, outcome, contrast), p_text(p_value), p_text(p_adjusted))
-        for outcome, contrast, *_, p_value, p_adjusted in result.effects.itertuples(index=False)
+        (row["outcome"], row["contrast"], *effect_texts(result, row["outcome"], row["contrast"]))
+        for row in result.effects.to_dict("records")
     ]
-    columns = ["Outcome", "Comparison", "Estimate", interval_name(result.alpha), "p-value", "Adjusted p"]
-    table = pd.DataFrame(rows, columns=columns)
-    same = [name for name in columns[:2] if table[name].nunique() == 1]
-    return table.drop(columns=["Outcome", "Adjusted p"] if len(table) == 1 else same)
+    table = pd.DataFrame(rows, columns=["Outcome", "Comparison", "Difference", interval_name(result.alpha)])
+    table["p, taken alone" if len(table) > 1 else "p-value"] = result.effects["p_value"].map(p_text)
+    if len(table) > 1:
+        table[f"p, allowing for all {len(table):,}"] = result.effects["p_adjusted"].map(p_text)
+    return without_repeats(table)
+
+
+def effects_note(result: Analysis) -> str:
+    """How to read `effects_table`."""
+    findings, sentences = result.by_outcome.values(), [adjustment_text(result)]
+    if any(finding.yes_no for finding in findings):
+        sentences.append("Points are percentage points.")
+    if any(finding.survival is not None for finding in findings):
+        sentences.append("For a time to an event, the difference and its p-values are those of the restricted means.")
+    if len(result.effects) > 1:
+        sentences.append(
+            "Each interval goes with the p-value taken alone. The last column allows for having made "
+            f"{len(result.effects):,} comparisons, so it can be larger than the interval suggests."
+        )
+    return " ".join(sentences)
 
 
 def headline(result: Analysis, outcome: str, contrast: str) -> str:
     """The comparison in the reader's terms, such as "52 of 408 (12.7%) against 51 of 406 (12.6%): +0.2 …"."""
     finding = result.by_outcome[outcome]
-    effect, unit = finding.effects[contrast], " percentage points" * finding.yes_no
-    estimate, weights = _difference(effect.estimate, finding, contrast), effect.weights
-    adjusted = "adjusted for the covariates" if finding.adjusted and not effect.few_events else ""
+    effect = finding.effects[contrast]
+    estimate, weights = difference_text(effect.estimate, finding, contrast), effect.weights
+    adjusted = finding.adjusted and not effect.few_events
     if np.count_nonzero(weights) > 2:
         kind = "A difference of differences" if weights.clip(0).sum() > 1.5 else "Averaged over the other factors"
-        return f"{kind}: {estimate}{unit}{adjusted and ', '}{adjusted}."
-    texts, means = _arm_texts(result, outcome), result.arms["mean"][result.arms["outcome"] == outcome]
-    sides = f"{texts[int(weights.argmax())]} against {texts[int(weights.argmin())]}"
-    plain = _difference(float(weights @ means.to_numpy()), finding, contrast)
-    sentence = f"{sides}: {plain}{unit}" if finding.yes_no else f"A mean of {sides}: a difference of {plain}"
+        amount = f"{estimate} percentage points" if finding.yes_no else with_unit(estimate, result, outcome)
+        return f"{kind}: {amount}, adjusted for the covariates." if adjusted else f"{kind}: {amount}."
+    means = result.arms["mean"][result.arms["outcome"] == outcome].to_numpy()
+    plain, sides = difference_text(float(weights @ means), finding, contrast), (weights.argmax(), weights.argmin())
+    if finding.survival is not None:
+        first, second = (difference_text(means[arm], finding, contrast) for arm in sides)
+        sentence = (
+            f"Up to {with_unit(number(finding.survival.horizon), result, outcome)}, the mean time without the event "
+            f"is {first} against {second}: a difference of {with_unit(plain, result, outcome)}"
+        )
+    else:
+        both = " against ".join(_arm_texts(result, outcome)[arm] for arm in sides)
+        sentence = f"A mean of {both}: a difference of {plain}"
+        if finding.yes_no:
+            sentence = f"{both}: {plain} percentage points"
     if estimate == plain:
         return f"{sentence}."
-    return f"{sentence}, or {estimate} when {adjusted or 'the strata or clusters are allowed for'}."
+    allowance = "adjusted for the covariates" if adjusted else "the strata or clusters are allowed for"
+    return f"{sentence}, or {estimate} when {allowance}."
+
+
+def _adjusted_for(finding: OutcomeResult) -> str:
+    further = quoted(finding.adjusted_for, most=99)
+    if not finding.on_design_covariates:
+        return further
+    return f"the covariates, and for {further}" if further else "the covariates"
 
 
 def adjustment_text(result: Analysis) -> str:
-    names = [name for name, finding in result.by_outcome.items() if finding.adjusted]
-    if not names:
+    groups: dict[str, list[str]] = {}
+    for name, finding in result.by_outcome.items():
+        if finding.adjusted:
+            groups.setdefault(_adjusted_for(finding), []).append(name)
+    if not groups:
         return "Not adjusted for the covariates."
-    which = "" if len(names) == len(result.by_outcome) else f": {quoted(names, most=99)}"
-    plain = any(effect.few_events for name in names for effect in result.by_outcome[name].effects.values())
-    return f"Adjusted for the covariates{which}." + " Where an arm has few events, only the p-value is." * plain
+    sentences = [
+        f"Adjusted for {terms}."
+        if len(names) == len(result.by_outcome)
+        else f"Adjusted for {terms}: {quoted(names, most=99)}."
+        for terms, names in groups.items()
+    ]
+    adjusted = (finding for finding in result.by_outcome.values() if finding.adjusted)
+    if any(effect.few_events for finding in adjusted for effect in finding.effects.values()):
+        sentences.append("Where an arm has few events, only the p-value is.")
+    return " ".join(sentences)
 
 
 def conclusion(result: Analysis, outcome: str, contrast: str) -> str:
     row = result.effects.set_index(["outcome", "contrast"]).loc[(outcome, contrast)]
-    p_value, p_adjusted, several = float(row["p_value"]), float(row["p_adjusted"]), len(result.effects) > 1
+    p_value, p_adjusted = float(row["p_value"]), float(row["p_adjusted"])
     chance = f"{100 * p_value:.0f}%" if p_value >= 0.0995 else f"{number(100 * p_value, 2)}%"
-    allowing = f". Allowing for all {len(result.effects):,} comparisons, {p_statement(p_adjusted)}" * several
-    verdict = "evidence of an effect" if p_adjusted <= result.alpha else "chance cannot be ruled out"
     cause = "chance" if result.by_outcome[outcome].effects[contrast].p_raised else "this design"
-    return (
-        f"If there were no effect, {cause} would give a result this far from zero {chance} of the time{allowing}: "
-        f"{verdict} at the {100 * result.alpha:g}% level."
-    )
+    sentence = f"If there were no effect, {cause} would give a result this far from zero {chance} of the time"
+    if len(result.effects) > 1:
+        sentence += f". Allowing for all {len(result.effects):,} comparisons, {p_statement(p_adjusted)}"
+    verdict = "evidence of an effect" if p_adjusted <= result.alpha else "chance cannot be ruled out"
+    return f"{sentence}: {verdict} at the {100 * result.alpha:g}% level."
 
 
 def overall_text(result: Analysis) -> str:
     """Empty for two arms, whose one comparison is that test."""
     if result.arms["arm"].nunique() == 2:
         return ""
-    several = len(result.overall) > 1
-    parts = (p_statement(p) + f" for {name}" * several for name, p in result.overall.itertuples(index=False))
+    parts = []
+    for name, finding in result.by_outcome.items():
+        test = "" if finding.survival is None else "log-rank "
+        which = f" for {name}" if len(result.by_outcome) > 1 else ""
+        parts.append(f"{test}{p_statement(finding.overall)}{which}")
     return f"The overall test that no arm differs: {'; '.join(parts)}."
 
 
