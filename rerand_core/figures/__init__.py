@@ -2,6 +2,7 @@
 
 from .balance import Run, chances_figure, covariate_figure, distance_figure, love_plot, waves_figure
 from .chains import Look, Shown, free_look, race_figure, scores_figure, trace_figure
+from .designs import designs_figure
 from .palette import TREATED, method_colour
 from .paper import paper_figure
 from .power import power_figure, strictness_figure
@@ -24,6 +25,7 @@ __all__ = [
     "Shown",
     "chances_figure",
     "covariate_figure",
+    "designs_figure",
     "distance_figure",
     "distances_figure",
     "free_look",

@@ -22,6 +22,7 @@ _BY_ARM = (
     *("#C090FC", "#188484", "#6C9054", "#F0A8B4", "#78CC60", "#847800", "#C060CC", "#9C3C3C"),
 )
 _SPARE = ("#8561E0", "#999933", "#B42460", "#44AA99", "#905424")
+_BY_RULE = {"permuted_blocks": "#6C9054", "minimization": "#A05FC0", "balancing_coin": "#1F9AA8"}
 DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "star", "cross")
 
@@ -33,6 +34,11 @@ def method_colour(method: Method | str) -> str:
         return _BY_METHOD[key]
     added = [*(name for name in METHODS if name not in BUILT_IN), key]
     return _SPARE[added.index(key) % len(_SPARE)]
+
+
+def design_colour(key: str, method: Method) -> str:
+    """Of a rule for newcomers, of complete randomization, or else of rerandomization by `method`."""
+    return _BY_RULE.get(key) or _BY_METHOD.get(key) or method_colour(method)
 
 
 def method_shades(method: Method | str) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from .study_wording import (
     paper_sentence,
     runs_text,
     sweep_sentence,
+    timing_table,
 )
 from .wording import (
     SAMPLE_MARK,
@@ -52,6 +53,7 @@ __all__ = [
     "settings_text",
     "shifts_chances",
     "sweep_sentence",
+    "timing_table",
     "to_csv_bytes",
     "to_xlsx_bytes",
     "told_apart",

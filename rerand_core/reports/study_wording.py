@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..design import Design
 from ..errors import listing
-from ..studies import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, PAPER_UNITS, REFERENCE_DRAWS, paper_size
+from ..studies import DONE, OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, PAPER_UNITS, REFERENCE_DRAWS, paper_size
 from ..version import __version__
 from .numbers import count_of, number
 from .wording import metric_text
@@ -30,8 +30,9 @@ class Citation(NamedTuple):
 
     @property
     def text(self) -> str:
+        threshold = f"Threshold: {self.threshold_rule}. " if self.threshold_rule else ""
         return (
-            f"Data: {self.data}; {self.units}; {self.covariates}. Threshold: {self.threshold_rule}. "
+            f"Data: {self.data}; {self.units}; {self.covariates}. {threshold}"
             f"Runs: {self.runs}; seed {self.seed}. Rerand {__version__}."
         )
 
@@ -82,6 +83,33 @@ def cite_paper(preset: str, full: bool) -> Citation:
         threshold_rule="Mahalanobis distance, simulated quantile at acceptance 0.01",
         runs=trials if preset == "inference" else runs_text(runs, allowance),
     )
+
+
+def with_margin(value: float, margin: float, scale: float, digits: int, unit: str = "") -> str:
+    """The figure times `scale`, with half of its 95% interval."""
+    if math.isnan(value):
+        return "–"
+    if math.isnan(margin):
+        return f"{scale * value:.{digits}f}{unit}"
+    # Rounded up, so that no simulated figure looks exact.
+    shown = math.ceil(round(scale * margin * 10**digits, 6)) / 10**digits
+    return f"{scale * value:.{digits}f}{unit} ± {shown:.{digits}f}"
+
+
+def timing_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A `summary_table` as text, for a reader."""
+    rows = [
+        (
+            row["method"],
+            number(row["ms_per_draw"], 2),
+            number(row["mean_iterations"], 3),
+            with_margin(row["mean_distance"], row["distance_margin"], 1, 3),
+            with_margin(row["variance_reduction"], row["reduction_margin"], 100, 1, "%"),
+            f"{row['draws']:,}" if row["status"] == DONE else f"{row['draws']:,} ({row['status']})",
+        )
+        for row in table.to_dict("records")
+    ]
+    return pd.DataFrame(rows, columns=["Method", "ms a draw", "Mean iterations", "Mean M", "Variance removed", "Draws"])
 
 
 def _name(row: dict[str, Any]) -> str:

@@ -10,10 +10,29 @@ from .advice import (
     usable_with,
 )
 from .comparison import head_to_head, summary_table
-from .designs.cohort import INVENTED, RESAMPLED, Cohort, even_cuts
+from .designs.cohort import INVENTED, MOST_UNITS, RESAMPLED, Cohort, even_cuts
+from .designs.comparison import (
+    BLOCK,
+    MOST_TRIALS,
+    DesignComparison,
+    compare_designs,
+    usual_acceptances,
+    usual_block_strata,
+)
+from .designs.contenders import COMPLETE, RERANDOMIZATION
 from .designs.forecast import Forecast, forecast
+from .designs.outcomes import CURVED, LINEAR
 from .frequencies import Frequencies, frequency_table, small_design, uniformity, uniformity_table
-from .measurement import OUT_OF_BUDGET, OUT_OF_REACH, OUT_OF_TIME, RUNNING, Measurement, method_name, varying_covariates
+from .measurement import (
+    DONE,
+    OUT_OF_BUDGET,
+    OUT_OF_REACH,
+    OUT_OF_TIME,
+    RUNNING,
+    Measurement,
+    method_name,
+    varying_covariates,
+)
 from .obstacles import ACCEPTANCES, Obstacle, out_of_reach
 from .paper.presets import FULL_RUNS, PAPER_UNITS, PRESETS, REFERENCE_DRAWS, paper_size, paper_study
 from .paper.published import CREDIT, with_published
@@ -25,20 +44,29 @@ from .traces import Change, Cost, Pace, Trace, compile_for, race_table, settings
 __all__ = [
     "ACCEPTANCES",
     "AXES",
+    "BLOCK",
+    "COMPLETE",
     "CREDIT",
+    "CURVED",
+    "DONE",
     "FULL_RUNS",
     "INVENTED",
+    "LINEAR",
+    "MOST_TRIALS",
+    "MOST_UNITS",
     "OUT_OF_BUDGET",
     "OUT_OF_REACH",
     "OUT_OF_TIME",
     "PAPER_UNITS",
     "PRESETS",
     "REFERENCE_DRAWS",
+    "RERANDOMIZATION",
     "RESAMPLED",
     "RUNNING",
     "Change",
     "Cohort",
     "Cost",
+    "DesignComparison",
     "Forecast",
     "Frequencies",
     "Measurement",
@@ -48,6 +76,7 @@ __all__ = [
     "SampleSizes",
     "Trace",
     "after_stall",
+    "compare_designs",
     "compile_for",
     "even_cuts",
     "forecast",
@@ -78,6 +107,8 @@ __all__ = [
     "uniformity",
     "uniformity_table",
     "usable_with",
+    "usual_acceptances",
+    "usual_block_strata",
     "varying_covariates",
     "with_published",
 ]

@@ -42,13 +42,13 @@ def head_to_head(
 
     A method drops out when it spends its iteration budget or its `allowance` of seconds.
     With `untreated` outcomes, for two arms without strata, the estimate's errors are kept too.
-    A trial in waves is compared as if everyone so far were allocated at once.
+    A trial in waves is compared as if everyone so far were allocated at once, and without exact chances.
     """
     draws = whole_number(draws, "The number of draws", 1, MAX_DRAWS)
     allowance = positive_number(allowance, "allowance")
     if not methods:
         raise InputError("Choose at least one method.")
-    design = design.at_once()
+    design = design.without_slots()
     design.with_method(RejectionSampling()).model.require_reachable()
     for method in methods:
         method.require_arms(len(design.arm_sizes))

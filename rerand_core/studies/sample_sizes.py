@@ -94,11 +94,12 @@ def simulated_options(design: Design, scenario: Scenario, progress: Progress | N
             progress(len(rows) * total + done, len(options) * total)
 
     for option in options:
-        drawn, name = design if option.rerandomized else by_chance, option.name
+        drawn, name, formula = design if option.rerandomized else by_chance, option.name, option.power
         if design.strata and not option.rerandomized:
             name = name.replace("Complete", "Stratified")
         if design.more_to_come and option.rerandomized:
-            name = name.replace("Rerandomized", "As people join")
+            # The formula is for everyone at once.
+            name, formula = name.replace("Rerandomized", "As people join"), math.nan
         found = simulate_power(drawn, scenario, adjusted=option.adjusted, progress=report)
-        rows.append((name, option.power, *found))
+        rows.append((name, formula, *found))
         yield pd.DataFrame(rows, columns=["design", "formula", "simulated", "margin", "trials"])

@@ -20,7 +20,7 @@ from rerand_core.studies import RUNNING, Obstacle, out_of_reach
 
 from .setup import SIMULATED_ACCEPTANCE, Subject
 
-STUDY = Setting("study", "Head to head")
+STUDY = Setting("study", "Designs")
 RUN_AGAIN = Setting("compare-run-again", False)
 LEGEND = (
     "Bars are 95% intervals. A cross marks a method that ran out of budget or time; "
@@ -36,10 +36,7 @@ class CitedResult(NamedTuple):
         chart(figure, key, description, self.citation.text)
 
     def download(self, name: str, table: pd.DataFrame) -> None:
-        job = jobs.find(job_name())
-        if job and job.stopped and "status" in table:
-            table = table.assign(status=table["status"].replace(RUNNING, "stopped"))
-        download_table("Download CSV", f"{name}.csv", self.citation.beside(table), growing=is_running())
+        download_table("Download CSV", f"{name}.csv", self.citation.beside(with_stops(table)), growing=is_running())
 
 
 class Study(NamedTuple):
@@ -60,6 +57,21 @@ def job_name() -> str:
 
 def is_running() -> bool:
     return (job := jobs.find(job_name())) is not None and job.running
+
+
+def with_stops(table: pd.DataFrame) -> pd.DataFrame:
+    """A method that was running when the visitor pressed Stop is so no longer."""
+    job = jobs.find(job_name())
+    if job and job.stopped and "status" in table:
+        return table.assign(status=table["status"].replace(RUNNING, "stopped"))
+    return table
+
+
+def show_table(table: pd.DataFrame) -> None:
+    """A table of text, which wraps where a grid would be cut off."""
+    lines = [list(table), ["---", *["--:"] * (table.shape[1] - 1)]]
+    lines += [[literal(cell).replace("± ", "±\u00a0") for cell in row] for row in table.to_numpy()]
+    st.markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
 
 def effort_text(effort: dict[str, Any]) -> tuple[str, int]:

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 import rerand_core as rc
+from pages.ui.session.datasets import active_dataset
 from pages.ui.session.plan import Plan, current_plan
 from pages.ui.session.state import Setting
 from pages.ui.widgets.acceptance import acceptance_slider
@@ -32,21 +33,39 @@ class Subject:
     acceptance: float = 0.01
     arms: int = 2
     calibration: str = "chi2"
+    sites: int = 1
+
+    @property
+    def name(self) -> str:
+        if not self.plan:
+            return SIMULATED
+        return self.plan.dataset.name + (" (sample data)" if self.plan.dataset.is_sample else "")
+
+    @property
+    def roles(self) -> tuple[list[str], list[str]]:
+        """The strata and the covariates."""
+        if self.plan:
+            return list(self.plan.settings.strata or ()), list(self.plan.settings.covariates or ())
+        return ["site"] if self.sites > 1 else [], list(paper_setting(4, self.d).frame)
 
     def design(self, progress: Progress) -> rc.Design:
         if self.plan:
             return self.plan.at_once.build(progress)
-        frame = paper_setting(self.n, self.d).frame
+        frame, (strata, covariates) = paper_setting(self.n, self.d).frame, self.roles
         return rc.Design(
-            frame, arms=self.arms, acceptance=self.acceptance, calibration=self.calibration, progress=progress
+            frame.assign(site=frame.index % self.sites),
+            covariates=covariates,
+            strata=strata,
+            arms=self.arms,
+            acceptance=self.acceptance,
+            calibration=self.calibration,
+            progress=progress,
         )
 
     def cite(self, design: rc.Design, runs: str, seed: int) -> Citation:
-        data = SIMULATED
-        if self.plan:
-            data = self.plan.dataset.name + (" (sample data)" if self.plan.dataset.is_sample else "")
-            if self.plan != self.plan.at_once:
-                data += ", allocated here all at once and not in waves"
+        data = self.name
+        if self.plan and self.plan.settings.more_to_come:
+            data += ", allocated here all at once and not in waves"
         return cite_design(design, data)._replace(runs=runs, seed=seed)
 
     @property
@@ -60,10 +79,25 @@ class Subject:
         )
 
 
+def on_active_data(*, needs_rows: bool) -> bool:
+    """A trial that has nobody yet gives the methods nothing to draw."""
+    return DATA.value == "Active" and not (needs_rows and active_dataset().table.frame.index.empty)
+
+
+def active_plan(*, needs_rows: bool) -> Plan | None:
+    """None for simulated data."""
+    help = "The active data come with the covariates, strata and arms of the Design page."
+    st.radio("Data", ("Active", "Simulated"), horizontal=True, help=help, **DATA.tie())
+    if on_active_data(needs_rows=needs_rows):
+        return current_plan()
+    if DATA.value == "Active":
+        st.caption("The active data have no rows yet, so these are simulated.")
+    return None
+
+
 def choose_subject(*, any_rule: bool = True) -> Subject:
-    help = "The active data come with the covariates, arms and threshold of the Design page."
-    if st.radio("Data", ("Active", "Simulated"), horizontal=True, help=help, **DATA.tie()) == "Active":
-        return Subject(current_plan().but(method=rc.LangevinGradient()))
+    if plan := active_plan(needs_rows=True):
+        return Subject(plan.but(method=rc.LangevinGradient()))
     left, right = st.columns(2)
     n = left.number_input("Units (n)", 6, 100_000, step=50, help="In equal arms.", **Setting("compare-n", 500).tie())
     d = right.number_input("Covariates (d)", 1, 2_000, help="Independent and normal.", **Setting("compare-d", 50).tie())

@@ -4,34 +4,22 @@ from collections.abc import Iterator
 from typing import Any
 
 import streamlit as st
-from streamlit.column_config import NumberColumn
 
 import rerand_core as rc
 from pages.ui.charts.player import Player, play, speed_select
-from pages.ui.session import jobs
 from pages.ui.session.state import Setting
 from pages.ui.widgets.layout import halves
 from rerand_core import figures, studies
-from rerand_core.reports import outcome_sentence, sweep_sentence
+from rerand_core.reports import outcome_sentence, sweep_sentence, timing_table
 from rerand_core.runtime import Progress
 
-from .results import LEGEND, CitedResult, Study, effort_text, job_name, on_subject
+from .results import LEGEND, CitedResult, Study, effort_text, on_subject, show_table, with_stops
 from .setup import choose_effort, choose_methods, choose_seed, choose_subject
 
-_MARGIN = "Half of a 95% interval."
-_SUMMARY: dict[str, Any] = {
-    "method": "Method",
-    "ms_per_draw": NumberColumn("ms a draw", format="%.4f"),
-    "mean_iterations": NumberColumn(
-        "Iterations", format="%.1f", help="Mean for a draw. A swap is far cheaper than a check."
-    ),
-    "mean_distance": NumberColumn("Mean M", format="%.3f"),
-    "distance_margin": NumberColumn("±", format="%.3f", help=_MARGIN),
-    "variance_reduction": NumberColumn("Variance removed", format="%.1f%%", help="Averaged over the covariates."),
-    "reduction_margin": NumberColumn("±", format="%.1f", help=_MARGIN),
-    "draws": "Draws",
-    "status": "Status",
-}
+_KEY = (
+    "Methods take turns, each timed on one thread, after compilation. ± is half of a 95% interval. A swap is a far "
+    "cheaper iteration than a check. Variance removed is averaged over the covariates."
+)
 
 
 def _show_head_to_head(cited: CitedResult) -> None:
@@ -43,11 +31,8 @@ def _show_head_to_head(cited: CitedResult) -> None:
         cited.chart(figures.time_figure(table), "times", "Time per draw, by method")
     with right:
         cited.chart(figures.distances_figure(results, threshold), "distances", "The distribution of M, by method")
-    shown = table[list(_SUMMARY)].copy()
-    shown[["variance_reduction", "reduction_margin"]] *= 100
-    if (job := jobs.find(job_name())) and job.stopped:
-        shown["status"] = shown["status"].replace(studies.RUNNING, "stopped")
-    st.dataframe(shown, column_config=_SUMMARY, hide_index=True, placeholder="–")
+    show_table(timing_table(with_stops(table)))
+    st.caption(_KEY)
     cited.download("head-to-head", table)
     cited.chart(figures.reductions_figure(results, names), "reductions", "Variance removed, by covariate and method")
 

@@ -17,6 +17,7 @@ from rerand_core.analysis.planning import BaselineFit, Scenario, baseline_column
 from rerand_core.reports import number
 
 _ICC = Setting("power-icc", 0.05)
+_FIRST_FEW = 20
 _NO_COLUMN = "No column fits"
 _ELSEWHERE = (
     "Type them from an earlier trial of this outcome. Its SD is an arm's standard error × √n, or about the "
@@ -25,15 +26,25 @@ _ELSEWHERE = (
 )
 
 
+def has_size(design: rc.Design) -> bool:
+    """A trial that has only its first few people says nothing about its size, and little about its covariates."""
+    return not design.more_to_come or design.n_units >= _FIRST_FEW
+
+
 def settings_of(design: rc.Design) -> dict[str, Any]:
-    """The part of a scenario that a design fixes. One that has nobody yet fixes no sizes."""
-    sizes = design.arm_sizes
-    fixed = {"rank": max(1, design.rank), "acceptance": design.acceptance or 0.01, "n_arms": len(sizes)}
-    if not design.n_units:
-        control, treated, *_ = design.model.structure.arms.ratio
-        return fixed | {"rank": max(1, len(design.covariates)), "n_treated": 50 * treated, "n_control": 50 * control}
-    cluster_size = round(people_per_unit(design), 1)
-    return fixed | {"n_treated": max(1, sizes[1]), "n_control": max(1, sizes[0]), "cluster_size": cluster_size}
+    """The part of a scenario that a design fixes."""
+    sizes, rank = design.arm_sizes, max(1, design.rank)
+    if not has_size(design):
+        sizes = tuple(design.model.structure.arms.sizes(50 * len(sizes)).tolist())
+        rank = max(rank, len(design.covariates))
+    return {
+        "n_treated": max(1, sizes[1]),
+        "n_control": max(1, sizes[0]),
+        "n_arms": len(sizes),
+        "rank": rank,
+        "acceptance": design.acceptance or 0.01,
+        "cluster_size": round(people_per_unit(design), 1) if design.n_units else 1.0,
+    }
 
 
 def _fit(design: rc.Design | None) -> BaselineFit | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.stats import norm
 
 from ...arrays import Arms, Floats, Ints
-from ...design import Design, Purpose, centre_within, replay, stream
+from ...design import Design, Purpose, Settings, centre_within, replay, stream
 from ...errors import InputError
 from ...runtime import Progress
 from .scenario import Scenario
@@ -44,9 +44,9 @@ def _variance_components(variance_of_means: float, by_row: Floats, unit_of_row: 
     return max(0.0, variance_of_means - within * float((1 / grouped.size()).mean())), within
 
 
-def baseline_columns(design: Design, frame: pd.DataFrame) -> list[str]:
+def baseline_columns(design: Design | Settings, frame: pd.DataFrame) -> list[str]:
     """The columns that could be a baseline measurement: numbers with over two values, which label nobody."""
-    labels = (design.id_column, design.clusters, *design.strata)
+    labels = (design.id_column, design.clusters, *(design.strata or ()))
     numbers = frame.select_dtypes("number")
     return [name for name in numbers if name not in labels and numbers[name].nunique() > 2]
 

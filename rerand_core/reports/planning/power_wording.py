@@ -10,6 +10,8 @@ from ..numbers import number
 
 def power_text(power: float) -> str:
     """Never rounded up to certainty."""
+    if math.isnan(power):
+        return "–"
     return f"{power:.1%}" if power < 0.9995 else "over 99.9%"
 
 

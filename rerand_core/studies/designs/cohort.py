@@ -47,7 +47,11 @@ class Cohort:
     origin: str  # OWN, RESAMPLED or INVENTED
     known: int  # the units that the design holds
     settings: Settings
-    shares: Floats  # of the arms
+    ratio: tuple[int, ...]  # of the arms, in lowest terms
+
+    @property
+    def shares(self) -> Floats:
+        return np.array(self.ratio, float) / sum(self.ratio)
 
     @property
     def size(self) -> int:
@@ -195,4 +199,4 @@ def cohort_like(
         frame[design.strata[0]] = _levels(count, size, rng)[unit_of_row]
     ratio = dict(zip(arms.names, arms.ratio, strict=True))
     settings = replace(design.settings, id_column=None, n_treated=None, arms=ratio)
-    return Cohort(frame, unit_of_row, rows, origin, len(units), settings, arms.shares)
+    return Cohort(frame, unit_of_row, rows, origin, len(units), settings, arms.lowest_terms)
