@@ -125,6 +125,8 @@ def _cohort_and_outcome(
         raise InputError(f'The outcome "{outcome.name}" must be a column of numbers, one for each row of the table.')
     outcome = design.model.aligned(outcome, "The outcome")
     usable = np.isfinite(outcome.to_numpy(float, na_value=np.nan))
+    if not usable.any():
+        raise InputError(f'"{outcome.name}" has no values. Choose another outcome.')
     cohort = _without(cohort_like(design, size, usable=usable, seed=seed), str(outcome.name))
     return cohort, column_outcome(cohort, outcome)
 
