@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom
 
 import rerand_core as rc
-from rerand_core.design import all_assignments, replay, variance_kept
+from rerand_core.design import all_assignments, count_acceptable, replay, variance_kept
 from rerand_core.errors import ExactChancesUnavailable
 from rerand_core.reports import UNEQUAL_ARMS, design_cautions, methods_paragraph
 from tests.helpers import every_method, in_waves, normal, nsw, people
@@ -149,3 +149,8 @@ def test_a_method_that_is_too_slow_is_told_of_one_that_is_not():
 def test_only_unequal_arms_without_exact_chances_are_warned_about():
     cases = [{"arms": ONE_TO_TWO}, {"arms": ONE_TO_TWO, "exact_chances": True}, {"more_to_come": True}, {}]
     assert [UNEQUAL_ARMS in design_cautions(rc.Design(normal(31, 2), **case)) for case in cases] == [1, 0, 0, 0]
+
+
+def test_slots_without_a_threshold_leave_every_assignment():
+    design = rc.Design(skewed(6, 1), arms=ONE_TO_TWO, exact_chances=True, method=rc.CompleteRandomization())
+    assert count_acceptable(design.model, 2, 0).smallest_p == pytest.approx(1 / 15)

@@ -24,7 +24,9 @@ def _log_acceptable(model: Model, draws: int, repeats: int) -> tuple[float, bool
         if model.waves:
             choices = sum(stage.log_choices for stage in model.waves.stages if len(stage.fresh_rows))
         else:
-            choices = log_assignments(model.arms_problem) + math.log(model.acceptance or 1)
+            choices = log_assignments(model.arms_problem)
+            if model.method.balances:
+                choices += math.log(model.acceptance or 1)
         return math.log(pairs / repeats) if repeats >= 10 else max(choices, math.log(pairs / 10)), False
     share = real_share(problem)
     if share.exact:
