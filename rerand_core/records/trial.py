@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..design import Allocation
+from ..design import CORRECTION, IN_ERROR, REINSTATEMENT, Allocation
 from ..errors import InputError
 from ..runtime import Progress
-from ..tables import Table, as_text
+from ..tables import Table, as_text, id_key
 from .attachments import Attachment, Kind, in_order, next_attachment
 from .checksums import digest
 from .document import Rebuilt, rebuild, to_bytes, to_document
@@ -127,6 +127,22 @@ def _sealed(allocation: Allocation, provenance: Provenance, table: Table) -> Tri
     )
 
 
+def _with_marks_of(replaced: Allocation, allocation: Allocation) -> Allocation:
+    """Those who withdrew or were allocated in error stay so under a new allocation of the same people."""
+    before, now = replaced.design.model, allocation.design.model
+    if before.structure.ids and now.structure.ids:
+        present = set(map(id_key, now.structure.ids))
+        people = {row: person for row, person in enumerate(before.structure.ids) if id_key(person) in present}
+    elif before.frame.equals(now.frame):
+        people = {row: str(row + 1) for row in range(len(now.frame))}
+    else:
+        return allocation
+    for row, last in {each.row: each for each in before.amendments if each.kind != CORRECTION}.items():
+        if row in people and last.kind != REINSTATEMENT:
+            allocation = allocation.withdraw(people[row], reason=last.reason, in_error=last.kind == IN_ERROR)
+    return allocation
+
+
 def new_trial(
     allocation: Allocation,
     provenance: Provenance | None = None,
@@ -137,6 +153,8 @@ def new_trial(
     reason: str = "",
 ) -> Trial:
     """A trial of this allocation. One that replaces another takes over its name, history and attachments."""
+    if replacing:
+        allocation = _with_marks_of(replacing.allocation, allocation)
     provenance, design = provenance or Provenance(), allocation.design
     first, *later = continued(None, allocation).history
     assert isinstance(first, Draw)
@@ -148,8 +166,9 @@ def new_trial(
         return _sealed(allocation, replace(provenance, history=(first, *later)), table)
     if not reason.strip():
         raise InputError("Give the reason for replacing the allocation. It goes into the record and the report.")
-    first = Replacement(**vars(first) | {"reason": reason.strip(), "follows": replacing.sha256})
-    provenance = replace(provenance, name=replacing.name, history=(*replacing.history, first, *later))
+    events = (Replacement(**vars(first) | {"reason": reason.strip()}), *later)
+    history = (*replacing.history, *(replace(event, follows=replacing.sha256) for event in events))
+    provenance = replace(provenance, name=replacing.name, history=history)
     return replace(
         _sealed(allocation, provenance, table),
         replaced_records={**replacing.replaced_records, replacing.sha256: replacing.record},

@@ -1,4 +1,4 @@
-"""Record format 2: arms, factors, waves and history."""
+"""A trial in its record: arms, factors, waves, rules for newcomers and history."""
 
 import io
 import json
@@ -13,10 +13,9 @@ import pytest
 import rerand_core as rc
 from rerand_core.cli import main
 from rerand_core.records import import_trial, open_trial, pending_wave
-from rerand_core.records.checksums import digest, record_digest
 from rerand_core.reports.trial import Bundle
 from tests.helpers import ROOT
-from tests.records.trials import FACTORS, grown, locked, people
+from tests.records.trials import FACTORS, amended, grown, locked, people, resealed
 
 TRIALS = {
     "unequal, in an order that sorting would change": lambda: locked(arms={"Usual": 2, "Low": 1, "High": 1.5}),
@@ -27,15 +26,16 @@ TRIALS = {
     ),
     "a number treated": lambda: grown(grown(locked(n_treated=20, metric=rc.Ridge()), 25)),
     "a number treated, with more to come": lambda: grown(locked(n_treated=20, more_to_come=True), 25),
+    "amended": lambda: amended(locked()),
+    "slots": lambda: amended(locked(arms={"Usual": 1, "New": 2}, exact_chances=True)),
+    "nobody yet": lambda: locked(frame=people()[:0], newcomers=rc.BalancingCoin()),
+    "the coin, from nobody": lambda: grown(
+        grown(locked(frame=people()[:0], newcomers=rc.BalancingCoin(), arms={"Usual": 1, "New": 2})), 3
+    ),
+    "minimization": lambda: amended(locked(newcomers=rc.Minimization(cuts={"age": [50], "weight": [70, 80]}))),
+    "blocks": lambda: amended(locked(newcomers=rc.PermutedBlocks(sizes=(3, 6)), arms=3)),
     "clusters": lambda: grown(locked(strata=None, clusters="age", covariates=["weight"], arms=3), 30),
 }
-
-
-def resealed(record, change):
-    document = json.loads(record)
-    change(document)
-    document["data_sha256"] = digest(document["data"])
-    return json.dumps(document | {"sha256": record_digest(document)}).encode()
 
 
 @pytest.mark.parametrize("make", TRIALS.values(), ids=TRIALS)

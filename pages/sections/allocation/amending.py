@@ -33,9 +33,9 @@ _EFFECTS = {
 _MOST_IN_A_MENU = 5_000
 
 
-def _ask_reason(key: str, suggested: str = "") -> str:
+def _ask_reason(key: str) -> str:
     help = "It goes into the record and the report."
-    return st.text_input("Reason", max_chars=500, help=help, **Setting(f"{key}-reason", suggested).tie()).strip()
+    return st.text_input("Reason", max_chars=500, help=help, **Setting(f"{key}-reason", "").tie()).strip()
 
 
 def _pressed(label: str, key: str, ready: bool, reason: str, **options: Any) -> bool:
@@ -43,7 +43,9 @@ def _pressed(label: str, key: str, ready: bool, reason: str, **options: Any) -> 
     with st.container():
         show_failure(key)
     help = "No arm changes, and nothing is erased." if ready else "First give a new value, and settle any question."
-    pressed = st.button(label, icon=":material/edit_note:", disabled=not ready, help=help, **options) and ready
+    pressed = (
+        st.button(label, f"{key}-save", icon=":material/edit_note:", disabled=not ready, help=help, **options) and ready
+    )
     if pressed and not reason:
         show_error(InputError("Give the reason. It goes into the record and the report."))
     return pressed and bool(reason)
@@ -54,7 +56,6 @@ def offer_corrections(
     corrections: Mapping[str, Mapping[str, Any]],
     key: str,
     label: str,
-    suggested: str = "",
     **options: Any,
 ) -> None:
     """Ask about any doubtful value and for the reason, then offer the button that makes the corrections."""
@@ -71,7 +72,7 @@ def offer_corrections(
         signature = (trial.sha256, repr(corrections), answers)
         found = jobs.result_of("corrections", signature, questions, "Checking") if corrections else None
         ready = found is not None and ask(key, found)
-    reason = _ask_reason(key, suggested)
+    reason = _ask_reason(key)
     if _pressed(label, key, ready, reason, **options):
         start_drawing(key, lambda p: correct(trial, corrections, reason, answers=answers, progress=p), keeping_store())
 

@@ -14,7 +14,7 @@ from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions
 from pages.ui.widgets.text import bullets, literal
 from rerand_core.design import NobodyNew
 from rerand_core.errors import cautions
-from rerand_core.records import PendingWave, Trial, pending_wave
+from rerand_core.records import Amended, PendingWave, Trial, pending_wave
 from rerand_core.reports import count_of, design_cautions
 from rerand_core.tables import Question, Unsettled, pointing_at, read_later
 
@@ -58,12 +58,19 @@ def _show_newcomers(found: PendingWave) -> None:
         st.caption(literal(" ".join(found.news)))
 
 
+def _look_like_corrections(trial: Trial, changes: pd.DataFrame) -> list[bool]:
+    """A gap does not, nor a value that has been corrected already: the file may be an old copy."""
+    ids = trial.allocation.design.model.structure.ids or []
+    old = {(ids[each.row], each.column, each.before) for each in trial.provenance.current if isinstance(each, Amended)}
+    return [bool(given) and (person, column, given) not in old for person, column, _, given in changes.to_numpy()]
+
+
 def _offer_changes(trial: Trial, changes: pd.DataFrame, upload: Upload) -> None:
     """The file's values for earlier participants, as corrections."""
     key = f"changes-{trial.sha256[:16]}-{upload.token}"
     st.markdown(f"**The file changes {count_of(len(changes), 'recorded value')}.** Tick those that are corrections.")
     headings = ["ID", "Column", "Recorded", "In this file"]
-    shown = changes.set_axis(headings, axis="columns").assign(Correct=True)
+    shown = changes.set_axis(headings, axis="columns").assign(Correct=_look_like_corrections(trial, changes))
     ticked = st.data_editor(
         shown,
         hide_index=True,
@@ -129,7 +136,10 @@ def show_enrolment(trial: Trial) -> None:
                 found = read.found if isinstance(read.found, PendingWave) else None
             show_failure(wave_key(trial))
         help = "Draw the newcomers' arms, for good." if found else "First give the newcomers, and settle any question."
-        pressed = st.button("Lock and allocate", type="primary", icon=":material/lock:", disabled=not found, help=help)
+        # On the right, where a double click on an answer cannot land.
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            label, key = "Lock and allocate", f"allocate-{wave_key(trial)}"
+            pressed = st.button(label, key, help, type="primary", icon=":material/lock:", disabled=not found)
         if pressed and found:
             start_drawing(wave_key(trial), found.draw, keeping_store())
         st.caption(

@@ -53,10 +53,7 @@ def _show_form(trial: Trial, key: str) -> None:
         if further := [name for name in trial.table.frame if name not in values]:
             with st.expander("Other columns, which the allocation does not use"):
                 values |= _ask_in_pairs(trial, further, key)
-        # Each step's button is on the other side from the last one's, so that a double click cannot skip a step.
-        with st.container(horizontal=True, horizontal_alignment="right"):
-            help = "See the values once more. Nobody is allocated yet."
-            pressed = st.form_submit_button("Check", help, type="primary")
+        pressed = st.form_submit_button("Check", "See the values once more. Nobody is allocated yet.", type="primary")
     needed = [name for name in (design.id_column, design.clusters, *design.strata) if name is not None]
     if pressed and (empty := [name for name in needed if values[name] is None]):
         show_error(InputError(f'Fill in "{empty[0]}": the allocation needs it.'))
@@ -103,11 +100,14 @@ def _checked(trial: Trial, values: dict[str, Any], key: str) -> PendingWave | No
 
 def _show_confirmation(trial: Trial, values: dict[str, Any], key: str) -> None:
     with st.container(border=True):
-        st.markdown("##### Is this right?")
+        st.subheader(f"Enrol this person in {literal(trial.name)}?", anchor=False)
         with st.container():
             found = _checked(trial, values, key)
             show_failure(key)
-        with st.container(horizontal=True):
+        # No other step has a button on the right, so a double click can neither draw nor hide an arm.
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            help = "Return to the form. Nobody is allocated."
+            st.button("Change something", on_click=_typed(key).set, args=[None], help=help)
             help = "Draw this person's arm, for good." if found else "First settle what is asked above."
             pressed = st.button(
                 "Confirm and allocate",
@@ -117,8 +117,6 @@ def _show_confirmation(trial: Trial, values: dict[str, Any], key: str) -> None:
                 icon=":material/lock:",
                 disabled=not found,
             )
-            help = "Return to the form. Nobody is allocated."
-            st.button("Change something", on_click=_typed(key).set, args=[None], help=help)
     if pressed and found:
         st.query_params[_RECEIPT] = receipt = _receipt(trial.sha256, found.enrolment.new_ids[0])
         _awaited(key).set(receipt)
@@ -156,8 +154,7 @@ def _show_arm(trial: Trial, row: int, draw: Draw) -> None:
         if model.in_error[row] or model.withdrawn[row]:
             status = "allocated in error" if model.in_error[row] else "withdrawn"
             st.warning(f"This person has since been marked as {status}.")
-        with st.container(horizontal=True, horizontal_alignment="right"):
-            st.button("Next person", on_click=_next_person, type="primary", help="Hide this arm, and start afresh.")
+        st.button("Next person", on_click=_next_person, type="primary", help="Hide this arm, and start afresh.")
 
 
 def _may_enrol(trial: Trial) -> bool:
@@ -185,7 +182,6 @@ def _may_enrol(trial: Trial) -> bool:
 
 
 def show_bedside(trial: Trial) -> None:
-    st.subheader(literal(trial.name), anchor=False)
     with st.container():
         if not _may_enrol(trial):
             return

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
@@ -133,8 +134,13 @@ def _show_imported(imported: Imported, store: Store, file_id: str) -> None:
     with suppress(StoreError):  # the list above says what is wrong
         for entry in store.entries():
             if entry.key == imported.key:
-                show = st.warning if imported.behind else st.success
-                show(literal(imported.note or f'"{entry.name}" was imported, and is kept on this computer.'))
+                note = literal(imported.note or f'"{entry.name}" was imported, and is kept on this computer.')
+                if imported.behind:
+                    st.warning(note, icon=":material/history:")
+                else:
+                    st.success(note)
+                if not imported.note:  # the longer list may have pushed this out of view
+                    remembered("import-toast", file_id, partial(st.toast, note))
                 with st.container(horizontal=True):
                     _offer_pages(entry, "imported")
 
