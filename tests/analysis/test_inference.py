@@ -82,6 +82,7 @@ def test_a_constant_outcome_gives_p_one(method, statistic, value):
 @every_statistic
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
 @pytest.mark.parametrize("outcome", [Y, (Y > 2) * 1.0], ids=["continuous", "binary"])
+@pytest.mark.filterwarnings("ignore:The p-value at an effect other than 0")
 def test_the_intervals_ends_agree_with_direct_tests(statistic, alternative, outcome):
     def tested(effect):
         options = {"statistic": statistic, "alternative": alternative, "draws": 399, "seed": 2, "alpha": 0.1}

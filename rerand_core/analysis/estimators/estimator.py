@@ -109,7 +109,7 @@ class Estimator:
     def wald(self, weights: Floats) -> Wald:
         """A weighted sum of the arms' means, with its HC2 error."""
         (means, errors), units = self._fit, self.regression.units
-        degrees = len(units.strata) - units.n_strata - units.n_arms * units.terms.shape[1] + 1
+        degrees = len(units.strata) - units.n_strata - units.n_arms * len(units.terms) + 1
         return Wald.of(float(weights @ means), weights @ errors, self.plan.z, degrees)
 
     def notes(self) -> Iterator[str]:

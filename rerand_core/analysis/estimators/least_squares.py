@@ -10,7 +10,8 @@ import numpy as np
 
 from ...arrays import Arms, Floats, Ints, Mask
 from ...runtime import kernel, subroutine
-from ...runtime.blas import add_gram, add_transposed, invert_root, set_product, times_upper
+from ...runtime.blas import invert_root
+from .products import add_combinations, add_inner_products
 
 A, C, Q0, Q1, Q2 = range(5)  # the places of a draw's five sums, which inference/intervals.py defines
 
@@ -20,7 +21,7 @@ _LEAST_PIVOT = 1e-11
 
 
 class Units(NamedTuple):
-    terms: Floats  # units × (1 + r): a constant, then the covariates
+    terms: Floats  # (1 + r) × units: a constant, then the covariates
     gram: Floats  # of the terms, weighted by the sizes
     sizes: Floats
     strata: Ints
@@ -80,10 +81,9 @@ def _sort(units: Units, columns: Floats, z: Arms, draw: _Draw) -> bool:
     weights = unit_weights(units, z)
     for i in range(n):
         sorted_strata[i], roots[i] = units.strata[order[i]], np.sqrt(weights[order[i]])
-    for i in range(n):
-        unit, root = order[i], roots[i]
-        for j in range(terms.shape[1]):
-            sorted_terms[i, j] = root * terms[unit, j]
+    for j in range(len(terms)):
+        for i in range(n):
+            sorted_terms[j, i] = roots[i] * terms[j, order[i]]
     for j in range(len(columns)):
         for i in range(n):
             sorted_columns[j, i] = roots[i] * columns[j, order[i]]
@@ -100,7 +100,7 @@ def _arm_grams(units: Units, draw: _Draw) -> Floats:
     grams = np.zeros((arms, q, q))
     for arm in range(arms):
         if units.strata_by_size or arm != largest:
-            add_gram(grams[arm], 1.0, draw.terms[starts[arm] : starts[arm + 1]])
+            add_inner_products(grams[arm], draw.terms, draw.terms, starts[arm], starts[arm + 1], np.bool_(True))
     if not units.strata_by_size:
         for i in range(q):
             for j in range(i, q):
@@ -115,26 +115,53 @@ def _arm_grams(units: Units, draw: _Draw) -> Floats:
 
 
 @subroutine
-def _project(draw: _Draw, basis: Floats, first_unit: int, means: Floats, first_arm: int) -> None:
-    """Fit the units that `basis` covers. Each row of `means` holds an arm's mean in terms of the basis."""
-    own, arms = slice(first_unit, first_unit + len(basis)), slice(first_arm, first_arm + len(means))
-    coordinates, leverage = np.empty((len(draw.columns), basis.shape[1])), draw.leverage[own]
-    set_product(coordinates, draw.columns[:, own], basis)
-    add_transposed(draw.columns[:, own], -1.0, coordinates, basis)
-    add_transposed(draw.influence[arms, own], 1.0, means, basis)
-    add_transposed(draw.means[:, arms], 1.0, coordinates, means)
-    for i in range(len(basis)):
-        length = 0.0
-        for j in range(basis.shape[1]):
-            length += basis[i, j] * basis[i, j]
-        leverage[i] += length
+def _transposed(upper: Floats, first_row: int, rows: int) -> Floats:
+    """These rows of an upper triangle, as columns. Whatever lies below the triangle is ignored."""
+    columns = np.zeros((len(upper), rows))
+    for i in range(rows):
+        for j in range(first_row + i, len(upper)):
+            columns[j, i] = upper[first_row + i, j]
+    return columns
 
 
 @subroutine
-def _tie_by_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats, means: Floats) -> bool:
-    """Fill in one basis for all the arms. False if the strata leave two arms with nothing to link them."""
+def _project(draw: _Draw, basis: Floats, means: Floats, first_arm: int) -> None:
+    """Fit the arms from `first_arm` on. Each row of `means` holds one's mean in terms of the basis."""
+    end_arm, columns, leverage = first_arm + len(means), draw.columns, draw.leverage
+    first, end, coordinates = draw.starts[first_arm], draw.starts[end_arm], np.zeros((len(columns), len(basis)))
+    add_inner_products(coordinates, columns, basis, first, end, np.bool_(False))
+    for column in range(len(columns)):
+        for j in range(len(basis)):
+            for arm in range(len(means)):
+                draw.means[column, first_arm + arm] += coordinates[column, j] * means[arm, j]
+            coordinates[column, j] *= -1
+    add_combinations(columns, coordinates, basis, first, end)
+    add_combinations(draw.influence[first_arm:end_arm], means, basis, first, end)
+    for j in range(len(basis)):
+        for i in range(np.uint64(first), np.uint64(end)):
+            leverage[i] += basis[j, i] * basis[j, i]
+
+
+@subroutine
+def _fit_apart(draw: _Draw, grams: Floats, basis: Floats) -> bool:
+    """Without strata, each arm is a regression of its own. False if one cannot be solved."""
+    basis.fill(0.0)
+    for arm in range(len(grams)):
+        root = grams[arm]
+        if not invert_root(root, _LEAST_PIVOT):
+            return False
+        add_combinations(
+            basis, _transposed(root, np.int64(0), len(root)), draw.terms, draw.starts[arm], draw.starts[arm + 1]
+        )
+        _project(draw, basis, root[:1], arm)
+    return True
+
+
+@subroutine
+def _fit_in_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats) -> bool:
+    """One basis serves all the arms. False if the strata leave two arms with nothing to link them."""
     starts, strata, roots, terms, columns = draw[:5]
-    (n, q), arms, leverage = terms.shape, units.n_arms, draw.leverage
+    (q, n), arms, leverage = terms.shape, units.n_arms, draw.leverage
     totals, shares = np.zeros(units.n_strata), np.empty(n)
     for i in range(n):
         totals[strata[i]] += roots[i] * roots[i]
@@ -142,37 +169,39 @@ def _tie_by_strata(units: Units, draw: _Draw, grams: Floats, basis: Floats, mean
         leverage[i] = roots[i] * roots[i] / totals[strata[i]]
         shares[i] = np.sqrt(leverage[i])  # of unit length within each stratum
 
-    root, between = np.zeros((arms * q, arms * q)), np.zeros((units.n_strata, arms * q))
+    zero, size = np.int64(0), arms * q
+    root, between = np.zeros((size, size)), np.zeros((size, units.n_strata))
     for arm in range(arms):
-        for i in range(q):
-            for j in range(i, q):
-                root[arm * q + i, arm * q + j] = grams[arm, i, j]
+        for i in range(starts[arm], starts[arm + 1]):
+            for j in range(q):
+                between[arm * q + j, strata[i]] += shares[i] * terms[j, i]
+    add_inner_products(root, between, between, zero, units.n_strata, np.bool_(True))
+    for i in range(size):
+        for j in range(i, size):
+            root[i, j] = (grams[i // q, i % q, j % q] if i // q == j // q else 0.0) - root[i, j]
+    for arm in range(arms):
         # Only the differences of the arms' means are determined. This fixes their sum.
         for other in range(arm, arms):
             root[arm * q, other * q] += 1.0
-        for i in range(starts[arm], starts[arm + 1]):
-            for j in range(q):
-                between[strata[i], arm * q + j] += shares[i] * terms[i, j]
-    add_gram(root, -1.0, between)
     if not invert_root(root, _LEAST_PIVOT):
         return False
 
-    times_upper(between, root)
+    centres, means = np.zeros((size, units.n_strata)), np.zeros((arms, size))
+    add_combinations(centres, _transposed(root, zero, size), between, zero, units.n_strata)
+    for j in range(size):
+        for i in range(n):
+            basis[j, i] = -shares[i] * centres[j, np.uint64(strata[i])]
     for arm in range(arms):
-        own = slice(starts[arm], starts[arm + 1])
-        set_product(basis[own], terms[own], root[arm * q : (arm + 1) * q])
-        for j in range(arms * q):
+        add_combinations(basis, _transposed(root, arm * q, q), terms, starts[arm], starts[arm + 1])
+        for j in range(arm * q, size):
             means[arm, j] = root[arm * q, j]
-    for i in range(n):
-        stratum, share = strata[i], shares[i]
-        for j in range(arms * q):
-            basis[i, j] -= share * between[stratum, j]
     for j in range(len(columns)):
         totals.fill(0.0)
         for i in range(n):
             totals[strata[i]] += shares[i] * columns[j, i]
         for i in range(n):
             columns[j, i] -= shares[i] * totals[strata[i]]
+    _project(draw, basis, means, zero)
     return True
 
 
@@ -237,28 +266,17 @@ def fit_draws(
 
     The rows of `columns` are the outcomes for `sums`, then those for `covariances`, then one for each contrast.
     """
-    (n, q), arms, stratified = units.terms.shape, units.n_arms, units.n_strata > 1
-    starts, strata, roots, terms = np.empty(arms + 1, np.int64), np.empty(n, np.int64), np.empty(n), np.empty((n, q))
-    residuals, joint_basis = work.residuals, np.empty((n if stratified else 0, arms * q))
-    joint_means = np.empty((arms, arms * q))
+    (q, n), arms, stratified = units.terms.shape, units.n_arms, units.n_strata > 1
+    starts, strata, roots, terms = np.empty(arms + 1, np.int64), np.empty(n, np.int64), np.empty(n), np.empty((q, n))
+    residuals, basis = work.residuals, np.empty((arms * q if stratified else q, n))
     for b in range(len(assignments)):
         draw = _Draw(starts, strata, roots, terms, residuals, work.influence, work.leverage, means[b])
         draw.influence.fill(0.0)
         draw.leverage.fill(0.0)
         if not _sort(units, columns, assignments[b], draw):
             continue
-        grams, solved = _arm_grams(units, draw), True
-        # Without strata, each arm is a regression of its own.
-        for arm in range(1 if stratified else arms):
-            if stratified:
-                basis, arm_means = joint_basis, joint_means
-                solved = _tie_by_strata(units, draw, grams, basis, arm_means)
-            else:
-                basis, arm_means = terms[starts[arm] : starts[arm + 1]], grams[arm][:1]
-                solved &= invert_root(grams[arm], _LEAST_PIVOT)
-                times_upper(basis, grams[arm])
-            if solved:
-                _project(draw, basis, starts[arm], arm_means, arm)
+        grams = _arm_grams(units, draw)
+        solved = _fit_in_strata(units, draw, grams, basis) if stratified else _fit_apart(draw, grams, basis)
         if solved and _inflate(draw.influence, draw.leverage, q > 1):
             _contrast_variances(draw.influence, residuals, contrasts, sums[b])
             _covariances(draw.influence, residuals[sums.shape[1] :], covariances[b])

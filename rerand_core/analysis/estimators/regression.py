@@ -30,10 +30,10 @@ class Regression:
         self.kept, self.adjusted = response.kept, covariates is not None
         sizes, strata = _kept_units(plan, response)
         self._constant = len(strata) ** -0.5
-        terms = np.full((len(strata), 1), self._constant)
+        terms = np.full((1, len(strata)), self._constant)
         if covariates is not None:
-            terms = np.ascontiguousarray(np.hstack([terms, covariate_basis(plan, response, covariates)]))
-        gram = terms.T @ (terms * sizes[:, None])
+            terms = np.ascontiguousarray(np.vstack([terms, covariate_basis(plan, response, covariates).T]))
+        gram = (terms * sizes) @ terms.T
         self.units = Units(terms, gram, sizes, strata, int(strata[-1]) + 1, len(plan.arm_names), plan.strata_by_size)
 
     def _work(self, columns: int) -> Work:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import helmert
 
-from ...arrays import Arms, Floats
+from ...arrays import Arms, Floats, Ints
 from ...design import centre_within
 from ...errors import InputError
 from .least_squares import Q0, A, C
@@ -40,6 +40,11 @@ class Statistic(ABC):
         yield from ()
 
 
+def _stratum_bounds(plan: Plan, response: Response) -> Ints:
+    """Where each stratum begins among the kept units, and where the last ends."""
+    return np.unique(np.searchsorted(plan.strata[response.kept], np.arange(len(response.held) + 1)))
+
+
 class Difference(Statistic):
     """The coefficient of the assignment of two arms, with an intercept for each stratum."""
 
@@ -49,16 +54,15 @@ class Difference(Statistic):
 
     def __init__(self, plan: Plan, response: Response) -> None:
         self.responses, self._kept, treated = (response,), response.kept, plan.z[response.kept]
-        self._bounds = np.unique(np.searchsorted(plan.strata[response.kept], np.arange(len(response.held) + 1)))
-        covariates = self._prepare(plan)
+        self._bounds = _stratum_bounds(plan, response)
         self._columns = centre_within(np.column_stack([response.y, treated]), self._bounds)
         self.estimates = self(plan.z[None])[0, ..., A]
         self._columns[:, 0] -= self.estimates.item() * self._columns[:, 1]
         self.observed = self(plan.z[None])[0]
-        self.variances = Studentized(plan, response, regression=Regression(plan, response, covariates)).variances
+        self.variances = self._variances(plan)
 
-    def _prepare(self, plan: Plan) -> Floats | None:
-        return None
+    def _variances(self, plan: Plan) -> Floats:
+        return Studentized(plan, self.responses[0]).variances
 
     def __call__(self, assignments: Arms) -> Floats:
         sums = np.zeros((len(assignments), 6))
@@ -123,18 +127,33 @@ class Adjusted(Difference):
     _PENALTY = 1e-9
     _CELLS_AT_ONCE = 2**21
 
-    def _prepare(self, plan: Plan) -> Floats:
-        w, structure = plan.model.criterion.w, plan.model.structure
-        left, singular, _ = np.linalg.svd(centre_within(w[self._kept], self._bounds), False)
+    def __init__(self, plan: Plan, response: Response) -> None:
+        w, structure, bounds = plan.model.criterion.w, plan.model.structure, _stratum_bounds(plan, response)
+        left, singular, _ = np.linalg.svd(centre_within(w[response.kept], bounds), False)
         basis = left[:, singular > 1e-8 * singular[0]]
         n, rank = basis.shape
-        if rank + 1 >= float(min(structure.shares)) * n or 2 * rank + len(self._bounds) >= n:
+        if rank + 1 >= float(min(structure.shares)) * n or 2 * rank + len(bounds) >= n:
             raise InputError(
                 f"Regression on {rank:,} covariate directions in each arm needs more than the {n:,} "
                 f"{structure.unit_word} with outcomes. Use the difference or the studentized statistic."
             )
         self._terms = np.vstack([np.full(n, n**-0.5), basis.T])
-        return w
+        super().__init__(plan, response)
+
+    def _variances(self, plan: Plan) -> Floats:
+        """HC2 for this very fit, in which the arms share a slope that one of them leaves open."""
+        slopes, sizes = self._terms[1:].T, np.diff(self._bounds)
+        both = np.column_stack([self._columns[:, 0], (plan.z[self._kept] * self._terms).T])
+        both = centre_within(both, self._bounds)
+        y, regressors = np.hsplit(both - slopes @ (slopes.T @ both), [1])
+        gram = regressors.T @ regressors + np.diag([0] + [self._PENALTY] * slopes.shape[1])
+        if gram[0, 0] < 1e-9:
+            return np.full((1, 1), np.nan)
+        solver = np.linalg.solve(gram, regressors.T)
+        residuals, influence = (y - regressors @ (solver @ y))[:, 0], solver[0] * self._terms[0, 0]
+        free = 1 - np.repeat(1 / sizes, sizes) - (slopes**2).sum(axis=1) - (regressors * solver.T).sum(axis=1)
+        # A unit that alone fixes a slope has no residual, and adds nothing.
+        return np.full((1, 1), ((influence * residuals)[free > 1e-6] ** 2 / free[free > 1e-6]).sum())
 
     def _fill(self, assignments: Arms, sums: Floats) -> None:
         residuals = self._columns - self._terms[1:].T @ (self._terms[1:] @ self._columns)

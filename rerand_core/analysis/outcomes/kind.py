@@ -112,7 +112,10 @@ class Outcome:
     def result(self, comparisons: Comparisons, margin: float | None) -> OutcomeResult:
         own, estimator = comparisons[self.response], self.estimator
         effects, doubt = self.effects(comparisons), self.doubt_about_interval()
-        effects = {label: each._replace(test=doubted(each.test, doubt)) for label, each in effects.items()}
+        if doubt:
+            effects = {
+                label: each._replace(test=doubted(each.test, doubt), doubted=True) for label, each in effects.items()
+            }
         ratios = {label: self.ratios(comparisons, label, effect) for label, effect in effects.items()}
         notes, verdicts = [*estimator.notes(), *self.notes(effects, ratios)], {}
         for label, effect in effects.items():

@@ -25,6 +25,8 @@ class Effect(NamedTuple):
         Where events are few, the plain risks. The estimate and the interval then come from them, not from the test.
     p_raised : bool
         Whether the p-value was raised to the one that their interval implies.
+    doubted : bool
+        Whether the test's p-values at effects other than 0 would mislead, so that `test.p_value_at` warns.
     """
 
     estimate: float
@@ -35,6 +37,7 @@ class Effect(NamedTuple):
     test: Inference
     risks: Risks | None = None
     p_raised: bool = False
+    doubted: bool = False
 
     @property
     def few_events(self) -> bool:
