@@ -7,6 +7,7 @@ from types import ModuleType
 
 import pytest
 
+from rerand_core.samplers import METHODS
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "tests" / "promises").glob("*.md")]
@@ -19,6 +20,7 @@ def test_examples_run(name, tmp_path, monkeypatch):
     shutil.copy(ROOT / "tests" / "promises" / "record-v1.json", tmp_path / "design-record.json")
     (tmp_path / "baseline.csv").write_text("id,site,age\n1,1,40\n2,2,-99\n3,1,51\n")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(METHODS, "_methods", dict(METHODS))  # an example registers a method
     monkeypatch.setitem(sys.modules, "example", example := ModuleType("example"))
     for block in EXAMPLES[name]:
         exec(compile(block, name, "exec"), vars(example))

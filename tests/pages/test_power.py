@@ -1,13 +1,12 @@
-"""What the Balance and Power pages say about trials of every shape."""
+"""What the Power page says about trials of every shape."""
 
 import time
 
-import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.ui.session.trial import OpenTrial
 from tests.helpers import ROOT
-from tests.records.trials import grown, locked, people
+from tests.records.trials import locked, people
 
 
 def settled(app):
@@ -31,23 +30,9 @@ def downloads(app):
     return [button.proto.label for button in app.main.get("download_button")]
 
 
-def test_a_trial_in_waves_is_charted_by_wave_and_has_no_preview():
-    trial = grown(grown(locked(arms=3), 12), 1)
-    app = opened("balance", trial)
-    assert app.tabs[0].label == "Wave by wave" and not app.radio
-    assert f"After 3 waves M is {trial.allocation.distance:.3g}, where complete randomization averages 6" in text_of(
-        app
-    )
-    assert "preview" not in text_of(app) + str(downloads(app)) and "all the waves so far" in text_of(app)
-
-
-@pytest.mark.parametrize(("size", "arms"), [(1, 2), (2, 3)])
-def test_a_first_wave_of_one_or_two_has_its_pages(size, arms):
-    trial = locked(frame=people(size), arms=arms, more_to_come=True)
-    app = opened("balance", trial)
-    assert "too few units in its arms" in text_of(app) and "still to come" in app.success[0].value
-    assert downloads(app)[0] == "Download locked allocation"
-    assert "cannot reach α" in opened("power", trial).warning[0].value
+def test_a_trial_with_only_its_first_people_is_planned_at_a_usual_size():
+    app = opened("power", locked(frame=people(2), arms=3, more_to_come=True))
+    assert "(power with your 100)" in text_of(app) and app.radio[-1].options == ["Recommended size"]
 
 
 def test_power_counts_clusters_when_they_have_a_size():
