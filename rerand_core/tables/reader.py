@@ -21,7 +21,7 @@ from .formats.statistical import read_spss_or_sas, read_stata
 from .formats.workbooks import read_sheet
 from .grid import Positions, RawColumn
 from .guard import unguarded
-from .layout.columns import NoRows, find_columns, tidy_names
+from .layout.columns import NoRows, find_columns, named_as_before, tidy_names
 from .options import Options
 from .places import pointing_at
 from .repeats import event_columns, kept_rows, repeated_ids
@@ -216,6 +216,8 @@ def _read(data: bytes, name: str, options: Options) -> Table:
                 columns = _read_typed(found, data, options, notes)
                 rows = np.arange(1, len(columns[0].text) + 1)
         columns = tidy_names(columns, notes)
+        if options.earlier is not None:
+            columns = named_as_before(columns, list(map(str, options.earlier)), notes)
         options.check_names([column.name for column in columns])
         columns, rows = kept_rows(columns, rows, options, notes)
         events = event_columns(columns)

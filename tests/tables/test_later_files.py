@@ -52,6 +52,11 @@ def test_options_about_columns_hold_and_those_about_rows_of_the_first_file_do_no
         assert values(read_later(data, "later", stored, like=like)) == {"id": ["b"], "city": ["Köln"]}
 
 
+def test_column_names_in_another_spelling_are_matched():
+    table = later("ID,Income ,weight (lb)\n010,5,150\n")
+    assert values(table) == {"id": ["010"], "income": [5], "weight (lb)": [150]} and noted(table, '"ID" for "id"')
+
+
 def test_doubts_in_a_later_file_are_cautions_that_its_own_options_settle():
     text = "id,income,weight\n10,refused,150 lb\n"
     assert noted(later(text), '"refused" in row 2')

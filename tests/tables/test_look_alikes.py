@@ -81,6 +81,7 @@ def test_levels_are_merged_by_case_only_where_that_looks_like_a_slip(cells, leve
     ("cells", "label", "expected"),
     [
         (["1930-", "1933", "1936"], 'Read "1930-" as 1930', [1930, 1933, 1936]),
+        (["4.5-", "2.5", "1"], 'Read "4.5-" as -4.5', [-4.5, 2.5, 1]),
         (["1930–", "1933", "1936"], "Make", [None, 1933, 1936]),
         (["0", "1", "2", "3+"], 'Read "3+" as 3', [0, 1, 2, 3]),
         (["0", "1", "2", "3+"], "Use as categories", ["0", "1", "2", "3+"]),
@@ -94,6 +95,11 @@ def test_open_ends_and_limits_stay_as_typed_until_one_click_settles_them(cells, 
     text = csv_of(x=cells, age=40)
     assert values(read(text))["x"] == cells and len(cautions(read(text).notes)) == 1
     assert values(table := fixed(text, label))["x"] == expected and not cautions(table.notes)
+
+
+def test_one_word_among_many_measurements_is_named():
+    (caution,) = cautions(column_of([*(f"{kilos} kg" for kilos in range(60, 80)), "refused"]).notes)
+    assert '"refused" in row 22' in caution
 
 
 @pytest.mark.parametrize("cell", ["-1930", "(1930)"])

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..cells import as_text, filled_cells
 from ..values.doubts import number_doubt
 from ..values.levels import read_truth
-from ..values.mixtures import Mixture, bare_numbers, reading_as
+from ..values.mixtures import Mixture, bare_numbers, reading_as, signed_numbers
 from ..values.quantities import number_readings
 from .questions import Review, with_ids
 
@@ -29,7 +29,8 @@ def numbers_from(column: pd.Series, ids: NDArray[np.str_], review: Review) -> tu
         strays = cells[cells.isin(words)]
         effects = {f"Make {'it' if len(strays) == 1 else 'them'} missing": dict.fromkeys(words, "")}
         if len(bare := bare_numbers(words)) == len(words):
-            effects = {reading_as(bare): bare} | effects
+            readings = [bare, bare | signed_numbers(words)]
+            effects = {reading_as(reading): reading for reading in readings} | effects
         found = with_ids((f'"{cell}"' for cell in strays), ids[strays.index])
         answer = review.ask(f'"{name}" holds numbers but also has {found}.', "stray", name, effects)
         settled &= answer is not None

@@ -1,6 +1,7 @@
 """From a grid of cells to named columns of data. Every row that is left out is noted."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from ..fixes import Fix, FixableCaution
 from ..grid import Grid, Positions, RawColumn
 from ..options import Options
 from ..sizes import check_shape
+from ..values.labels import loose_label
 from .footer import describe, footer_length, may_be_a_person
 from .header import Header, find_header, header_at
 from .odd_rows import note_odd_rows
@@ -99,6 +101,19 @@ def tidy_names(columns: list[RawColumn], notes: list[str]) -> list[RawColumn]:
     if renamed := [f'"{old}" to "{new}"' for old, new in zip(names, distinct, strict=True) if old != new]:
         notes.append(f"Renamed columns whose name was already taken: {listing(renamed)}.")
     return [replace(column, name=name) for column, name in zip(columns, distinct, strict=True)]
+
+
+def named_as_before(columns: list[RawColumn], earlier: list[str], notes: list[str]) -> list[RawColumn]:
+    """Give a column such as "Body Fat" the name that an earlier file had for it, "body_fat", if nothing else fits."""
+    names = [column.name for column in columns]
+    absent, unknown = set(earlier).difference(names), set(names).difference(earlier)
+    wanted, found = Counter(map(loose_label, absent)), Counter(map(loose_label, unknown))
+    meant = {key: name for name in absent if wanted[key := loose_label(name)] == found[key] == 1}
+    renamed = {name: meant[loose_label(name)] for name in names if name in unknown and loose_label(name) in meant}
+    if renamed:
+        pairs = listing(f'"{old}" for "{new}"' for old, new in renamed.items())
+        notes.append(f"Matched column names to those of the earlier file: {pairs}.")
+    return [replace(column, name=renamed.get(column.name, column.name)) for column in columns]
 
 
 def _header(grid: Grid, rows: Positions, options: Options) -> Header | None:

@@ -41,9 +41,11 @@ def doubt_about(name: str, text: pd.Series) -> Doubt | None:
         return date_doubt(name, cells)
     measured = cells[cells.str.fullmatch(_MEASUREMENT)].drop_duplicates()
     if len(measured) > max(FEW_LEVELS, cells.nunique() / 2) and _share_units(measured):
+        odd = cells[~cells.isin(measured)]
+        found = f"{examples(odd)} in {rows_at(odd.index)}" if len(odd) else examples(cells)
         return Doubt(
             WITH_UNITS,
-            f'Column "{name}" holds numbers mixed with text, such as {examples(cells)}. '
+            f'Column "{name}" holds numbers mixed with text, such as {found}. '
             f"Leave only the numbers in the file, or {_AS_CATEGORY}.",
             mixture_fixes(name, cells),
         )

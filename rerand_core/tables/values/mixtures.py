@@ -79,6 +79,8 @@ def mixture_fixes(name: str, cells: pd.Series) -> tuple[Fix, ...]:
     mixture, fixes = Mixture.of(cells), []
     if (bare := bare_numbers(mixture.words)) and len(bare) <= _MOST_LEVELS:
         fixes.append(Fix(reading_as(bare), {"recode": {name: bare}}))
+        if negative := signed_numbers(mixture.words):
+            fixes.append(Fix(reading_as(negative), {"recode": {name: negative}}))
     if (mixture.measured or mixture.bare) and len(mixture.units) < 2 and len(mixture.words) <= _MOST_STRAYS:
         options: dict[str, object] = {}
         steps = []
@@ -100,6 +102,11 @@ def mixture_fixes(name: str, cells: pd.Series) -> tuple[Fix, ...]:
 def bare_numbers(words: list[str]) -> dict[str, str]:
     """Those of `words` that are limits, such as "3+" or "<5", each with its number."""
     return {word: match[1] or match[2] for word in words if (match := _BOUND.fullmatch(word))}
+
+
+def signed_numbers(words: list[str]) -> dict[str, str]:
+    """Those of `words` that may have their minus sign behind, as "4.5-" may, each with its number."""
+    return {word: f"-{number}" for word, number in bare_numbers(words).items() if word.endswith("-")}
 
 
 def reading_as(bare: dict[str, str]) -> str:
