@@ -66,6 +66,7 @@ for phrase, function, argument in cases:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on the address space")
+@pytest.mark.slow
 def test_limits_hold_under_a_memory_cap(tmp_path):
     command = [sys.executable, "-c", SCRIPT, tmp_path / "huge.csv"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)

@@ -130,7 +130,12 @@ def _split(data: bytes, separator: str, padded: bool, notes: list[str]) -> Grid:
     batch: list[list[str]] = []
     numbers: list[int] = []
     cells = batched_cells = 0
-    for number, row in _numbered_records(data, separator, padded, notes):
+    if b'"' in data or max(map(len, io.BytesIO(data)), default=0) > _MOST_CELLS_IN_ROW:
+        records = _numbered_records(data, separator, padded, notes)
+    else:
+        # Short lines without quotes are one record each, and need no watching.
+        records = enumerate(_records(_lines(data), separator, padded=padded, strict=True), 1)
+    for number, row in records:
         batch.append(row)
         numbers.append(number)
         cells += len(row) or 1

@@ -80,20 +80,19 @@ def find_summaries(grid: Grid, rows: Positions, survey: Survey, *, above_footer:
 
 def _odd_rows(grid: Grid, rows: Positions, survey: Survey, first: int) -> tuple[Mask, Mask, bool]:
     """Which rows are shaped unlike units, which are called a total, and whether shape tells nothing."""
-    labels, sample = grid.text(first, rows), survey.columns[first]
+    labels, sample = grid.text(first, rows).str.strip(), survey.columns[first]
     shapes = Counter(map(shape_of, sample)).most_common(8)
     usual = {shape: n for shape, n in shapes if "#" in shape and (n >= len(sample) / 2 or (n > 1 and " " not in shape))}
     called_total = np.zeros(len(rows), dtype=bool)
     if sum(usual.values()) >= len(sample) / 2:
         pattern = "|".join(re.escape(shape).replace(r"\#", "[0-9#]+") for shape in usual)
-        odd = ~labels.str.fullmatch(rf"\s*(?:{pattern})\s*").to_numpy()
+        odd = ~labels.str.fullmatch(f"(?:{pattern})").to_numpy()
         if odd.any():
-            unusual = labels[odd].str.strip()
+            unusual = labels[odd]
             called_total[odd] = unusual.str.fullmatch(_TOTAL_LABEL).to_numpy()
             if first in survey.quantities:
                 odd[odd] = ~np.array(is_value(unusual.tolist()))
         return _unless_common(odd, called_total, labels), called_total, False
-    labels = labels.str.strip()
     called_total = labels.str.fullmatch(_TOTAL_LABEL).to_numpy(copy=True)
     words = [place for place in survey.columns if place != first and place not in survey.quantities]
     words = [place for place in words if len(survey.columns[place]) > survey.rows / 2][:_CHECKED_COLUMNS]

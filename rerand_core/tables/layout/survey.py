@@ -13,14 +13,17 @@ from ..values.dates import looks_like_date
 from ..values.numerals import looks_numeric, may_be_number
 
 _SAMPLE_ROWS = 100
-_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_PLAIN_VALUE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?|[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_PLAIN_CODE = re.compile("[A-Za-z]{1,2}[-_]?[0-9]+")
 
 
 def is_value(cells: list[str]) -> list[bool]:
     """Which cells are a number or a date."""
-    # Most cells are plain numbers or plain words, and need not meet the long patterns.
-    plain = {cell: bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells}
-    if unclear := [cell for cell, is_number in plain.items() if not is_number and may_be_number(cell)]:
+    # Most cells are plain numbers, dates, words or codes such as P-17, and need not meet the long patterns.
+    plain = {cell: bool(_PLAIN_VALUE.fullmatch(cell)) for cell in cells}
+    if unclear := [
+        cell for cell in plain if not plain[cell] and may_be_number(cell) and not _PLAIN_CODE.fullmatch(cell)
+    ]:
         text = pd.Series(unclear, dtype="str")
         plain.update(zip(unclear, (looks_numeric(text) | looks_like_date(text)).tolist(), strict=True))
     return [plain[cell] for cell in cells]

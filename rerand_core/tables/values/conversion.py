@@ -121,7 +121,7 @@ class _Converter:
         if cells.empty:
             self.repairs["There are no values"].append(name)
             return pd.Series(index=self.index, dtype="datetime64[us]" if kind == "date" else "float64")
-        if kind is None and looks_like_code(cells) and is_digits(cells):
+        if kind is None and cells.iloc[0].isalnum() and looks_like_code(cells) and is_digits(cells):
             self.repairs["Kept codes with leading zeros, an E or over 15 digits as text"].append(name)
             self._check_long_digits(column, text)
             return cells.reindex(self.index)

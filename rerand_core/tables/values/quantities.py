@@ -36,7 +36,7 @@ def number_readings(cells: pd.Series, stored: Mask | None, decimal: str | None) 
         if (reading := read_numbers(spelled, mark)).complete:
             found[mark] = reading
             typed = cells if stored is None else cells[~stored]
-            if not (typed.str.contains(".", regex=False) | typed.str.contains(",", regex=False)).any():
+            if not _has_marks(typed):
                 return Readings(found)
     return Readings(found, next(iter(found)) if len(found) == 1 else None)
 
@@ -48,3 +48,8 @@ def _possible_marks(cells: pd.Series, stored: Mask | None) -> str:
             if last := re.search("([.,])(?:[0-9]{1,2}|[0-9]{4,})$", cell):
                 return last[1]
     return ".,"
+
+
+def _has_marks(cells: pd.Series) -> bool:
+    """Whether any cell has a point or a comma. In a column of decimals, the first usually tells."""
+    return bool(re.search("[.,]", cells.iloc[0]) or cells.str.contains("[.,]").any())

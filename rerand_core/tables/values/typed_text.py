@@ -14,18 +14,16 @@ _NUMBERED_DAY = re.compile(r"[0-9]{2}([-/.])[0-9]{2}\1(?:[0-9]{2}){1,2}")
 
 def number_spelling(cells: pd.Series) -> dict[str, Any]:
     """For numbers that all differ: their "pattern", such as "0.000", or else the cells that are "typed" otherwise."""
-    first = cells.array[:_PROBED_CELLS].tolist()
+    first = cells.array[:_PROBED_CELLS].to_numpy().tolist()
     if len(set(first)) < len(first) or not all(dotted := [_DOTTED.fullmatch(cell) for cell in first]):
         return {}
     if len({(match[1], len(match[2])) for match in dotted if match}) == 1:
         padded = next((cell for cell in first if re.match("0[0-9]", cell)), re.sub("^[0-9]+", "0", first[0]))
         return {"pattern": re.sub("[0-9]", "0", padded)}
-    ending_in_zero = cells[cells.str.endswith("0")].tolist()
-    if not ending_in_zero or not cells.is_unique:
+    if not (ends_in_zero := cells.str.endswith("0").to_numpy()).any() or not cells.is_unique:
         return {}
-    return {
-        "typed": {cell_text(float(cell.replace(",", "."))): cell for cell in ending_in_zero if _DOTTED.fullmatch(cell)}
-    }
+    shortened = filter(_DOTTED.fullmatch, cells[ends_in_zero].tolist())
+    return {"typed": {cell_text(float(cell.replace(",", "."))): cell for cell in shortened}}
 
 
 def date_spelling(cells: pd.Series, *, day_first: bool) -> dict[str, Any]:
