@@ -3,7 +3,7 @@
 from .amending import correct, data_as_enrolled, reinstate, withdraw
 from .archive import RECORD_NAME, unzipped, zipped
 from .attachments import Attachment, Kind
-from .events import Amended, Draw, Event, Replacement
+from .events import Amended, Draw, Event
 from .newcomers import PendingWave, pending_wave
 from .packing import import_trial, kept_files
 from .provenance import Provenance, Verdict, drawn_with
@@ -27,7 +27,6 @@ __all__ = [
     "Kind",
     "PendingWave",
     "Provenance",
-    "Replacement",
     "Store",
     "StoreError",
     "Trial",

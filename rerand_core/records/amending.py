@@ -49,7 +49,29 @@ def correct(
     answers: Iterable[Answer] = (),
     progress: Progress | None = None,
 ) -> Trial:
-    """The trial with these values, given by ID and column. Raises `Unsettled` while a doubt about one is open."""
+    """Correct values in any of a trial's columns, those without a role among them.
+
+    Parameters
+    ----------
+    trial : Trial
+    corrections : dict
+        The right values, by ID and then by column.
+    reason : str
+    answers : list of Answer, optional
+        Settle the questions that an earlier call raised. The history notes them.
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Returns
+    -------
+    Trial
+        With one more event for each value.
+
+    Raises
+    ------
+    Unsettled
+        While a doubt about a value is open.
+    """
     allocation, further, reason = trial.allocation, further_frame(trial), _require_reason(reason)
     answers, questions, beside = tuple(answers), list[Question](), list[Event]()
     answered: dict[int, tuple[str, ...]] = {}
@@ -85,10 +107,34 @@ def _with_status(trial: Trial, allocation: Allocation) -> Trial:
 
 
 def withdraw(trial: Trial, person: str, reason: str, *, in_error: bool = False) -> Trial:
+    """`Allocation.withdraw`, as an event of the trial.
+
+    Parameters
+    ----------
+    trial : Trial
+    person, reason : str
+    in_error : bool
+        Whether they should never have been allocated.
+
+    Returns
+    -------
+    Trial
+    """
     return _with_status(trial, trial.allocation.withdraw(person, reason=reason, in_error=in_error))
 
 
 def reinstate(trial: Trial, person: str, reason: str) -> Trial:
+    """Undo `withdraw`. Both events stay in the history.
+
+    Parameters
+    ----------
+    trial : Trial
+    person, reason : str
+
+    Returns
+    -------
+    Trial
+    """
     return _with_status(trial, trial.allocation.reinstate(person, reason=reason))
 
 

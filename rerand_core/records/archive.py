@@ -25,7 +25,17 @@ def _allowance(content: bytes) -> int:
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Left uncompressed if it would otherwise shrink too far to be accepted."""
+    """Pack files so that Rerand can read them back: uncompressed, if they would shrink too far to be accepted.
+
+    Parameters
+    ----------
+    files : dict of bytes
+        By name.
+
+    Returns
+    -------
+    bytes
+    """
     for compression in (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED):
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", compression) as archive:
             for name, content in files.items():
@@ -81,5 +91,15 @@ class Archive:
 
 
 def unzipped(content: bytes) -> bytes:
-    """The record in one of the app's zip files. Anything else is passed on as it is."""
+    """Take the design record out of one of the app's zip files.
+
+    Parameters
+    ----------
+    content : bytes
+        Anything but a zip is passed on as it is.
+
+    Returns
+    -------
+    bytes
+    """
     return Archive(content).record() if is_zip(content) else content

@@ -17,12 +17,27 @@ Kind = Literal["outcomes", "answers", "plan", "analysis"]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Attachment:
-    """None is ever changed or removed: a later one of its kind takes over."""
+    """Something kept with a trial beside its record. None is ever changed or removed: a later one takes over.
+
+    Attributes
+    ----------
+    kind : {"outcomes", "answers", "plan", "analysis"}
+    created : str
+        ISO 8601, UTC.
+    record : str
+        The SHA-256 of the trial's record at that time.
+    details : dict
+        Plain JSON values.
+    content : bytes
+        The file, if there is one.
+    key : str
+        A checksum of all these.
+    """
 
     kind: Kind
     created: str
-    record: str  # the SHA-256 of the trial's record at that time
-    details: Mapping[str, Any]  # plain JSON
+    record: str
+    details: Mapping[str, Any]
     content: bytes = field(default=b"", repr=False)
 
     @property

@@ -110,6 +110,8 @@ MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, Overfl
 def _refusing_malformed() -> Iterator[None]:
     try:
         yield
+    except MemoryError:
+        raise InputError("This design record needs more memory than there is. Open it on a larger computer.") from None
     except MALFORMED as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"This design record cannot be used: {cause}. Use another copy of the file.") from None

@@ -16,11 +16,26 @@ from .checksums import digest
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
+    """One entry in a trial's history.
+
+    Attributes
+    ----------
+    created : str
+        ISO 8601, UTC.
+    sha256 : str
+        Tells it from any other event.
+    reason : str
+    notes : tuple of str
+        The questions that were answered for it, and what else was noticed.
+    follows : str or None
+        The SHA-256 of the trial's record before it.
+    """
+
     created: str
-    sha256: str  # tells it from any other event
+    sha256: str
     reason: str = ""
     notes: tuple[str, ...] = ()
-    follows: str | None = None  # the SHA-256 of the trial's record before it
+    follows: str | None = None
 
     def same_as(self, other: "Event") -> bool:
         """Whether the two tell of one happening, whatever was noted about it."""
@@ -29,11 +44,21 @@ class Event:
 
 @dataclass(frozen=True, kw_only=True)
 class Draw(Event):
-    """A wave was allocated."""
+    """A wave was allocated.
+
+    Attributes
+    ----------
+    wave, participants : int
+        Its number, from 1, and how many it allocated.
+    version : str
+        Of the Rerand that drew it.
+    file : str
+        Where its data came from; empty if they were typed in.
+    """
 
     wave: int
     participants: int
-    version: str  # of the Rerand that drew it
+    version: str
     file: str = ""
 
 
@@ -44,7 +69,18 @@ class Replacement(Draw):
 
 @dataclass(frozen=True, kw_only=True)
 class Amended(Event):
-    """A participant was corrected, withdrawn, marked as allocated in error, or reinstated. Values are text."""
+    """A participant was corrected, withdrawn, marked as allocated in error, or reinstated.
+
+    Attributes
+    ----------
+    kind : {"correction", "withdrawal", "in error", "reinstatement"}
+    row : int
+        From 0.
+    id : str
+        As it stood then.
+    column, before, after : str
+        Of a correction. A missing value is empty.
+    """
 
     kind: str
     row: int

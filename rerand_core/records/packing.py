@@ -48,7 +48,17 @@ def _file_of(number: int, attachment: Attachment) -> str | None:
 
 
 def kept_files(trial: Trial) -> dict[str, bytes]:
-    """For the zip, by name. With the record, they are all that the store holds of a trial."""
+    """The files that, with the record, are all that the store holds of a trial.
+
+    Parameters
+    ----------
+    trial : Trial
+
+    Returns
+    -------
+    dict of bytes
+        By their names in the zip.
+    """
     files, replaced, attachments = {}, [], []
     for sha256, record in trial.replaced_records.items():
         name = f"replaced-{trial.draw_number(sha256)}-{sha256[:8]}-not-for-use.json"
@@ -89,7 +99,22 @@ def _with_kept_files(trial: Trial, archive: Archive, index: dict[str, Any]) -> T
 
 
 def import_trial(content: bytes, file: str, progress: Progress | None = None) -> Trial:
-    """The trial in a record or in the app's zip, with every wave replayed."""
+    """Open the trial in a record or in the app's zip, and replay every wave.
+
+    Parameters
+    ----------
+    content : bytes
+        Refused if it lacks its checksums.
+    file : str
+        Its name, which a trial without one takes.
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Returns
+    -------
+    Trial
+        Its `differences` hold what the replay found.
+    """
     archive = Archive(content) if is_zip(content) else None
     rebuilt = rebuild(archive.record() if archive else content, progress)
     if not rebuilt.intact:

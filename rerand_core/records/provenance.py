@@ -11,7 +11,18 @@ from .events import Draw, Event, Replacement, events_in_common, events_of, histo
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """The randomness check as it was shown at the lock."""
+    """The randomness check as it was shown at the lock.
+
+    Attributes
+    ----------
+    passed : bool
+    text : str
+    draws : int
+    concerns : tuple of str
+    facts : dict of str
+    acknowledged : bool
+        Whether the design was locked although it failed.
+    """
 
     passed: bool
     text: str
@@ -23,10 +34,25 @@ class Verdict:
 
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
+    """What a record says beside the allocation.
+
+    Attributes
+    ----------
+    name : str
+    sample : bool
+        Whether it was made from sample or simulated data.
+    file : str
+    options : dict
+        Of `read_table`, for that first file.
+    verdict : Verdict or None
+    history : tuple of Event
+        Oldest first.
+    """
+
     name: str = ""
-    sample: bool = False  # made from sample or simulated data
+    sample: bool = False
     file: str = ""
-    options: Mapping[str, Any] = field(default_factory=dict)  # of `read_table`
+    options: Mapping[str, Any] = field(default_factory=dict)
     verdict: Verdict | None = None
     history: tuple[Event, ...] = ()
 
@@ -84,7 +110,17 @@ def continued(saved: Saved | None, allocation: Allocation) -> Provenance:
 
 
 def drawn_with(allocation: Allocation) -> tuple[str, ...]:
-    """The versions of Rerand that drew its waves, oldest first."""
+    """The versions of Rerand that drew an allocation's waves.
+
+    Parameters
+    ----------
+    allocation : Allocation
+
+    Returns
+    -------
+    tuple of str
+        Each once, oldest first.
+    """
     events = continued(allocation.design.provenance, allocation).current
     return tuple(dict.fromkeys(event.version for event in events if isinstance(event, Draw)))
 

@@ -22,14 +22,34 @@ LONGEST_NAME = 80
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trial:
+    """One state of a trial. A draw or an amendment gives a new one.
+
+    Attributes
+    ----------
+    allocation : Allocation
+    provenance : Provenance
+        Its `name`, `sample` and `history` are also the trial's attributes.
+    table : Table
+        Every column, where the record holds only those with a role.
+    record : bytes
+        Written anew only with an event, so that its SHA-256 outlasts upgrades.
+    sha256, data_sha256 : str
+    differences : tuple of str
+        What verification has found.
+    replaced_records : dict of bytes
+        The last record of each allocation that was replaced, by its SHA-256.
+    attachments : tuple of Attachment
+        Oldest first.
+    """
+
     allocation: Allocation
     provenance: Provenance
-    table: Table = field(repr=False)  # every column, where the record holds only those with a role
-    record: bytes = field(repr=False)  # written anew only with an event, so that its SHA-256 outlasts upgrades
+    table: Table = field(repr=False)
+    record: bytes = field(repr=False)
     sha256: str
     data_sha256: str
-    differences: tuple[str, ...] = ()  # what verification has found
-    replaced_records: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # by their SHA-256
+    differences: tuple[str, ...] = ()
+    replaced_records: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     attachments: tuple[Attachment, ...] = field(default=(), repr=False)
 
     @property
@@ -66,6 +86,7 @@ class Trial:
 
     @property
     def stage(self) -> str:
+        """How far it has come, in a word or two."""
         for kind, stage in (("analysis", "Analysed"), ("outcomes", "Outcomes in")):
             if any(attachment.kind == kind for attachment in self.attachments):
                 return stage
@@ -86,6 +107,7 @@ class Trial:
         return tuple(attachment for attachment in self.attachments if attachment.kind == kind)
 
     def latest(self, kind: Kind) -> Attachment | None:
+        """The attachment of this kind that is in force, if there is one."""
         return next(reversed(self.attached(kind)), None)
 
     def attach(self, kind: Kind, details: Mapping[str, Any], content: bytes = b"") -> "Trial":
@@ -108,6 +130,17 @@ class Trial:
 
 
 def trial_name(text: str) -> str:
+    """Check a name that was typed.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    str
+        With single spaces.
+    """
     name = " ".join(text.split())
     if not name or len(name) > LONGEST_NAME:
         raise InputError(f"Give the trial a name of 1 to {LONGEST_NAME} characters.")
@@ -152,7 +185,25 @@ def new_trial(
     replacing: Trial | None = None,
     reason: str = "",
 ) -> Trial:
-    """A trial of this allocation. One that replaces another takes over its name, history and attachments."""
+    """Seal an allocation in a record.
+
+    Parameters
+    ----------
+    allocation : Allocation
+    provenance : Provenance, optional
+    table : Table, optional
+        Every column of its data. Default: those that the design uses.
+    notes : list of str, optional
+        For the first event of the history.
+    replacing : Trial, optional
+        The new trial takes over this one's name, history, attachments and withdrawals.
+    reason : str
+        Needed with `replacing`.
+
+    Returns
+    -------
+    Trial
+    """
     if replacing:
         allocation = _with_marks_of(replacing.allocation, allocation)
     provenance, design = provenance or Provenance(), allocation.design
@@ -237,5 +288,16 @@ def trial_of(rebuilt: Rebuilt, differences: Iterable[str] = ()) -> Trial:
 
 
 def open_trial(record: bytes, progress: Progress | None = None) -> Trial:
-    """The trial in a record, without a replay."""
+    """Open the trial in a record, without a replay.
+
+    Parameters
+    ----------
+    record : bytes
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Returns
+    -------
+    Trial
+    """
     return trial_of(rebuild(record, progress))

@@ -31,9 +31,20 @@ _SAME_PEOPLE = 0.8  # the share of rows in common at which two tables are taken 
 
 
 class Imported(NamedTuple):
+    """What became of an imported trial.
+
+    Attributes
+    ----------
+    key : str
+    note : str
+        How the file stood to the kept trial; empty for a trial that is new here.
+    behind : bool
+        Whether the file was an earlier state.
+    """
+
     key: str
-    note: str = ""  # how the file stood to the kept trial; empty for a trial that is new here
-    behind: bool = False  # the file was an earlier state
+    note: str = ""
+    behind: bool = False
 
 
 def _rows_in_common(first: pd.DataFrame, second: pd.DataFrame) -> int:
@@ -50,12 +61,33 @@ def _rows_in_common(first: pd.DataFrame, second: pd.DataFrame) -> int:
 
 @dataclass(frozen=True)
 class Store:
-    """Each change is one transaction, followed by a backup. `StoreError` means that the file cannot be used."""
+    """The trials in one SQLite file. Each change is one transaction, followed by a backup.
+
+    Any method raises `StoreError` if the file cannot be used.
+
+    Parameters
+    ----------
+    path : Path
+        The file is made when the first trial is added.
+
+    Examples
+    --------
+    >>> import tempfile, numpy as np, rerand_core as rc
+    >>> from rerand_core.records import Provenance, new_trial, withdraw
+    >>> allocation = rc.Design(np.random.default_rng(0).normal(size=(40, 2))).draw(seed=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     store = Store(Path(folder) / "trials.sqlite")
+    ...     key = store.add(new_trial(allocation, Provenance(name="Knee")))
+    ...     store.advance(key, withdraw(store.open(key), "7", "Enrolled twice", in_error=True))
+    ...     store.open(key).size
+    39
+    """
 
     path: Path
 
     @classmethod
     def of_user(cls) -> "Store":
+        """The store in the user's data folder, or in the one that RERAND_HOME names."""
         folder = os.environ.get("RERAND_HOME") or user_data_path("Rerand", appauthor=False)
         return cls(Path(folder).expanduser().absolute() / "trials.sqlite")
 
@@ -134,6 +166,7 @@ class Store:
             rows.update(connection, key, trial)
 
     def attach(self, key: str, attachment: Attachment) -> None:
+        """Keep an attachment with a trial. Its record does not change."""
         with self._transaction(write=True) as connection:
             rows.sound_entry(connection, key)
             rows.attach(connection, key, [attachment])

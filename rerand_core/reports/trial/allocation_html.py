@@ -11,7 +11,7 @@ from ...samplers import CompleteRandomization
 from .. import balance_wording
 from ..html import render
 from ..numbers import moment
-from ..results import AMENDMENT_ASSUMPTION, amendments_table, flow_diagram, participant_flow
+from ..results import AMENDMENT_ASSUMPTION, amendments_table, trial_flow_diagram
 from .history_wording import attachments_table, history_table
 
 _ROWS_IN_A_PLOT = 40  # one plot fits a printed page
@@ -37,7 +37,7 @@ def _about_participants(trial: Trial) -> dict[str, object]:
     design, assignment, names = allocation.design, allocation.assignment, allocation.arm_names
     balance = balance_table(design, assignment)
     return {
-        "flow": flow_diagram(participant_flow(design, assignment, names)),
+        "flow": trial_flow_diagram(trial),
         "amendments": amendments_table(design, assignment, names),
         "baseline": baseline_table(design, assignment, arm_names=names).reset_index(allow_duplicates=True),
         "balance": balance_wording.balance_text(design, balance, names).reset_index(allow_duplicates=True),

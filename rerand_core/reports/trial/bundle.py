@@ -59,7 +59,17 @@ def _amendment_columns(allocation: Allocation) -> _Columns:
 
 
 def allocation_table(allocation: Allocation) -> pd.DataFrame:
-    """One row a participant, in the order of enrolment: ID, cluster, strata, arm, wave and any amendments."""
+    """The list of who gets what.
+
+    Parameters
+    ----------
+    allocation : Allocation
+
+    Returns
+    -------
+    DataFrame
+        One row a participant, in the order of enrolment: ID, cluster, strata, arm, wave and any amendments.
+    """
     ids = row_ids(allocation.design)
     arms = _arm_columns(allocation, allocation.design.model.frame, np.arange(len(ids)))
     return _side_by_side([(str(ids.name), ids), *arms, *_amendment_columns(allocation)])
@@ -75,7 +85,16 @@ def cluster_table(allocation: Allocation) -> pd.DataFrame:
 
 
 def further_columns(trial: Trial) -> list[str]:
-    """The columns of the trial's table that its list lacks."""
+    """The columns of a trial's table that its list lacks.
+
+    Parameters
+    ----------
+    trial : Trial
+
+    Returns
+    -------
+    list of str
+    """
     design = trial.allocation.design
     return [name for name in trial.table.frame if name not in (design.id_column, design.clusters, *design.strata)]
 
@@ -88,7 +107,19 @@ class Package(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """A trial's files. `columns` are the further columns that its lists show."""
+    """A trial's lists and files, each made when it is first asked for.
+
+    Parameters
+    ----------
+    trial : Trial
+    columns : tuple of str, optional
+        The further columns that its lists show.
+
+    Attributes
+    ----------
+    whole_list, cluster_list : DataFrame
+        One row a participant, and one a cluster.
+    """
 
     trial: Trial
     columns: tuple[str, ...] = ()
@@ -102,9 +133,11 @@ class Bundle:
         return self._finished(cluster_table(self.trial.allocation), ())
 
     def wave_list(self, wave: int) -> pd.DataFrame:
+        """The rows of `whole_list` for one wave, counted from 1."""
         return self.whole_list[self.trial.allocation.wave == wave]
 
     def files(self) -> dict[str, Callable[[], bytes]]:
+        """A function that writes each file, by the ending of the file's name."""
         trial = self.trial
         files = {
             "allocation.csv": lambda: to_csv_bytes(self.whole_list),

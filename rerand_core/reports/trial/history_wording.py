@@ -20,7 +20,18 @@ _ATTACHMENTS = {"outcomes": "Outcomes", "plan": "Choices of analysis fixed", "an
 
 
 def verdict_of(check: RandomnessCheck, design: Design) -> Verdict:
-    """For a design that is being locked: a failed check has by then been acknowledged."""
+    """A randomness check as the record keeps it.
+
+    Parameters
+    ----------
+    check : RandomnessCheck
+        If it failed, that has been acknowledged by the time of the lock.
+    design : Design
+
+    Returns
+    -------
+    Verdict
+    """
     return Verdict(
         passed=check.passed,
         text=check.verdict,
@@ -50,12 +61,31 @@ def _amendment_sentences(event: Amended) -> Iterator[str]:
 
 
 def amendment_text(event: Amended) -> str:
-    """An amendment in one line: its kind, who, what changed and why."""
+    """An amendment in one line: its kind, who, what changed and why.
+
+    Parameters
+    ----------
+    event : Amended
+
+    Returns
+    -------
+    str
+    """
     return " ".join([f"{_AMENDMENTS.get(event.kind, event.kind)}.", *_amendment_sentences(event)])
 
 
 def history_table(trial: Trial) -> pd.DataFrame:
-    """One row an event, oldest first."""
+    """A trial's events in words.
+
+    Parameters
+    ----------
+    trial : Trial
+
+    Returns
+    -------
+    DataFrame
+        One row an event, oldest first: Event, Time, Details, Checksum and Record before.
+    """
     rows, draws, replaced = [], 0, len(trial.provenance.replaced)
     for place, event in enumerate(trial.history):
         if isinstance(event, Draw):
@@ -80,7 +110,17 @@ def _summary(attachment: Attachment) -> str:
 
 
 def attachments_table(trial: Trial) -> pd.DataFrame:
-    """The outcome files, plans and analyses that are kept with the trial, oldest first."""
+    """The outcome files, plans and analyses that are kept with a trial.
+
+    Parameters
+    ----------
+    trial : Trial
+
+    Returns
+    -------
+    DataFrame
+        One row each, oldest first: Event, Time and Details.
+    """
     shown = [each for each in trial.attachments if each.kind in _ATTACHMENTS]
     rows = [(_ATTACHMENTS[each.kind], moment(each.created), _summary(each)) for each in shown]
     return pd.DataFrame(rows, columns=["Event", "Time", "Details"])

@@ -97,6 +97,7 @@ def _steps(allocation: Allocation) -> Iterator[str]:
 
 
 def reproduction_script(trial: Trial) -> str:
+    """Its text. It needs the design record, and repeats every wave and amendment in its turn."""
     allocation = trial.allocation
     steps = "".join(_steps(allocation))
     arguments = ["data[recorded.wave == 1]" if allocation.design.n_waves > 1 else "data"]
