@@ -5,8 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -39,6 +39,15 @@ def _blas_keeper() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(1, "rerand-blas")
 
 
+def _submit(pool: Executor, work: Callable[..., Result], *arguments: Any) -> Future[Result]:
+    """Once the main thread has ended, Python's pools take no more work. It is then done on this thread."""
+    with suppress(RuntimeError):
+        return pool.submit(work, *arguments)
+    done: Future[Result] = Future()
+    done.set_result(work(*arguments))
+    return done
+
+
 def _limit_blas() -> None:
     _blas_limit.enter_context(_controller().limit(limits=1, user_api="blas"))
 
@@ -49,7 +58,7 @@ def single_threaded_blas() -> Iterator[None]:
     global _blas_holders
     with _blas_lock:
         if _blas_holders == 0:
-            _blas_keeper().submit(_limit_blas).result()
+            _submit(_blas_keeper(), _limit_blas).result()
         _blas_holders += 1
     try:
         yield
@@ -57,7 +66,7 @@ def single_threaded_blas() -> Iterator[None]:
         with _blas_lock:
             _blas_holders -= 1
             if _blas_holders == 0:
-                _blas_keeper().submit(_blas_limit.close).result()
+                _submit(_blas_keeper(), _blas_limit.close).result()
 
 
 def _forget_parent_threads() -> None:
@@ -117,12 +126,12 @@ def run_in_order(
     pending: deque[Future[Result]] = deque()
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
-        pool = executor or stack.enter_context(_borrowed_pool())
+        submit = executor.submit if executor else partial(_submit, stack.enter_context(_borrowed_pool()))
         # An event cannot be sent to another process; there, a task that has begun runs to its end.
-        in_worker = check_wanted if isinstance(pool, ThreadPoolExecutor) else idle
+        in_worker = check_wanted if isinstance(executor, ThreadPoolExecutor | None) else idle
         try:
             while True:
-                pending.extend(pool.submit(task, item, in_worker) for item in islice(queue, _IN_FLIGHT - len(pending)))
+                pending.extend(submit(task, item, in_worker) for item in islice(queue, _IN_FLIGHT - len(pending)))
                 if not pending:
                     return
                 heartbeat()
