@@ -10,11 +10,13 @@ import rerand_core as rc
 from rerand_core.runtime import core_count, single_threaded_blas
 from rerand_core.studies import paper_setting
 
+from .beside import Case, compare, other_checkout
 from .plain import Baseline
 
 N, POOL, ROUNDS = 500, 2_000, 7
 DIMENSIONS = (2, 10, 50, 100, 250)
 METHODS = (rc.LangevinGradient(), rc.RejectionSampling(), rc.PairSwitching(), rc.Brain())
+BESIDE = (*((METHODS[0], d) for d in (2, 10, 50, 250)), *((method, 10) for method in METHODS[1:]))
 TURN_SECONDS = 0.25
 
 
@@ -51,6 +53,9 @@ def matrix_multiply_rate() -> float:
 
 
 def main() -> None:
+    if other := other_checkout(__doc__):
+        compare((Case(type(method).__name__, N, d) for method, d in BESIDE), other)
+        return
     peak = matrix_multiply_rate()
     print(f"{core_count()} cores; matrix multiply: {peak / 1e9:.0f} GFLOP/s. Medians of {ROUNDS} rounds.\n")
     print("| Method | d | Iterations | Rerand, µs | Baseline, µs | Ratio | Share of matrix-multiply rate |")

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from .design import warm_up_in_background
 from .errors import RerandError
 from .records import verify_record
+from .startup import warm_up_in_background
 from .version import __version__
 
 _USUAL_PORT = 8501

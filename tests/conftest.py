@@ -7,3 +7,11 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home") / "rerand"
     monkeypatch.setenv("RERAND_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_work_in_the_background():
+    """A page that a test opens would start draws and an analysis beside whichever tests follow."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("rerand_core.startup.get_ready", lambda: None)
+        yield

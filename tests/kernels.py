@@ -3,20 +3,14 @@
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-import rerand_core as rc
-from rerand_core.design import warm_up
-from rerand_core.samplers import METHODS
-from tests.helpers import normal
+from rerand_core.startup import more_arm_steps, two_arm_steps
 
 
-def compile_kernels(arms):
-    for method in METHODS.values():
-        warm_up(method, arms=arms)
-    if not arms:
-        design = rc.Design(normal(40, 1))
-        rc.analyse(design, design.draw(seed=0).assignment, normal(40, 1, seed=1), draws=19)
+def take(steps):
+    for step in steps():
+        step()
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        list(pool.map(compile_kernels, (True, False)))
+        list(pool.map(take, (more_arm_steps, two_arm_steps)))

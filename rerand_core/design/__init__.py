@@ -1,5 +1,6 @@
 """From a table to a criterion, and from a criterion to allocations."""
 
+from ..runtime import compiling
 from .acceptance.criterion import centre_within, unit_spreads
 from .acceptance.enumeration import all_assignments, enumerable, log_assignments, log_roundings
 from .acceptance.metrics import METRICS, Mahalanobis, Metric, PrincipalComponents, Ridge, WeightedEuclidean
@@ -7,7 +8,7 @@ from .acceptance.threshold import Share, quick_chance_distances, real_share, var
 from .allocation import Allocation, allocate, allocation_of
 from .amending import find_person
 from .batches import Draws, block_size, heartbeat_stride
-from .compilation import compiling, warm_up, warm_up_in_background
+from .compilation import warm_up
 from .design import Design, arrivals, model_of, resume
 from .draws.acceptable import count_acceptable
 from .draws.arrivals import Arrivals, draw_in_waves
@@ -93,6 +94,5 @@ __all__ = [
     "unit_spreads",
     "variance_kept",
     "warm_up",
-    "warm_up_in_background",
     "weak_strata",
 ]

@@ -1,113 +1,107 @@
 """SciPy's BLAS and LAPACK, for use inside kernels.
 
-Numba offers only the general product. The symmetric and triangular routines halve the work of a regression that is
-refitted for every draw. Fortran sees each matrix transposed. The general products also take a block of a larger
-matrix; the others need contiguous ones.
+Numba's own product needs reference counting, and it has no way to invert a triangle in place. Fortran sees each
+matrix transposed. A matrix may be a block of a larger one, but each of its rows must be contiguous; other layouts,
+and shapes that do not fit, raise ValueError.
 """
 
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from llvmlite.binding import add_symbol
 from numba import types
-from numba.extending import get_cython_function_address
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
 
 from ..arrays import Floats
-from .kernels import kernel
+from .kernels import in_place_kernel, subroutine
 
-_LEFT, _LOWER, _NO, _TRANSPOSE = np.frombuffer(b"LLNT", np.uint8)
-
-
-def _routine(library: str, name: str, arguments: int) -> Any:
-    """Linked by name: a kernel that held the address itself could not be cached."""
-    add_symbol(f"rerand_{name}", get_cython_function_address(f"scipy.linalg.cython_{library}", name))
-    return types.ExternalFunction(f"rerand_{name}", types.void(*[types.voidptr] * arguments))
+_LOWER, _NO, _TRANSPOSE = np.frombuffer(b"LNT", np.uint8)
+_MISFIT = "The shapes of the matrices do not fit."
 
 
-_gemm, _syrk, _trmm = _routine("blas", "dgemm", 13), _routine("blas", "dsyrk", 10), _routine("blas", "dtrmm", 11)
-_potrf, _trtri = _routine("lapack", "dpotrf", 5), _routine("lapack", "dtrtri", 6)
+def _routine(library: str, name: str) -> Any:
+    """A routine that takes one tuple of letters, whole numbers, reals and arrays. LAPACK's also return a status."""
+    # Linked by name: a kernel that held the address itself could not be cached.
+    for prefix in "sd":
+        address = get_cython_function_address(f"scipy.linalg.cython_{library}", prefix + name)
+        add_symbol(f"rerand_{prefix}{name}", address)
+
+    @intrinsic
+    def call(_: Any, kinds: Any) -> Any:
+        real, *others = {kind.dtype for kind in kinds if isinstance(kind, types.Array)}
+        if others or not isinstance(real, types.Float):
+            return None
+
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            addresses = []  # Fortran takes every argument by address
+            for kind, value in zip(kinds, cgutils.unpack_tuple(builder, values[0]), strict=True):
+                if isinstance(kind, types.Array):
+                    addresses.append(context.make_array(kind)(context, builder, value).data)
+                else:
+                    wanted = real if isinstance(kind, types.Float) else kind if kind == types.uint8 else types.int32
+                    addresses.append(cgutils.alloca_once_value(builder, context.cast(builder, value, kind, wanted)))
+            status = cgutils.alloca_once_value(builder, ir.IntType(32)(0))
+            if library == "lapack":
+                addresses.append(status)
+            symbol = f"rerand_{'d' if real == types.float64 else 's'}{name}"
+            shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(addresses))
+            function = cgutils.get_or_insert_function(builder.module, shape, symbol)
+            builder.call(function, [builder.bitcast(address, cgutils.voidptr_t) for address in addresses])
+            return builder.load(status)
+
+        return types.int32(kinds), generate
+
+    return call
 
 
-@kernel
-def _letter(code: np.uint8) -> Any:
-    """Fortran takes every argument by address."""
-    return np.full(1, code).ctypes
+_gemm, _gemv = _routine("blas", "gemm"), _routine("blas", "gemv")
+_potrf, _trtri = _routine("lapack", "potrf"), _routine("lapack", "trtri")
 
 
-@kernel
-def _size(count: int) -> Any:
-    return np.full(1, np.int32(count)).ctypes
+@subroutine
+def _row_step(matrix: Floats) -> int:
+    """The distance between rows, in elements: what BLAS calls the leading dimension."""
+    (rows, columns), (down, across), size = matrix.shape, matrix.strides, matrix.itemsize
+    if rows and ((columns > 1 and across != size) or (rows > 1 and (down < columns * size or down % size))):
+        raise ValueError("BLAS needs matrices whose rows are contiguous.")
+    return max(down // size, columns, 1)
 
 
-@kernel
-def _real(value: float) -> Any:
-    return np.full(1, value).ctypes
+@subroutine
+def _multiply(out: Floats, a: Floats, b: Floats, form: np.uint8) -> None:
+    """out ← a·b, with b transposed if `form` says so."""
+    (rows, inner), columns = a.shape, out.shape[1]
+    if len(out) != rows or b.shape != ((inner, columns) if form == _NO else (columns, inner)):
+        raise ValueError(_MISFIT)
+    left, right, result = _row_step(a), _row_step(b), _row_step(out)
+    if rows == 1 and inner:  # the routine for a vector does not copy b first
+        _gemv((form, b.shape[1], len(b), 1.0, b, right, a, 1, 0.0, out, 1))
+    else:
+        _gemm((form, _NO, columns, rows, inner, 1.0, b, right, a, left, 0.0, out, result))
 
 
-@kernel
-def _multiply(
-    form: np.uint8, sizes: tuple[int, int, int], factor: float, a: Any, b: Any, keep: float, out: Any
-) -> None:
-    """Each matrix comes as its address and the step between its rows, so that one version serves every layout."""
-    rows, inner, columns = _size(sizes[0]), _size(sizes[1]), _size(sizes[2])
-    left, right, result = _size(a[1]), _size(b[1]), _size(out[1])
-    _gemm(
-        _letter(form),
-        _letter(_NO),
-        columns,
-        rows,
-        inner,
-        _real(factor),
-        b[0],
-        right,
-        a[0],
-        left,
-        _real(keep),
-        out[0],
-        result,
-    )
-
-
-@kernel
-def _place(matrix: Floats) -> tuple[Any, int]:
-    return matrix.ctypes, max(matrix.strides[0] // 8, matrix.shape[1])
-
-
-@kernel
+@in_place_kernel
 def set_product(out: Floats, a: Floats, b: Floats) -> None:
     """out ← a·b."""
-    _multiply(_NO, (len(a), len(b), b.shape[1]), 1.0, _place(a), _place(b), 0.0, _place(out))
+    _multiply(out, a, b, _NO)
 
 
-@kernel
-def add_transposed(out: Floats, factor: float, a: Floats, b: Floats) -> None:
-    """Add factor·a·bᵀ to `out`."""
-    _multiply(_TRANSPOSE, (len(a), a.shape[1], len(b)), factor, _place(a), _place(b), 1.0, _place(out))
+@in_place_kernel
+def set_transposed(out: Floats, a: Floats, b: Floats) -> None:
+    """out ← a·bᵀ."""
+    _multiply(out, a, b, _TRANSPOSE)
 
 
-@kernel
-def add_gram(out: Floats, factor: float, a: Floats) -> None:
-    """Add factor·aᵀa to the upper triangle of `out`."""
-    rows, columns = _size(len(a)), _size(len(out))
-    _syrk(
-        _letter(_LOWER), _letter(_NO), columns, rows, _real(factor), a.ctypes, columns, _real(1.0), out.ctypes, columns
-    )
-
-
-@kernel
+@in_place_kernel
 def invert_root(gram: Floats, least_pivot: float) -> bool:
     """Replace the upper triangle of G by R, where R·Rᵀ = G⁻¹. False if G is singular."""
-    lower, size, failure = _letter(_LOWER), _size(len(gram)), np.full(1, np.int32(0))
-    _potrf(lower, size, gram.ctypes, size, failure.ctypes)
-    for j in range(len(gram)):
-        if failure[0] or gram[j, j] * gram[j, j] < least_pivot:
+    size, step = len(gram), _row_step(gram)
+    if gram.shape[1] != size:
+        raise ValueError(_MISFIT)
+    failure = _potrf((_LOWER, size, gram, step))
+    for j in range(size):
+        if failure or gram[j, j] * gram[j, j] < least_pivot:
             return False
-    _trtri(lower, _letter(_NO), size, gram.ctypes, size, failure.ctypes)
-    return failure[0] == 0
-
-
-@kernel
-def times_upper(a: Floats, upper: Floats) -> None:
-    """a ← a·upper."""
-    left, lower, no, rows, columns = _letter(_LEFT), _letter(_LOWER), _letter(_NO), _size(len(a)), _size(len(upper))
-    _trmm(left, lower, no, no, columns, rows, _real(1.0), upper.ctypes, columns, a.ctypes, columns)
+    return _trtri((_LOWER, _NO, size, gram, step)) == 0

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Arms, Floats
-from ..runtime import kernel
+from ..runtime import Rng, fill_normal, in_place_kernel, subroutine, with_generator
+from ..runtime.blas import set_transposed
 from .arms.gradients import FIRST_GAIN, GROW, NOISE, SHRINK, adaptive_unit_step, advance_adaptive, new_slope
 from .arms.problem import ArmsProblem
 from .arms.scores import new_scores, shown_scores
@@ -39,11 +40,12 @@ class _State(NamedTuple):
     scores: Floats
     z: Arms
     pull: Floats
+    kicks: Floats
     gain: Floats  # one element
     unit_step: float  # at gain 1, a step of this size would cancel the imbalance on average
 
 
-@kernel
+@subroutine
 def _follow_scores(problem: Problem, walk: Walk, state: _State) -> None:
     bounds = problem.bounds
     project(state.scores, bounds, walk.counts, state.z)
@@ -56,8 +58,8 @@ def _follow_scores(problem: Problem, walk: Walk, state: _State) -> None:
     measure(problem, walk)
 
 
-@kernel
-def _trade_scores(problem: Problem, walk: Walk, scores: Floats, rng: np.random.Generator) -> None:
+@subroutine
+def _trade_scores(problem: Problem, walk: Walk, scores: Floats, rng: Rng) -> None:
     """Let n random pairs trade scores where that lowers M: about the work of one gradient step."""
     w, order, imbalance, distances = problem.w, walk.order, walk.imbalance, walk.distances
     for _ in range(len(scores)):
@@ -70,14 +72,15 @@ def _trade_scores(problem: Problem, walk: Walk, scores: Floats, rng: np.random.G
             scores[treated], scores[control] = scores[control], scores[treated]
 
 
-@kernel
-def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator) -> None:
-    scores, pull, before = state.scores, state.pull, walk.distances[NOW]
-    np.dot(problem.w, walk.imbalance, pull)
+@subroutine
+def _step(problem: Problem, walk: Walk, state: _State, rng: Rng) -> None:
+    scores, pull, kicks, before = state.scores, state.pull, state.kicks, walk.distances[NOW]
+    set_transposed(pull[None], walk.imbalance[None], problem.w)
     rate = state.gain[0] * state.unit_step
     noise = NOISE * rate * math.sqrt(squared_length(pull) / len(pull))  # the pull sums to 0
+    fill_normal(rng, kicks)
     for i in range(len(scores)):
-        scores[i] += noise * rng.standard_normal() - rate * pull[i]
+        scores[i] += noise * kicks[i] - rate * pull[i]
     _follow_scores(problem, walk, state)
     after = walk.distances[NOW]
     if not improves(after, before):
@@ -86,14 +89,13 @@ def _step(problem: Problem, walk: Walk, state: _State, rng: np.random.Generator)
         _trade_scores(problem, walk, scores, rng)
 
 
-@kernel
-def _advance(problem: Problem, chains: Chains, walk: Walk, state: _State, rng: np.random.Generator, steps: int) -> None:
+@in_place_kernel
+def _advance(problem: Problem, chains: Chains, walk: Walk, state: _State, rng: Rng, steps: int) -> None:
     while steps > 0 and running(chains):
         if walk.tallies[AGE] == UNSTARTED or walk.tallies[AGE] >= walk.period:
             walk.tallies[AGE], state.gain[0] = 0, FIRST_GAIN
             draw_counts(problem, rng, walk.counts)
-            for i in range(len(state.scores)):
-                state.scores[i] = rng.standard_normal()
+            fill_normal(rng, state.scores)
             _follow_scores(problem, walk, state)
         else:
             _step(problem, walk, state, rng)
@@ -102,7 +104,27 @@ def _advance(problem: Problem, chains: Chains, walk: Walk, state: _State, rng: n
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptiveLangevin(Rerandomization):
-    """LGR without a temperature or a learning rate, for strict thresholds and skewed covariates."""
+    """LGR without a temperature or a learning rate, for strict thresholds and skewed covariates.
+
+    Steps choose their own size. After one that gains nothing, random pairs trade scores where that lowers M.
+    Its draws are not uniform on the acceptable set.
+
+    Parameters
+    ----------
+    max_iterations : int, optional
+        How many checks one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+
+    References
+    ----------
+    Rerand's own method, after Ribeiro Junior (2026), Langevin-Gradient Rerandomization, arXiv:2604.07524.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=AdaptiveLangevin(), acceptance=1e-4)
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
+    """
 
     key = "adaptive_langevin"
     label = "Adaptive Langevin"
@@ -116,14 +138,14 @@ class AdaptiveLangevin(Rerandomization):
         # The top eigenvalue of WᵀW, from Cov(Wᵀz) = WᵀW·n₁n₀/(n(n − 1)).
         curvature = problem.top_variance * (n - 1) / (n * share * (1 - share))
         unit_step = 1 / (curvature * normal.pdf(normal.inv_cdf(share)))
-        state = _State(np.empty(n), np.empty(n, np.int8), np.empty(n), np.empty(1), unit_step)
+        state = _State(np.empty(n), np.empty(n, np.int8), np.empty(n), np.empty(n), np.empty(1), unit_step)
         walk = new_walk(problem, _RESTART_AFTER)
-        advance = partial(_advance, problem, chains, walk, state, rng)
+        advance = with_generator(_advance, problem, chains, walk, state, rng)
         return Search(advance, scores=lambda: state.scores, state=(walk, state), age=age_of(walk, 1))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         state = walk, scores, _ = new_arms_walk(problem, _RESTART_AFTER), new_scores(problem), new_slope(problem)
-        advance = partial(advance_adaptive, problem, chains, *state, rng, adaptive_unit_step(problem))
+        advance = with_generator(advance_adaptive, problem, chains, *state, rng, adaptive_unit_step(problem))
         return Search(advance, scores=partial(shown_scores, scores), state=state, age=age_of(walk, 1))
 
     def iteration_cost(self, problem: AnyProblem) -> int:

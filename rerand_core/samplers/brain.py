@@ -1,13 +1,12 @@
 """BRAIN (Lu and others, 2025): greedy rounds of swaps, shaken when a round gains nothing."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Ints
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, subroutine, with_generator
 from .arms.problem import ArmsProblem
 from .arms.swapping import advance_brain, new_arms_round
 from .arms.walk import new_arms_walk
@@ -46,7 +45,7 @@ def new_round(problem: Problem, pairs: int | None = None, forced_swaps: int = 1)
     return Round(slots, paired, np.zeros(4, np.int64), pairs or problem.n, forced_swaps)
 
 
-@kernel
+@subroutine
 def _open_round(bounds: Ints, counts: Ints, slots: Ints, paired: Ints, tallies: Ints) -> None:
     filled = 0
     for s in range(len(counts)):
@@ -59,8 +58,8 @@ def _open_round(bounds: Ints, counts: Ints, slots: Ints, paired: Ints, tallies: 
     tallies[_TRIED] = tallies[_GAINED] = 0
 
 
-@kernel
-def descend(problem: Problem, walk: Walk, current: Round, rng: np.random.Generator, allowed: int) -> int:
+@subroutine
+def descend(problem: Problem, walk: Walk, current: Round, rng: Rng, allowed: int) -> int:
     """Make up to `allowed` of BRAIN's moves, stopping at the threshold. Returns how many."""
     w, bounds, order, counts = problem.w, problem.bounds, walk.order, walk.counts
     imbalance, distances = walk.imbalance, walk.distances
@@ -97,10 +96,8 @@ def descend(problem: Problem, walk: Walk, current: Round, rng: np.random.Generat
     return moves
 
 
-@kernel
-def _advance(
-    problem: Problem, chains: Chains, walk: Walk, current: Round, rng: np.random.Generator, steps: int
-) -> None:
+@in_place_kernel
+def _advance(problem: Problem, chains: Chains, walk: Walk, current: Round, rng: Rng, steps: int) -> None:
     while steps > 0 and running(chains):
         allowed = begin(problem, chains, walk, rng, steps)
         steps -= settle(problem, chains, walk, descend(problem, walk, current, rng, allowed))
@@ -108,7 +105,30 @@ def _advance(
 
 @dataclass(frozen=True, kw_only=True)
 class Brain(Rerandomization):
-    """Try disjoint pairs in rounds, keeping each swap that lowers M."""
+    """Try disjoint pairs in rounds, keeping each swap that lowers M.
+
+    Its draws are not uniform on the acceptable set.
+
+    Parameters
+    ----------
+    pairs : int, optional
+        L: the pairs tried in each round. Default: as many as the smaller arm allows.
+    forced_swaps : int, default 1
+        S: the random swaps made after a round that gained nothing.
+    max_iterations : int, optional
+        How many swaps one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+
+    References
+    ----------
+    Lu and others (2025), Fast rerandomization via the BRAIN, arXiv:2312.17230.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=Brain())
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
+    """
 
     key = "brain"
     label = "BRAIN"
@@ -138,11 +158,11 @@ class Brain(Rerandomization):
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
         state = new_walk(problem), new_round(problem, self.pairs, self.forced_swaps)
-        return Search(partial(_advance, problem, chains, *state, rng), state=state, age=age_of(state[0]))
+        return Search(with_generator(_advance, problem, chains, *state, rng), state=state, age=age_of(state[0]))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         state = new_arms_walk(problem), new_arms_round(problem, self.pairs, self.forced_swaps)
-        return Search(partial(advance_brain, problem, chains, *state, rng, 0), state=state, age=age_of(state[0]))
+        return Search(with_generator(advance_brain, problem, chains, *state, rng, 0), state=state, age=age_of(state[0]))
 
     def iteration_cost(self, problem: AnyProblem) -> int:
         return swap_cost(problem)

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, with_generator
 from .arms.problem import ArmsProblem
 from .arms.shuffles import advance_shuffles
 from .arms.walk import new_arms_walk
@@ -15,15 +14,25 @@ from .problem import Chains, Problem, running
 from .swaps import Walk, begin, new_walk, settle
 
 
-@kernel
-def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, steps: int) -> None:
+@in_place_kernel
+def _advance(problem: Problem, chains: Chains, walk: Walk, rng: Rng, steps: int) -> None:
     while steps > 0 and running(chains):
         steps -= settle(problem, chains, walk, begin(problem, chains, walk, rng, steps) + 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompleteRandomization(Method):
-    """Every assignment with the right arm sizes is equally likely."""
+    """Every assignment with the right arm sizes is equally likely.
+
+    It has no settings and ignores the threshold. Strata and clusters still hold.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=CompleteRandomization())
+    >>> int(design.draw(seed=1).assignment.sum())
+    30
+    """
 
     key = "complete"
     label = "Complete randomization"
@@ -35,10 +44,11 @@ class CompleteRandomization(Method):
     balances = False
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
-        return Search(partial(_advance, problem.with_limit(math.inf), chains, new_walk(problem), rng))
+        return Search(with_generator(_advance, problem.with_limit(math.inf), chains, new_walk(problem), rng))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
-        return Search(partial(advance_shuffles, problem.with_limit(math.inf), chains, new_arms_walk(problem), rng))
+        walk = new_arms_walk(problem)
+        return Search(with_generator(advance_shuffles, problem.with_limit(math.inf), chains, walk, rng))
 
     def iteration_cost(self, problem: AnyProblem) -> int:
         return 500 + problem.n * (60 + problem.rank) // 20

@@ -12,14 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints
-from ..runtime import kernel, subroutine
+from ..runtime import Rng, fill_normal, in_place_kernel, subroutine, with_generator
+from ..runtime.arithmetic import exp_fraction, quotient
+from ..runtime.blas import set_product, set_transposed
 from .arms.gradients import advance_langevin, new_slope, soft_gradient
 from .arms.problem import ArmsProblem
 from .arms.scores import new_scores, shown_scores
 from .arms.walk import new_arms_walk
 from .method import AnyProblem, Rerandomization, Search, age_of, tuning
 from .problem import ACCEPTED, Chains, Problem, draw_counts, judge, running, squared_length
-from .projection import GRID_PER_NOISE, boundary, project, quick_exp
+from .projection import GRID_PER_NOISE, boundary, project
 
 # If no chain of a block has ended by now, one goes ahead alone, so that an
 # unreachable threshold spends one budget and not a whole block's.
@@ -41,12 +43,13 @@ class _Batch(NamedTuple):
 
 @subroutine
 def _logistic(scores: Floats, cut: float, temperature: float, soft: Floats) -> None:
-    rate = 1 / (64 * temperature)
+    rate = quotient(1, temperature)
     for i in range(len(scores)):
-        soft[i] = 1.0 / (1.0 + quick_exp((cut - scores[i]) * rate))
+        numerator, denominator = exp_fraction((cut - scores[i]) * rate)
+        soft[i] = denominator / (denominator + numerator)
 
 
-@kernel
+@in_place_kernel
 def soften(problem: Problem, scores: Floats, z: Arms, temperature: float, soft: Floats) -> None:
     """soft = σ((θ − cut) / δ). Two equal arms without strata keep the paper's cut of 0."""
     bounds = problem.bounds
@@ -57,7 +60,7 @@ def soften(problem: Problem, scores: Floats, z: Arms, temperature: float, soft: 
         _logistic(scores[first:end], cut, temperature, soft[first:end])
 
 
-@kernel
+@in_place_kernel
 def differentiate(n_treated: int, soft: Floats, imbalance: Floats, temperature: float, pull: Floats) -> float:
     """Turn `pull` from W·u into ∂M/∂θ, where u = Wᵀ·soft. Returns the soft distance."""
     n, treated, control = len(soft), 0.0, 0.0
@@ -70,7 +73,7 @@ def differentiate(n_treated: int, soft: Floats, imbalance: Floats, temperature: 
             pull[i] = 0.0
         return np.nan
     scale = (n_treated * (n - n_treated) / (treated * control)) ** 2
-    shift, factor = length * (1 / treated - 1 / control), 2 * scale / temperature
+    shift, factor = length * (1 / treated - 1 / control), quotient(2 * scale, temperature)
     for i in range(n):
         pull[i] = factor * (pull[i] - shift) * soft[i] * (1.0 - soft[i])
     return scale * length
@@ -81,7 +84,7 @@ def _move(
     problem: Problem,
     chains: Chains,
     batch: _Batch,
-    rng: np.random.Generator,
+    rng: Rng,
     width: int,
     temperature: float,
     learning_rate: float,
@@ -90,18 +93,17 @@ def _move(
     imbalances = batch.imbalances[:width]
     for row in range(width):
         soften(problem, scores[row], chains.assignments[batch.chain[row]], temperature, soft[row])
-    np.dot(soft, problem.w, imbalances)
-    np.dot(imbalances, problem.w.T, pull)
+    set_product(imbalances, soft, problem.w)
+    set_transposed(pull, imbalances, problem.w)
     # Dividing by the top variance gives η the same meaning under every metric.
     rate, noise = learning_rate / problem.top_variance, math.sqrt(2 * learning_rate * temperature)
     # Cold chains are chaotic: they would blow rounding error up into a different allocation.
     # Steps on a grid far finer than the noise erase that error, and leave the law as it was.
-    grid, drift = noise / GRID_PER_NOISE, rate * GRID_PER_NOISE / noise
+    grid, drift = noise / GRID_PER_NOISE, quotient(rate * GRID_PER_NOISE, noise)
     for row in range(width):
         theta, gradient, kicks = scores[row], pull[row], soft[row]
         differentiate(problem.n_treated, soft[row], imbalances[row], temperature, gradient)
-        for i in range(len(theta)):
-            kicks[i] = rng.standard_normal()
+        fill_normal(rng, kicks)
         for i in range(len(theta)):
             theta[i] += grid * np.rint(GRID_PER_NOISE * kicks[i] - drift * gradient[i])
 
@@ -114,7 +116,7 @@ def _check(problem: Problem, chains: Chains, batch: _Batch, width: int) -> None:
         project(scores[row], problem.bounds, counts[row], z)
         for i in range(len(z)):
             hard[row, i] = z[i]
-    np.dot(hard, problem.w, imbalances)
+    set_product(imbalances, hard, problem.w)
     for row in range(width - 1, -1, -1):
         chain = batch.chain[row]
         chains.iterations[chain] += 1
@@ -128,12 +130,12 @@ def _check(problem: Problem, chains: Chains, batch: _Batch, width: int) -> None:
                 counts[row, s] = counts[last, s]
 
 
-@kernel
+@in_place_kernel
 def _advance(
     problem: Problem,
     chains: Chains,
     batch: _Batch,
-    rng: np.random.Generator,
+    rng: Rng,
     temperature: float,
     learning_rate: float,
     restart_after: int,
@@ -148,8 +150,7 @@ def _advance(
         else:
             for row in range(width):
                 draw_counts(problem, rng, batch.counts[row])
-                for i in range(len(problem.w)):
-                    batch.scores[row, i] = rng.standard_normal()
+                fill_normal(rng, batch.scores[row])
         _check(problem, chains, batch, width)
         steps -= width
 
@@ -177,7 +178,32 @@ def relax(problem: Problem, scores: Floats, z: Arms, temperature: float) -> Rela
 
 @dataclass(frozen=True, kw_only=True)
 class LangevinGradient(Rerandomization):
-    """Move latent scores down the gradient of a soft distance, with noise, until their ranking is balanced."""
+    """Move latent scores down the gradient of a soft distance, with noise, until their ranking is balanced.
+
+    The default method. Its draws are not uniform on the acceptable set.
+
+    Parameters
+    ----------
+    temperature : float, default 0.5
+        δ: how soft the assignment is, and how much noise each step adds.
+    learning_rate : float, default 1
+        η: the size of each step.
+    restart_after : int, default 500
+        A chain starts afresh after this many checks, because scores drift outward until the gradient dies.
+    max_iterations : int, optional
+        How many checks one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+
+    References
+    ----------
+    Ribeiro Junior (2026), Langevin-Gradient Rerandomization, arXiv:2604.07524.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=LangevinGradient(temperature=0.3))
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
+    """
 
     key = "langevin"
     label = "Langevin gradient (LGR)"
@@ -224,7 +250,7 @@ class LangevinGradient(Rerandomization):
         )
         settings = self.temperature, self.learning_rate, self.restart_after
         return Search(
-            advance=partial(_advance, problem, chains, batch, rng, *settings),
+            advance=with_generator(_advance, problem, chains, batch, rng, *settings),
             scores=lambda: batch.scores[0],
             soft_distance=lambda: relax(problem, batch.scores[0], chains.assignments[0], self.temperature).distance,
             state=(batch,),
@@ -234,8 +260,9 @@ class LangevinGradient(Rerandomization):
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         state = walk, scores, _ = new_arms_walk(problem, self.restart_after), new_scores(problem), new_slope(problem)
+        settings = self.temperature, self.learning_rate
         return Search(
-            advance=partial(advance_langevin, problem, chains, *state, rng, self.temperature, self.learning_rate),
+            advance=with_generator(advance_langevin, problem, chains, *state, rng, *settings),
             scores=partial(shown_scores, scores),
             soft_distance=partial(soft_gradient, problem, *state, self.temperature),
             state=state,

@@ -1,11 +1,10 @@
 """Pair-switching rerandomization (Zhu and Liu, 2023)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, uniform, with_generator
 from .arms.problem import ArmsProblem
 from .arms.swapping import advance_switching
 from .arms.walk import new_arms_walk
@@ -14,8 +13,8 @@ from .problem import Chains, Problem, running
 from .swaps import MIXED, NOW, Walk, begin, distance_after, new_walk, random_pair, settle, swap, swap_cost
 
 
-@kernel
-def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, gamma: float, steps: int) -> None:
+@in_place_kernel
+def _advance(problem: Problem, chains: Chains, walk: Walk, rng: Rng, gamma: float, steps: int) -> None:
     w, order, imbalance, distances = problem.w, walk.order, walk.imbalance, walk.distances
     while steps > 0 and running(chains):
         allowed, moves = begin(problem, chains, walk, rng, steps), 0
@@ -23,7 +22,7 @@ def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Genera
             i, j = random_pair(problem.bounds, walk.counts, walk.mixed, walk.tallies[MIXED], rng)
             after = distance_after(w, imbalance, order[i], order[j])
             # Drawn even for a better swap: a tie must not change how much of the stream is used.
-            chance = rng.random()
+            chance = uniform(rng)
             if after <= distances[NOW] or chance < (distances[NOW] / after) ** gamma:
                 swap(w, order, imbalance, distances, i, j)
             moves += 1
@@ -32,7 +31,28 @@ def _advance(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Genera
 
 @dataclass(frozen=True, kw_only=True)
 class PairSwitching(Rerandomization):
-    """Swap a random treated and control unit, keeping the swap with chance min(1, (M / M*)^γ)."""
+    """Swap a random treated and control unit, keeping the swap with chance min(1, (M / M*)^γ).
+
+    M* is the distance after the swap. The draws are not uniform on the acceptable set.
+
+    Parameters
+    ----------
+    gamma : float, default 10
+        γ: how firmly swaps that worsen the balance are refused.
+    max_iterations : int, optional
+        How many swaps one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+
+    References
+    ----------
+    Zhu and Liu (2023), Pair-switching rerandomization, Biometrics 79:2127–2142.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=PairSwitching(gamma=20))
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
+    """
 
     key = "pair_switching"
     label = "Pair switching (PSRR)"
@@ -53,11 +73,11 @@ class PairSwitching(Rerandomization):
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
         walk = new_walk(problem)
-        return Search(partial(_advance, problem, chains, walk, rng, self.gamma), state=(walk,), age=age_of(walk))
+        return Search(with_generator(_advance, problem, chains, walk, rng, self.gamma), state=(walk,), age=age_of(walk))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         walk = new_arms_walk(problem)
-        advance = partial(advance_switching, problem, chains, walk, rng, self.gamma)
+        advance = with_generator(advance_switching, problem, chains, walk, rng, self.gamma)
         return Search(advance, state=(walk,), age=age_of(walk))
 
     def iteration_cost(self, problem: AnyProblem) -> int:

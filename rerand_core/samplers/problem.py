@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, subroutine, uniform
 
 RUNNING, ACCEPTED, SPENT = 0, 1, 2
 
 # Distances closer than this, relatively, are ties. Without it, rounding would decide
 # between equal values of M, and a seed would mean different things on different processors.
 TIE = 1e-9
+
+_ROUNDS_UP = 2**32  # a mark, above any stratum's number
 
 
 class Problem(NamedTuple):
@@ -85,12 +87,12 @@ def acceptance_limit(threshold: float) -> float:
     return (math.sqrt(threshold * (1 + TIE)) + 1e-12) ** 2
 
 
-@kernel
+@subroutine
 def running(chains: Chains) -> bool:
     return chains.cursor[0] < len(chains.status)
 
 
-@kernel
+@subroutine
 def judge(chains: Chains, chain: int, distance: float, limit: float) -> bool:
     """Record a chain's latest distance. True if that ends the chain."""
     chains.distances[chain] = distance
@@ -105,7 +107,7 @@ def judge(chains: Chains, chain: int, distance: float, limit: float) -> bool:
     return True
 
 
-@kernel
+@in_place_kernel
 def squared_length(vector: np.ndarray) -> float:
     total = 0.0
     for k in range(len(vector)):
@@ -113,54 +115,58 @@ def squared_length(vector: np.ndarray) -> float:
     return total
 
 
-@kernel
-def below(rng: np.random.Generator, size: int) -> int:
+@subroutine
+def below(rng: Rng, size: int) -> int:
     """A uniform integer in [0, size). Several times faster than `rng.integers`; bias under size / 2⁵³."""
-    return int(rng.random() * size)
+    return int(uniform(rng) * size)
 
 
-@kernel
-def draw_counts(problem: Problem, rng: np.random.Generator, counts: Ints) -> None:
+@subroutine
+def draw_counts(problem: Problem, rng: Rng, counts: Ints) -> None:
     """Decide which strata round up: systematic sampling of the remainders, in random order."""
-    uneven = 0
+    # An in-place kernel can make no array, so `counts` serves twice until the last loop. Its low bits hold the
+    # shuffled queue of uneven strata, and `_ROUNDS_UP` marks each stratum that is chosen.
     for s in range(len(counts)):
-        counts[s] = problem.floors[s]
-        uneven += problem.remainders[s] > 0
-    if uneven == 0:
-        return
-    queue = np.empty(uneven, np.int64)
-    filled = 0
+        counts[s] = 0
+    uneven, n = 0, len(problem.w)
     for s in range(len(counts)):
         if problem.remainders[s] > 0:
-            place = below(rng, filled + 1)
-            queue[filled] = queue[place]
-            queue[place] = s
-            filled += 1
-    n = len(problem.w)
-    position = below(rng, n)
-    for stratum in queue:
+            place = below(rng, uneven + 1)
+            counts[uneven] = counts[place]
+            counts[place] = s
+            uneven += 1
+    position = below(rng, n) if uneven else 0
+    for place in range(uneven):
+        stratum = counts[place] % _ROUNDS_UP
         position += problem.remainders[stratum]
         if position >= n:
             position -= n
-            counts[stratum] += 1
+            counts[stratum] += _ROUNDS_UP
+    for s in range(len(counts)):
+        counts[s] = problem.floors[s] + counts[s] // _ROUNDS_UP
 
 
-@kernel
-def randomize(problem: Problem, rng: np.random.Generator, order: Ints, counts: Ints) -> None:
+@in_place_kernel
+def choose(rng: Rng, units: Ints, count: int) -> None:
+    """Bring a random sample of `count` units to the front, in random order (Fisher and Yates)."""
+    for place in range(count):
+        other = np.uint64(place + below(rng, len(units) - place))  # unsigned, so Numba need not check for a negative
+        units[place], units[other] = units[other], units[place]
+
+
+@subroutine
+def randomize(problem: Problem, rng: Rng, order: Ints, counts: Ints) -> None:
     """Complete randomization: afterwards, the first counts[s] of a stratum's `order` are treated."""
     draw_counts(problem, rng, counts)
-    bounds = problem.bounds
     for s in range(len(counts)):
-        first, end = bounds[s], bounds[s + 1]
-        for place in range(first, first + counts[s]):
-            other = place + below(rng, end - place)
-            order[place], order[other] = order[other], order[place]
+        choose(rng, order[problem.bounds[s] : problem.bounds[s + 1]], counts[s])
 
 
-@kernel
+@in_place_kernel
 def write_assignment(bounds: Ints, order: Ints, counts: Ints, z: np.ndarray) -> None:
     for unit in range(len(z)):
         z[unit] = 0
     for s in range(len(counts)):
-        for place in range(bounds[s], bounds[s] + counts[s]):
-            z[order[place]] = 1
+        treated = order[bounds[s] : bounds[s] + counts[s]]
+        for place in range(len(treated)):
+            z[np.uint64(treated[place])] = 1

@@ -1,52 +1,45 @@
 """From latent scores to an assignment: in each stratum, the highest scores are treated."""
 
-import math
-
 import numpy as np
 
 from ..arrays import Arms, Floats, Ints
-from ..runtime import kernel, subroutine
+from ..runtime import in_place_kernel, subroutine
+from ..runtime.arithmetic import greater, lesser
 
 GRID_PER_NOISE = 256.0
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14, -1, -1))
-
-
-@subroutine
-def quick_exp(x: float) -> float:
-    """exp(64x) by its series, held within e^±40: right to 14 digits, and it vectorizes where `math.exp` does not."""
-    x, power = min(max(x, -0.625), 0.625), 0.0
-    for coefficient in _EXP_SERIES:
-        power = power * x + coefficient
-    for _ in range(6):
-        power *= power
-    return power
+FAR = 1e290  # beyond any score
+_GUESSES = 12  # after these the search only halves its bracket
+_MOST_PASSES = 3_000  # enough to exhaust the doubles
 
 
 @subroutine
 def cut_below(scores: Floats, treated: int) -> float:
-    """A value below the `treated` highest scores and above the rest. Bisection counts, which vectorizes."""
-    low, high = -4.0, 4.0
-    for _ in range(2_000):
-        above_low = above_high = 0
-        for i in range(len(scores)):
-            above_low += scores[i] > low
-            above_high += scores[i] > high
-        if above_low > treated > above_high:
-            break
-        low, high = 8 * low, 8 * high
-    middle = 0.0
-    for _ in range(2_200):  # enough to exhaust the doubles
-        middle = 0.5 * (low + high)
+    """A value below the `treated` highest scores and above the rest.
+
+    Counting the scores above a guess vectorizes, where sorting does not. Each guess follows from the density of
+    scores seen so far, and stays within a bracket.
+    """
+    low, high, density = -np.inf, np.inf, len(scores) / 4
+    cut, last_cut, last_above = 0.0, 0.0, 0
+    for attempt in range(_MOST_PASSES):
         above = 0
         for i in range(len(scores)):
-            above += scores[i] > middle
+            above += scores[i] > cut
         if above == treated:
             break
-        low, high = (middle, high) if above > treated else (low, middle)
-    return middle
+        low, high = (cut, high) if above > treated else (low, cut)
+        if attempt and abs(above - last_above) > 3:  # fewer would give too noisy a density
+            density = (last_above - above) / (cut - last_cut)
+        elif attempt and (above == last_above or attempt >= _GUESSES):
+            density /= 2
+        last_cut, last_above = cut, above
+        cut += (above - treated) / density
+        if high - low < np.inf and (attempt >= _GUESSES or not low < cut < high):
+            cut = 0.5 * (low + high)
+    return cut
 
 
-@kernel
+@in_place_kernel
 def project(scores: Floats, bounds: Ints, counts: Ints, z: Arms | Floats) -> None:
     for s in range(len(counts)):
         part, arms, treated = scores[bounds[s] : bounds[s + 1]], z[bounds[s] : bounds[s + 1]], counts[s]
@@ -65,9 +58,9 @@ def project(scores: Floats, bounds: Ints, counts: Ints, z: Arms | Floats) -> Non
 
 @subroutine
 def boundary(scores: Floats, z: Arms) -> float:
-    """Halfway between the lowest treated and the highest control score; ±inf if an arm is empty."""
-    lowest, highest = np.inf, -np.inf
+    """Halfway between the lowest treated and the highest control score; far beyond them all if an arm is empty."""
+    lowest, highest, far = np.inf, -np.inf, FAR + len(scores)  # with a constant here, the loop would not vectorize
     for i in range(len(scores)):
-        lowest = min(lowest, scores[i] if z[i] else np.inf)
-        highest = max(highest, -np.inf if z[i] else scores[i])
+        lowest = lesser(lowest, scores[i] if z[i] else far)
+        highest = greater(highest, -far if z[i] else scores[i])
     return 0.5 * (lowest + highest)

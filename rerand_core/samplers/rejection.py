@@ -6,14 +6,14 @@ measured again in double precision, so the screen never decides that a candidate
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, with_generator
+from ..runtime.blas import set_product
 from .arms.problem import ArmsProblem
 from .arms.shuffles import advance_shuffles
 from .arms.walk import new_arms_walk
@@ -32,8 +32,8 @@ class _Batch(NamedTuple):
     counts: Ints
 
 
-@kernel
-def _advance(problem: Problem, chains: Chains, batch: _Batch, rng: np.random.Generator, steps: int) -> None:
+@in_place_kernel
+def _advance(problem: Problem, chains: Chains, batch: _Batch, rng: Rng, steps: int) -> None:
     rough_w, candidates, imbalances, screen, exact, used, order, counts = batch
     w = problem.w
     while steps > 0 and running(chains):
@@ -41,7 +41,7 @@ def _advance(problem: Problem, chains: Chains, batch: _Batch, rng: np.random.Gen
             for row in range(len(candidates)):
                 randomize(problem, rng, order, counts)
                 write_assignment(problem.bounds, order, counts, candidates[row])
-            np.dot(candidates, rough_w, imbalances)
+            set_product(imbalances, candidates, rough_w)
             used[0] = 0
         chain, row = chains.cursor[0], used[0]
         used[0] += 1
@@ -61,7 +61,26 @@ def _advance(problem: Problem, chains: Chains, batch: _Batch, rng: np.random.Gen
 
 @dataclass(frozen=True, kw_only=True)
 class RejectionSampling(Rerandomization):
-    """Draw complete randomizations until one has M ≤ a. Uniform on the acceptable set."""
+    """Draw complete randomizations until one has M ≤ a. Uniform on the acceptable set.
+
+    A draw takes 1 / acceptance candidates on average, so strict thresholds are out of its reach.
+
+    Parameters
+    ----------
+    max_iterations : int, optional
+        How many candidates one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+
+    References
+    ----------
+    Morgan and Rubin (2012), Annals of Statistics 40:1263–1282.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=RejectionSampling())
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
+    """
 
     key = "rejection"
     label = "Rejection sampling"
@@ -85,11 +104,11 @@ class RejectionSampling(Rerandomization):
             order=np.arange(problem.n, dtype=np.int64),
             counts=problem.floors.copy(),
         )
-        return Search(partial(_advance, problem, chains, batch, rng), state=(batch,))
+        return Search(with_generator(_advance, problem, chains, batch, rng), state=(batch,))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         walk = new_arms_walk(problem)
-        return Search(partial(advance_shuffles, problem, chains, walk, rng), state=(walk,))
+        return Search(with_generator(advance_shuffles, problem, chains, walk, rng), state=(walk,))
 
     def iteration_cost(self, problem: AnyProblem) -> int:
         return 200 + problem.n * (120 + problem.rank) // 40

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, subroutine
 from .problem import TIE, Chains, Problem, below, judge, randomize, squared_length, write_assignment
 
 AGE, MIXED = 0, 1  # places in Walk.tallies
@@ -47,7 +47,7 @@ def swap_cost(problem: _Ranked) -> int:
     return 60 + problem.rank // 3
 
 
-@kernel
+@in_place_kernel
 def add_rows(w: Floats, units: Ints, total: Floats) -> None:
     """Eight rows at a time: one at a time, each addition waits for the last."""
     whole = len(units) - len(units) % 8
@@ -61,7 +61,7 @@ def add_rows(w: Floats, units: Ints, total: Floats) -> None:
             total[k] += w[unit, k]
 
 
-@kernel
+@subroutine
 def measure(problem: Problem, walk: Walk) -> None:
     """Recompute all that follows from `order` and `counts`."""
     w, bounds, order, imbalance, mixed = problem.w, problem.bounds, walk.order, walk.imbalance, walk.mixed
@@ -78,8 +78,8 @@ def measure(problem: Problem, walk: Walk) -> None:
     walk.distances[NOW] = walk.distances[BEST] = squared_length(imbalance)
 
 
-@kernel
-def random_pair(bounds: Ints, counts: Ints, mixed: Ints, size: int, rng: np.random.Generator) -> tuple[int, int]:
+@subroutine
+def random_pair(bounds: Ints, counts: Ints, mixed: Ints, size: int, rng: Rng) -> tuple[int, int]:
     """The places of a treated and a control unit of one stratum.
 
     A stratum is chosen in proportion to its size, not its treated count, so that
@@ -90,7 +90,7 @@ def random_pair(bounds: Ints, counts: Ints, mixed: Ints, size: int, rng: np.rand
     return bounds[s] + below(rng, counts[s]), split + below(rng, bounds[s + 1] - split)
 
 
-@kernel
+@in_place_kernel
 def distance_after(w: Floats, imbalance: Floats, treated: int, control: int) -> float:
     total = 0.0
     for k in range(len(imbalance)):
@@ -99,7 +99,7 @@ def distance_after(w: Floats, imbalance: Floats, treated: int, control: int) -> 
     return total
 
 
-@kernel
+@in_place_kernel
 def swap(w: Floats, order: Ints, imbalance: Floats, distances: Floats, i: int, j: int) -> None:
     """Exchange the arms of the treated unit at place i and the control at place j."""
     treated, control = order[i], order[j]
@@ -110,13 +110,13 @@ def swap(w: Floats, order: Ints, imbalance: Floats, distances: Floats, i: int, j
     distances[BEST] = min(distances[BEST], distances[NOW])
 
 
-@kernel
+@subroutine
 def improves(after: float, before: float) -> bool:
     return after < before * (1 - TIE)
 
 
-@kernel
-def begin(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator, steps: int) -> int:
+@subroutine
+def begin(problem: Problem, chains: Chains, walk: Walk, rng: Rng, steps: int) -> int:
     """How many moves the current chain may make now. 0 if this step was a fresh start instead."""
     chain, age = chains.cursor[0], walk.tallies[AGE]
     if age == UNSTARTED or age >= walk.period:
@@ -128,7 +128,7 @@ def begin(problem: Problem, chains: Chains, walk: Walk, rng: np.random.Generator
     return min(steps, walk.period - age, chains.budget - chains.iterations[chain])
 
 
-@kernel
+@subroutine
 def publish(problem: Problem, chains: Chains, walk: Walk, moves: int) -> None:
     """Copy the walk into the current chain, which has made `moves` more iterations."""
     chain = chains.cursor[0]
@@ -139,7 +139,7 @@ def publish(problem: Problem, chains: Chains, walk: Walk, moves: int) -> None:
     write_assignment(problem.bounds, walk.order, walk.counts, chains.assignments[chain])
 
 
-@kernel
+@subroutine
 def settle(problem: Problem, chains: Chains, walk: Walk, moves: int) -> int:
     """Publish the walk, and hand it to the next chain if this one has ended. Returns the steps used."""
     publish(problem, chains, walk, moves)

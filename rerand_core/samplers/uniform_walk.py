@@ -1,12 +1,11 @@
 """A nearly uniform sampler: enter the acceptable set with BRAIN, then wander inside it."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from ..arrays import Ints
-from ..runtime import kernel
+from ..runtime import Rng, in_place_kernel, subroutine, with_generator
 from .arms.problem import ArmsProblem
 from .arms.swapping import advance_brain, new_arms_round
 from .arms.walk import new_arms_walk
@@ -20,8 +19,8 @@ _LEFT, _KEPT = 0, 1
 _ENOUGH_SWAPS_PER_UNIT = 0.5
 
 
-@kernel
-def _wander(problem: Problem, walk: Walk, rng: np.random.Generator, proposals: int) -> int:
+@subroutine
+def _wander(problem: Problem, walk: Walk, rng: Rng, proposals: int) -> int:
     """Keep the swaps that stay inside. Refused ones count as steps: that makes the limit uniform."""
     w, order, imbalance, mixed = problem.w, walk.order, walk.imbalance, walk.tallies[MIXED]
     kept = 0
@@ -33,14 +32,14 @@ def _wander(problem: Problem, walk: Walk, rng: np.random.Generator, proposals: i
     return kept
 
 
-@kernel
+@in_place_kernel
 def _advance(
     problem: Problem,
     chains: Chains,
     walk: Walk,
     current: Round,
     inside: Ints,
-    rng: np.random.Generator,
+    rng: Rng,
     proposals: int,
     steps: int,
 ) -> None:
@@ -65,8 +64,26 @@ def _advance(
 class UniformWalk(Rerandomization):
     """BRAIN, then a fixed number of swap proposals inside the acceptable set.
 
-    Close to uniform when enough proposals are kept, and never exactly so.
-    `max_iterations` bounds the way in, not the walk.
+    Close to uniform when enough proposals are kept, and never exactly so. It warns when too few are.
+
+    Parameters
+    ----------
+    proposals_per_unit : int, default 20
+        The length of the walk. Longer is closer to uniform, and slower.
+    max_iterations : int, optional
+        How many swaps one draw may take before `ThresholdNotReached`. Default: a few seconds' worth.
+        It bounds the way in, not the walk.
+
+    References
+    ----------
+    Rerand's own method. The way in follows Lu and others (2025), arXiv:2312.17230.
+
+    Examples
+    --------
+    >>> from rerand_core import Design
+    >>> design = Design(np.random.default_rng(0).normal(size=(60, 3)), method=UniformWalk(), acceptance=0.1)
+    >>> design.draw(seed=1).distance <= design.threshold
+    True
     """
 
     key = "uniform_walk"
@@ -88,12 +105,12 @@ class UniformWalk(Rerandomization):
 
     def search(self, problem: Problem, chains: Chains, rng: np.random.Generator) -> Search:
         state = new_walk(problem), new_round(problem), np.zeros(2, np.int64)
-        advance = partial(_advance, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
+        advance = with_generator(_advance, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
         return Search(advance, state=state, age=age_of(state[0]))
 
     def search_arms(self, problem: ArmsProblem, chains: Chains, rng: np.random.Generator) -> Search:
         state = new_arms_walk(problem), new_arms_round(problem)
-        advance = partial(advance_brain, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
+        advance = with_generator(advance_brain, problem, chains, *state, rng, self.proposals_per_unit * problem.n)
         return Search(advance, state=state, age=age_of(state[0]))
 
     def iteration_cost(self, problem: AnyProblem) -> int:

@@ -53,6 +53,22 @@ def test_the_projection_keeps_arm_sizes_under_tied_and_huge_scores():
     assert z.tolist() == [1, 1, 0, 0, 1, 0, 1, 0]
 
 
+@pytest.mark.parametrize("n", [2, 7, 500])
+def test_the_projection_treats_the_highest_scores_however_they_are_spread(n):
+    rng, z = np.random.default_rng(n), np.empty(n, np.int8)
+    for _ in range(300):
+        scores = rng.normal(size=n) ** rng.choice([1, 2, 9]) * 10.0 ** rng.integers(-30, 30) + rng.choice([0, 5, -1e6])
+        treated = rng.integers(n + 1)
+        project(scores, np.array([0, n]), np.array([treated]), z)
+        assert set(np.flatnonzero(z)) == set(np.argsort(-scores, kind="stable")[:treated])
+
+
+def test_the_sigmoid_is_right_to_thirteen_digits_far_into_its_tail():
+    theta = np.linspace(-39, 39, 20_000)
+    soft = relax(rc.Design(normal(20_000, 1)).model.problem, theta, (theta > 0).astype(np.int8), 1.0).soft
+    assert soft == pytest.approx(expit(theta), rel=1e-13, abs=0)
+
+
 def test_lgr_finishes_every_draw_with_unequal_arms():
     method = rc.LangevinGradient(max_iterations=1_000)
     pool = rc.Design(normal(500, 50), n_treated=100, acceptance=1e-6, method=method).sample(500, seed=1)

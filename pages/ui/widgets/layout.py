@@ -6,8 +6,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rerand_core.design import warm_up_in_background
 from rerand_core.reports import count_of
+from rerand_core.startup import warm_up_in_background
 
 from ..charts.chart import load_plotly
 from ..session.datasets import active_dataset

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime import kernel, subroutine
+from ...runtime import Rng, fill_normal, in_place_kernel, subroutine
+from ...runtime.arithmetic import exp_fraction, quotient
+from ...runtime.blas import set_product, set_transposed
 from ..problem import Chains, running
-from ..projection import GRID_PER_NOISE, quick_exp
+from ..projection import GRID_PER_NOISE
 from ..swaps import MIXED, improves
 from .problem import ArmsProblem
 from .scores import Scores, follow_scores, fresh_scores
@@ -39,27 +41,30 @@ def new_slope(problem: ArmsProblem) -> Slope:
     return Slope(np.zeros((arms, problem.n)), np.zeros((arms, problem.rank)), np.zeros((arms, problem.n)), np.zeros(1))
 
 
-@kernel
+@in_place_kernel
 def soft_gradient(problem: ArmsProblem, walk: ArmsWalk, scores: Scores, slope: Slope, temperature: float) -> float:
     """Leave ∂M/∂θ in `slope.pull`, for the soft assignment softmax(shifted scores / δ). Returns the soft distance."""
     soft, imbalance, pull, highest, totals = slope.soft, slope.imbalance, slope.pull, scores.rows[0], scores.rows[1]
-    (arms, n), rate = soft.shape, 1 / (64 * temperature)
+    (arms, n), rate = soft.shape, quotient(1, temperature)
     totals[:] = 0.0
     for k in range(arms):
         for i in range(n):
-            soft[k, i] = quick_exp((scores.shifted[k, i] - highest[i]) * rate)
+            numerator, denominator = exp_fraction((scores.shifted[k, i] - highest[i]) * rate)
+            soft[k, i] = numerator / denominator
             totals[i] += soft[k, i]
+    for i in range(n):
+        totals[i] = 1 / totals[i]
     for k in range(arms):
         for i in range(n):
-            soft[k, i] /= totals[i]
-    np.dot(soft, problem.w, imbalance)
+            soft[k, i] *= totals[i]
+    set_product(imbalance, soft, problem.w)
     distance = 0.0
     for k in range(arms):
         for j in range(imbalance.shape[1]):
             total = imbalance[k, j] + walk.base[k, j]
             distance += problem.weights[k] * total * total
             imbalance[k, j] = 2 * problem.weights[k] / temperature * total
-    np.dot(imbalance, problem.w.T, pull)
+    set_transposed(pull, imbalance, problem.w)
     totals[:] = 0.0
     for k in range(arms):
         for i in range(n):
@@ -70,21 +75,21 @@ def soft_gradient(problem: ArmsProblem, walk: ArmsWalk, scores: Scores, slope: S
     return distance
 
 
-@kernel
+@in_place_kernel
 def advance_langevin(
     problem: ArmsProblem,
     chains: Chains,
     walk: ArmsWalk,
     scores: Scores,
     slope: Slope,
-    rng: np.random.Generator,
+    rng: Rng,
     temperature: float,
     learning_rate: float,
     steps: int,
 ) -> None:
     theta, kicks, noise = scores.theta, scores.rows[2], math.sqrt(learning_rate * temperature)
     # Steps lie on a fine grid for the reason that two-arm steps do.
-    grid, drift = noise / GRID_PER_NOISE, learning_rate / 2 / problem.top_variance * GRID_PER_NOISE / noise
+    grid, drift = noise / GRID_PER_NOISE, quotient(learning_rate / 2 / problem.top_variance * GRID_PER_NOISE, noise)
     while steps > 0 and running(chains):
         take_limit(problem, chains, walk)
         if due_to_start(walk):
@@ -92,8 +97,7 @@ def advance_langevin(
         else:
             soft_gradient(problem, walk, scores, slope, temperature)
             for k in range(len(theta)):
-                for i in range(len(kicks)):
-                    kicks[i] = rng.standard_normal()
+                fill_normal(rng, kicks)
                 for i in range(len(kicks)):
                     theta[k, i] += grid * np.rint(GRID_PER_NOISE * kicks[i] - drift * slope.pull[k, i])
         follow_scores(problem, walk, scores)
@@ -110,7 +114,7 @@ def adaptive_unit_step(problem: ArmsProblem) -> float:
 
 
 @subroutine
-def _trade_scores(problem: ArmsProblem, walk: ArmsWalk, theta: Floats, rng: np.random.Generator) -> None:
+def _trade_scores(problem: ArmsProblem, walk: ArmsWalk, theta: Floats, rng: Rng) -> None:
     for _ in range(theta.shape[1] if walk.tallies[MIXED] else 0):
         if walk.distances[NOW] <= walk.distances[LIMIT]:
             return
@@ -122,18 +126,18 @@ def _trade_scores(problem: ArmsProblem, walk: ArmsWalk, theta: Floats, rng: np.r
                 theta[k, first], theta[k, second] = theta[k, second], theta[k, first]
 
 
-@kernel
+@in_place_kernel
 def advance_adaptive(
     problem: ArmsProblem,
     chains: Chains,
     walk: ArmsWalk,
     scores: Scores,
     slope: Slope,
-    rng: np.random.Generator,
+    rng: Rng,
     unit_step: float,
     steps: int,
 ) -> None:
-    theta, pull, gain = scores.theta, slope.pull, slope.gain
+    theta, kicks, pull, gain = scores.theta, scores.rows[2], slope.pull, slope.gain
     while steps > 0 and running(chains):
         take_limit(problem, chains, walk)
         fresh, before = due_to_start(walk), walk.distances[NOW]
@@ -141,7 +145,7 @@ def advance_adaptive(
             gain[0] = FIRST_GAIN
             fresh_scores(problem, chains, walk, scores, rng)
         else:
-            np.dot(walk.imbalance, problem.w.T, pull)
+            set_transposed(pull, walk.imbalance, problem.w)
             squares = 0.0
             for k in range(len(theta)):
                 for i in range(theta.shape[1]):
@@ -149,8 +153,9 @@ def advance_adaptive(
                     squares += pull[k, i] * pull[k, i]
             noise = NOISE * math.sqrt(squares / pull.size)
             for k in range(len(theta)):
-                for i in range(theta.shape[1]):
-                    theta[k, i] += noise * rng.standard_normal() - pull[k, i]
+                fill_normal(rng, kicks)
+                for i in range(len(kicks)):
+                    theta[k, i] += noise * kicks[i] - pull[k, i]
         follow_scores(problem, walk, scores)
         if not fresh and not improves(walk.distances[NOW], before):
             gain[0] *= SHRINK if improves(before, walk.distances[NOW]) else GROW

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Ints
-from ...runtime import subroutine
+from ...runtime import Rng, subroutine
 from ..problem import below
 
 _HEIGHT, _ARM, _SEEN, _PATH_ROW, _PATH_COLUMN = range(5)
@@ -26,7 +26,7 @@ def new_rounding(strata: int, arms: int) -> Rounding:
 
 
 @subroutine
-def shuffled(places: Ints, count: int, rng: np.random.Generator) -> None:
+def shuffled(places: Ints, count: int, rng: Rng) -> None:
     """Fill the start of `places` with 0 … count − 1 in random order."""
     for item in range(count):
         other = below(rng, item + 1)
@@ -52,7 +52,7 @@ def _open_row(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int
 
 
 @subroutine
-def _close_a_cell(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int, rng: np.random.Generator) -> None:
+def _close_a_cell(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column: int, rng: Rng) -> None:
     """Walk along fractional cells to a cycle, and push it one way or the other until a cell is whole."""
     arms, row, end = rests.shape[1], -1, 0
     for other in range(arms):
@@ -80,7 +80,7 @@ def _close_a_cell(rests: Ints, open_rows: Ints, notes: Ints, whole: int, column:
 
 
 @subroutine
-def round_quotas(quotas: Ints, whole: int, room: Rounding, rng: np.random.Generator, counts: Ints) -> None:
+def round_quotas(quotas: Ints, whole: int, room: Rounding, rng: Rng, counts: Ints) -> None:
     """Each count, and each arm's total, becomes the floor or ceiling of quotas / whole, and is that on average."""
     (strata, arms), (rests, stratum, open_rows, notes), uneven = quotas.shape, room, False
     for s in range(strata):

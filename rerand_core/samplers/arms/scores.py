@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Arms, Floats, Ints
-from ...runtime import subroutine
+from ...runtime import Rng, fill_normal, subroutine
+from ...runtime.arithmetic import greater, lesser
 from ..problem import Chains
-from ..projection import cut_below
+from ..projection import FAR, boundary, cut_below
 from ..swaps import AGE
 from .problem import ArmsProblem
 from .rounding import shuffled
@@ -47,14 +48,14 @@ def _shift(scores: Scores, s: int, first: int, end: int) -> None:
         theta, shifted, shift = scores.theta[k, first:end], scores.shifted[k, first:end], scores.shifts[s, k]
         for i in range(len(theta)):
             shifted[i] = theta[i] + shift
-            second[i] = max(second[i], min(highest[i], shifted[i]))
-            highest[i] = max(highest[i], shifted[i])
+            second[i] = greater(second[i], lesser(highest[i], shifted[i]))
+            highest[i] = greater(highest[i], shifted[i])
 
 
 @subroutine
 def _fit_shifts(scores: Scores, counts: Ints, s: int, first: int, end: int, sweeps: int) -> None:
     highest, second, margins = scores.rows[0, first:end], scores.rows[1, first:end], scores.rows[2, first:end]
-    present = 0
+    chosen, present = scores.z[first:end], 0
     for count in counts:
         present += count > 0
     _shift(scores, s, first, end)
@@ -64,11 +65,12 @@ def _fit_shifts(scores: Scores, counts: Ints, s: int, first: int, end: int, swee
                 shifted = scores.shifted[k, first:end]
                 for i in range(len(margins)):
                     margins[i] = shifted[i] - (second[i] if shifted[i] == highest[i] else highest[i])
-                cut, above, under = cut_below(margins, counts[k]), np.inf, -np.inf
+                cut = cut_below(margins, counts[k])
                 for i in range(len(margins)):
-                    above = min(above, margins[i] if margins[i] > cut else np.inf)
-                    under = max(under, -np.inf if margins[i] > cut else margins[i])
-                middle = 0.5 * (above + under) if above - under < np.inf else cut
+                    chosen[i] = margins[i] > cut
+                middle = boundary(margins, chosen)
+                if abs(middle) > FAR / 4:  # equal margins left nobody on one side of the cut
+                    middle = cut
                 scores.shifts[s, k] -= middle * (present - 1) / present
         _shift(scores, s, first, end)
 
@@ -80,23 +82,27 @@ def _take_turns(scores: Scores, walk: ArmsWalk, s: int, first: int, end: int) ->
     z[:] = -1
     for turn in range(len(turns)):
         k = turns[turn]
-        place, count, cut = walk.cuts[s, k], walk.counts[s, k], np.inf
+        places, count, cut = walk.order[walk.cuts[s, k] : walk.cuts[s, k + 1]], walk.counts[s, k], np.inf
         if 0 < count < free:
-            margins[:] = np.inf
+            for i in range(len(z)):
+                margins[i] = np.inf if z[i] < 0 else -np.inf
             own = scores.shifted[k, first:end]
-            for later in turns[turn + 1 :]:
-                other = scores.shifted[later, first:end]
+            for later in range(turn + 1, len(turns)):
+                other = scores.shifted[turns[later], first:end]
                 for i in range(len(z)):
-                    margins[i] = min(margins[i], own[i] - other[i] if z[i] < 0 else -np.inf)
+                    margins[i] = lesser(margins[i], own[i] - other[i])
             cut = cut_below(margins, count)
-        # The second pass is for the last arm, and for equal scores at the cut: the counts must hold all the same.
-        for anyone in (False, True):
-            i = 0
-            while place < walk.cuts[s, k + 1] and i < len(z):
-                if z[i] < 0 and (anyone or margins[i] > cut):
-                    z[i], walk.order[place] = k, first + i
-                    place += 1
-                i += 1
+        # The last arm takes anyone. So does a second pass, after equal scores at the cut: the counts must hold.
+        filled = 0
+        for anyone in (count == free, True):
+            for i in range(len(z)):
+                if filled == count:
+                    break
+                # No branch here, since it would be mispredicted. A unit that is not taken is written over.
+                taken = (z[i] < 0) & (anyone | (margins[i] > cut))
+                places[filled] = first + i
+                z[i] += taken * (k + 1)
+                filled += taken
         free -= count
 
 
@@ -112,9 +118,7 @@ def follow_scores(problem: ArmsProblem, walk: ArmsWalk, scores: Scores) -> None:
 
 
 @subroutine
-def fresh_scores(
-    problem: ArmsProblem, chains: Chains, walk: ArmsWalk, scores: Scores, rng: np.random.Generator
-) -> None:
+def fresh_scores(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, scores: Scores, rng: Rng) -> None:
     """The difference of two scores starts standard normal, as a two-arm score does."""
     walk.tallies[AGE] = 0
     draw_arm_counts(problem, chains, walk, rng)
@@ -122,8 +126,9 @@ def fresh_scores(
     for k in range(len(scores.theta)):
         for s in range(len(walk.counts)):
             scores.shifts[s, k] = 0.0 if walk.counts[s, k] else _ABSENT
+        fill_normal(rng, scores.theta[k])
         for i in range(len(scores.z)):
-            scores.theta[k, i] = 0.5**0.5 * rng.standard_normal()
+            scores.theta[k, i] *= 0.5**0.5
 
 
 def shown_scores(scores: Scores) -> Floats:

@@ -1,17 +1,13 @@
 """Complete randomization and rejection sampling, for any number of arms."""
 
-import numpy as np
-
-from ...runtime import kernel
+from ...runtime import Rng, in_place_kernel
 from ..problem import Chains, running
 from .problem import ArmsProblem
 from .walk import LIMIT, NOW, ArmsWalk, randomize_arms, settle_arms, take_limit
 
 
-@kernel
-def advance_shuffles(
-    problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator, steps: int
-) -> None:
+@in_place_kernel
+def advance_shuffles(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: Rng, steps: int) -> None:
     while steps > 0 and running(chains):
         take_limit(problem, chains, walk)
         allowed, tries = min(steps, chains.budget - chains.iterations[chains.cursor[0]]), 0

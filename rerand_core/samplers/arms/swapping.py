@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Ints
-from ...runtime import kernel, subroutine
+from ...runtime import Rng, in_place_kernel, subroutine, uniform
 from ..problem import Chains, below, running
 from ..swaps import AGE, MIXED, improves
 from .problem import ArmsProblem
@@ -25,16 +25,14 @@ from .walk import (
 _FORMED, _TRIED, _GAINED, _FORCED, _LEFT, _KEPT = range(6)
 
 
-@kernel
-def advance_switching(
-    problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator, gamma: float, steps: int
-) -> None:
+@in_place_kernel
+def advance_switching(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: Rng, gamma: float, steps: int) -> None:
     distances = walk.distances
     while steps > 0 and running(chains):
         allowed, moves = begin_swaps(problem, chains, walk, rng, steps), 0
         while moves < allowed and distances[NOW] > distances[LIMIT]:
             i, j = random_places(walk, rng)
-            after, chance = distance_if_swapped(problem, walk, i, j), rng.random()
+            after, chance = distance_if_swapped(problem, walk, i, j), uniform(rng)
             if after <= distances[NOW] or chance < (distances[NOW] / after) ** gamma:
                 swap_places(problem, walk, i, j)
             moves += 1
@@ -57,7 +55,7 @@ def new_arms_round(problem: ArmsProblem, pairs: int | None = None, forced_swaps:
 
 
 @subroutine
-def _open_round(walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator) -> None:
+def _open_round(walk: ArmsWalk, current: ArmsRound, rng: Rng) -> None:
     """In random order, each place pairs with a waiting one of another arm, or waits. Those waiting share an arm."""
     cuts, arm_at, queue, formed = walk.cuts, walk.arm_at, current.queue, 0
     for s in range(len(cuts)):
@@ -76,7 +74,7 @@ def _open_round(walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator) ->
 
 
 @subroutine
-def _descend(problem: ArmsProblem, walk: ArmsWalk, current: ArmsRound, rng: np.random.Generator, allowed: int) -> int:
+def _descend(problem: ArmsProblem, walk: ArmsWalk, current: ArmsRound, rng: Rng, allowed: int) -> int:
     pairs, tallies, distances, moves = current.pairs, current.tallies, walk.distances, 0
     if allowed > 0 and walk.tallies[AGE] == 0:
         tallies[_FORCED] = tallies[_FORMED] = 0
@@ -103,7 +101,7 @@ def _descend(problem: ArmsProblem, walk: ArmsWalk, current: ArmsRound, rng: np.r
 
 
 @subroutine
-def _wander(problem: ArmsProblem, walk: ArmsWalk, rng: np.random.Generator, proposals: int) -> int:
+def _wander(problem: ArmsProblem, walk: ArmsWalk, rng: Rng, proposals: int) -> int:
     kept = 0
     for _ in range(proposals if walk.tallies[MIXED] else 0):
         i, j = random_places(walk, rng)
@@ -113,13 +111,13 @@ def _wander(problem: ArmsProblem, walk: ArmsWalk, rng: np.random.Generator, prop
     return kept
 
 
-@kernel
+@in_place_kernel
 def advance_brain(
     problem: ArmsProblem,
     chains: Chains,
     walk: ArmsWalk,
     current: ArmsRound,
-    rng: np.random.Generator,
+    rng: Rng,
     proposals: int,
     steps: int,
 ) -> None:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Arms, Floats, Ints
-from ...runtime import subroutine
-from ..problem import ACCEPTED, SPENT, Chains, below, judge
+from ...runtime import Rng, subroutine
+from ..problem import ACCEPTED, SPENT, Chains, below, choose, judge
 from ..swaps import AGE, MIXED, UNSTARTED, add_rows, improves
 from .problem import ArmsProblem
 from .rounding import Rounding, new_rounding, round_quotas
@@ -55,7 +55,7 @@ def take_limit(problem: ArmsProblem, chains: Chains, walk: ArmsWalk) -> None:
 
 
 @subroutine
-def draw_arm_counts(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator) -> None:
+def draw_arm_counts(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: Rng) -> None:
     """Start afresh: round the counts, and set all that follows from them alone."""
     case, bounds, means = chains.cursor[0] % len(problem.quotas), problem.bounds, problem.means
     counts, cuts, base, arm_at, mixed = walk.counts, walk.cuts, walk.base, walk.arm_at, walk.mixed
@@ -117,20 +117,17 @@ def measure_arms(problem: ArmsProblem, walk: ArmsWalk) -> None:
 
 
 @subroutine
-def randomize_arms(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator) -> None:
+def randomize_arms(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: Rng) -> None:
     """Complete randomization."""
     draw_arm_counts(problem, chains, walk, rng)
     order, cuts = walk.order, walk.cuts
     for s in range(len(cuts)):
-        end = cuts[s, -1]
-        for place in range(cuts[s, 0], cuts[s, -2]):
-            other = place + below(rng, end - place)
-            order[place], order[other] = order[other], order[place]
+        choose(rng, order[cuts[s, 0] : cuts[s, -1]], cuts[s, -2] - cuts[s, 0])
     measure_arms(problem, walk)
 
 
 @subroutine
-def random_places(walk: ArmsWalk, rng: np.random.Generator) -> tuple[int, int]:
+def random_places(walk: ArmsWalk, rng: Rng) -> tuple[int, int]:
     """Two places of one stratum in different arms. Undoing a swap is as likely as making it."""
     cuts = walk.cuts
     s = walk.mixed[below(rng, walk.tallies[MIXED])] if len(cuts) > 1 else 0
@@ -176,7 +173,7 @@ def due_to_start(walk: ArmsWalk) -> bool:
 
 
 @subroutine
-def begin_swaps(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: np.random.Generator, steps: int) -> int:
+def begin_swaps(problem: ArmsProblem, chains: Chains, walk: ArmsWalk, rng: Rng, steps: int) -> int:
     """How many swaps the current chain may try now. 0 if this step was a fresh start instead."""
     chain, age = chains.cursor[0], walk.tallies[AGE]
     take_limit(problem, chains, walk)
