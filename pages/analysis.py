@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -18,6 +19,7 @@ from pages.ui.session.state import Setting, remembered
 from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.layout import halves, open_page
 from pages.ui.widgets.text import literal, show_error
+from rerand_core.errors import cautions
 from rerand_core.figures.results import arms_figure
 from rerand_core.reports.results import analysis_report
 
@@ -26,6 +28,7 @@ ABOUT = (
     "A randomization test draws the assignment again thousands of times, by the very same design, "
     "and asks how often chance alone gives a difference as large as yours."
 )
+FOLDED = Setting("answers-folded", False)  # several answers would push the results out of sight
 waiting_for: list[str] = []
 
 
@@ -41,9 +44,17 @@ def settling() -> Iterator[None]:
         waiting_for.append("First mend what is refused.")
 
 
-def run_button() -> bool:
+def unfold() -> None:
+    FOLDED.set(False)
+    st.rerun()
+
+
+def run_button(fold: bool = False) -> bool:
+    if waiting_for and FOLDED.value:
+        unfold()
     help = literal(waiting_for[0]) if waiting_for else "Replay the design many times, and compare."
-    pressed = st.button("Run test", type="primary", icon=":material/play_arrow:", disabled=bool(waiting_for), help=help)
+    style: dict[str, Any] = {"type": "primary", "icon": ":material/play_arrow:", "disabled": bool(waiting_for)}
+    pressed = st.button("Run test", help=help, on_click=FOLDED.set, args=[fold], **style)
     if waiting_for:
         st.info(f"**{help}** {ABOUT}")
     return pressed
@@ -74,10 +85,13 @@ def analyse(case: Case) -> None:
             run_button()
             keeping.show_kept_analyses(case)
             return
-        with asking:
-            keeping.show_standing(case, plan)
+        keeping.show_standing(case, plan)
         signature = (kind, case.signature, [each.label for each in outcomes.values()], notes, plan)
-        if run_button():
+        answers = notes[len(case.assumptions) :]
+        may_fold = len(answers) > 1 and not cautions(answers)
+        if FOLDED.value and not may_fold:
+            unfold()
+        if run_button(may_fold):
             jobs.start("test", signature, partial(analysed, case, outcomes, plan, baseline, notes, reference_draws()))
         show_job(case, signature)
 
@@ -114,7 +128,7 @@ with left:
             st.markdown(f"Data: **{literal(dataset.name)}**, {len(dataset.table.frame):,} rows")
         case = KINDS[kind]()
     controls = st.container()
-asking = right.container()
+asking = right.expander("Your answers") if FOLDED.value and case and case.chosen else right.container()
 
 if case is not None and case.table is not None:
     analyse(case)

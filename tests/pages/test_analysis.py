@@ -91,6 +91,8 @@ def test_a_stray_word_a_code_and_a_scale_in_words_are_settled_before_the_test():
     }
     trial = analysed(run(app))
     pd.testing.assert_frame_equal(trial.result.effects, expected(given).effects)
+    assert app.expander[-1].label == "Your answers"
+    assert "Your answers" not in [each.label for each in choose(app, "multiselect", "lowest", scale[1:]).expander]
     assert all(words in " ".join(trial.assumptions) for words in ("withdrew", "999", "Poor = 1, Fair = 2"))
 
 

@@ -53,6 +53,7 @@ def test_choices_fixed_beforehand_are_the_defaults_and_a_departure_is_reported(k
     give(opened(key), key, PEOPLE)
     app = opened(key, **{f"planned-outcomes-{Store.of_user().open(key).origin[:12]}": ["Pain"]})
     choose(app, "multiselect", "Add to the analysis", ["A non-inferiority margin", "Subgroups"])
+    assert "cannot be fixed" in text(choose(app, "number_input", "Margin", 0))
     choose(choose(app, "number_input", "Margin", 2), "multiselect", "Subgroups by", ["sex"])
     press(choose(app, "number_input", "draws", 99), "Fix these choices")
 
@@ -67,6 +68,20 @@ def test_choices_fixed_beforehand_are_the_defaults_and_a_departure_is_reported(k
         assert 'Margin of "pain_12w": 3, where the plan has 2.' in said and '"site", where the plan has "sex"' in said
     assert "site (exploratory)" in report and "before outcomes were first" in report
     assert "Fix these choices" not in [button.label for button in opened(key).button]
+
+
+def test_an_outcome_is_adjusted_for_its_namesake_at_baseline_once_a_code_in_that_is_settled(key):
+    design = rc.Design(PEOPLE, id_column="id", covariates=["x1"], method=rc.CompleteRandomization())
+    before = np.where(ROWS == 5, 999, ROWS % 5 + ROWS % 2)
+    baseline = rc.Table(frame=PEOPLE.assign(sleep=before), notes=(), name="baseline.csv")
+    key = Store.of_user().add(new_trial(allocation := design.draw(seed=2), table=baseline).named("Sleep"))
+    app = give(opened(key), key, OUTCOMES[["id", "sleep"]])
+    control(app, "number_input", "draws").set_value(99)
+    choose(app, "multiselect", "Add to the analysis", ["More columns to adjust for"])
+    answer(choose(app, "multiselect", "Also adjust for", ["sleep"]), ("radio", "at baseline", "Make it missing"))
+    further = pd.DataFrame({"sleep": np.where(ROWS == 5, np.nan, before)})
+    wanted = rc.analyse(design, allocation.assignment, OUTCOMES["sleep"], adjust_for=further, draws=99)
+    pd.testing.assert_frame_equal(analysed(run(app)).result.effects, wanted.effects)
 
 
 def test_a_store_that_cannot_be_written_does_not_stop_the_analysis(key, monkeypatch):

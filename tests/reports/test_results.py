@@ -26,6 +26,7 @@ from rerand_core.reports.results import (
     reference_draws_zip,
     results_csv,
     subgroup_headings,
+    tables_and_figures,
     verdict_text,
 )
 from tests.helpers import frame_of, normal, people
@@ -125,7 +126,10 @@ def test_few_events_have_their_ratios_and_a_margin_has_its_verdict_and_its_line(
 
     everyone = analysed(z[30:90], {"cured": np.ones(60)}, margin=-0.05)
     verdict = verdict_text(everyone.result, "cured", "Arm 1 vs Arm 0")
-    assert verdict.startswith("Non-inferiority is not shown") and "margin of −5 points (one-sided p = 0.104)" in verdict
+    assert (
+        verdict.startswith("Non-inferiority is not shown")
+        and "margin of −5 points (one-sided p = 0.104, tested at 0.025)" in verdict
+    )
     assert pictures(analysis_report(everyone))
 
 
@@ -147,8 +151,12 @@ def test_every_kind_of_result_is_in_the_report_as_a_table_a_figure_and_a_method(
     before = pd.DataFrame({"before": rng.normal(size=180)})
     design = rc.Design(normal(180, 1), arms=["A", "B", "C"], method=COMPLETE)
     result = rc.analyse(design, z, outcomes, margin={"days": 1.3}, subgroups=groups, adjust_for=before, draws=99)
-    report = analysis_report(AnalysedTrial(design=design, assignment=z, result=result))
-    assert len(pictures(report)) == 9 and "<b>" not in report
+    trial = AnalysedTrial(design=design, assignment=z, result=result, mark="Sample")
+    report = analysis_report(trial)
+    assert len(pictures(report)) == 9 and "<b>" not in report and "Withdrawn" not in report
+    archive = zipfile.ZipFile(io.BytesIO(tables_and_figures(trial, report)))
+    assert len(pd.read_csv(archive.open("ratios.csv"))) == 6 and len(archive.namelist()) == 4 + 9
+    assert ElementTree.parse(archive.open("figure-9.svg")).getroot()[-1].text == "Sample"
     headings = ("Median days", "Hazard ratio", "Odds ratio", "Verdict", "Interaction p", "(exploratory)")
     methods = ("Cox", "pseudo-values", "delta method", "one-sided test at 2.5%", "Wald test", "&#34;before&#34;")
     assert [words for words in (*headings, *methods) if words not in report] == []

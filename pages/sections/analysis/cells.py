@@ -22,14 +22,19 @@ from .case import Case, Outcome
 _NUMBERS, _NOBODY = "Neither: these are measurements", "None: nobody had the event"
 
 
-def checked_column(case: Case, name: str, notes: list[str]) -> pd.Series:
-    """A column that came with the outcomes, once its stray words and flagged codes are settled."""
-    assert case.table is not None
-    column, ids = case.table[name], row_ids(case.design)
+def checked(case: Case, column: pd.Series, notes: list[str]) -> pd.Series:
+    """The column, once its stray words and flagged codes are settled."""
+    name, ids = column.name, row_ids(case.design).tolist()
     first = f"First settle the doubtful cells of “{name}”."
-    checked = ask_all(lambda chosen: check_outcome(column, ids, chosen), case.answers, first)
-    notes += checked.answered
-    return checked.values.rename(name)
+    found = ask_all(lambda chosen: check_outcome(column, ids, chosen), case.answers, first)
+    notes += found.answered
+    return found.values.rename(name)
+
+
+def checked_column(case: Case, name: str, notes: list[str]) -> pd.Series:
+    """`checked`, for a column that came with the outcomes."""
+    assert case.table is not None
+    return checked(case, case.table[name], notes)
 
 
 def without_absences(case: Case, column: pd.Series, notes: list[str]) -> pd.Series:

@@ -28,11 +28,13 @@ def keep(kind: Kind, details: dict[str, Any], content: bytes = b"") -> bool:
     return True
 
 
-def _keep_if_changed(signature: str, kind: Kind, details: dict[str, Any], content: bytes = b"") -> None:
+def _keep_if_changed(signature: object, kind: Kind, details: dict[str, Any], content: bytes = b"") -> bool:
     """Only when this tab's has changed, so that two tabs on one trial do not take turns to write theirs."""
-    last = Setting(f"kept-{kind}{scope_of(locked_trial())}", "")
-    if signature != last.value and keep(kind, details, content):
-        last.set(signature)
+    last: Setting[object] = Setting(f"kept-{kind}{scope_of(locked_trial())}", None)
+    if signature == last.value or not keep(kind, details, content):
+        return False
+    last.set(signature)
+    return True
 
 
 def keep_outcomes(upload: Upload) -> None:
@@ -46,15 +48,19 @@ def keep_answers(case: Case) -> None:
 
 def keep_analysis(case: Case, trial: AnalysedTrial, report: bytes) -> None:
     """Once: the same choices and seed on the same data are the same analysis."""
-    if case.is_open_trial and not any(map(trial.repeats, case.earlier)):
-        keep("analysis", trial.details, report)
+    if not case.is_open_trial or any(map(trial.repeats, case.earlier)):
+        return
+    if _keep_if_changed(trial, "analysis", trial.details, report):
+        st.rerun()  # the page's heading names the trial's stage
 
 
 def show_planning(case: Case, plan: AnalysisPlan) -> None:
     """Before any outcome has arrived."""
     fixed = case.fixed
     changes = fixed.departures(plan) if fixed else []
-    if plan.outcomes and (changes or not fixed):
+    if faults := [f'"{name}": {each.fault}' for name, each in plan.outcomes.items() if each.fault]:
+        st.error(f"**These choices cannot be fixed**\n{bullets(faults)}")
+    elif plan.outcomes and (changes or not fixed):
         help = "Keep these choices with the trial, with today's date. They can be replaced until outcomes arrive."
         pressed = st.button("Fix these choices", type="primary", icon=":material/lock:", help=help)
         if pressed and keep("plan", plan.to_json() | {"summary": ", ".join(plan.outcomes)}):
@@ -69,12 +75,7 @@ def show_planning(case: Case, plan: AnalysisPlan) -> None:
             "choices of analysis beforehand. The report will say when, and where an analysis departs from them."
         )
         return
-    show_facts(
-        {
-            literal(name): text
-            for name, text in (fixed.plan if fixed else plan).facts(bool(case.design.clusters)).items()
-        }
-    )
+    show_facts({literal(name): text for name, text in (fixed.plan if fixed else plan).facts(case.design).items()})
 
 
 def show_standing(case: Case, plan: AnalysisPlan) -> None:

@@ -74,8 +74,9 @@ def _margin(case: Case, name: str, kind: str, planned: float | None) -> float | 
     default = None if planned is None else round(unit * planned, 10)
     if (typed := _number(case, f"Margin for “{name}”, {_MARGIN_UNITS[kind]}", default, help)) is None:
         return None
-    st.caption(literal(margin_meaning(name, kind, typed / unit)))
-    return typed / unit
+    margin = typed / unit
+    st.caption(literal(OutcomePlan(kind, margin).fault or margin_meaning(name, kind, margin)))
+    return margin
 
 
 def _outcome_plan(case: Case, name: str, kind: str, extras: list[str], outcome: Outcome | None) -> OutcomePlan:
@@ -117,8 +118,9 @@ def _columns(case: Case, label: str, names: list[str], planned: list[str], help:
 
 
 def _baseline_choices(case: Case, plan: AnalysisPlan, extras: list[str], taken: set[str]) -> AnalysisPlan:
+    """An outcome's own baseline value often has the outcome's name, so `taken` bars only the outcome file's columns."""
     start, columns = _start(case), remembered("usable-columns", case.signature, lambda: _usable_columns(case))
-    names = [name for name in columns if name not in taken]
+    names = [name for name in columns if name in case.baseline or name not in taken]
     if _SUBGROUPS in extras:
         help = "Only what was known before allocation. They are marked as exploratory, unless fixed beforehand."
         cuts: dict[str, float | None] = {}

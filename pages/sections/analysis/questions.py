@@ -15,7 +15,7 @@ from rerand_core.tables import is_quantity
 
 from .answers import Unanswered
 from .case import Case, Outcome
-from .cells import checked_column, plain_outcome, without_absences
+from .cells import checked, checked_column, plain_outcome, without_absences
 from .times import time_to_event
 
 _LEAVE_OUT, _FILL = "Leave them out", "Give them a fixed value"
@@ -131,8 +131,12 @@ def settled_outcomes(case: Case, times: bool, notes: list[str]) -> dict[str, Out
 
 
 def _from_before(case: Case, name: str, notes: list[str]) -> pd.Series:
-    if name in case.baseline:
+    if name in (*case.design.covariates, *case.design.strata):
         return case.baseline[name]
+    if name in case.baseline:
+        # The design made no use of it, so a code for "missing" may have gone unnoticed.
+        column = case.baseline[name].where(~case.design.model.in_error)
+        return checked(case, column.rename(f"{name} at baseline"), notes).rename(name)
     column = without_absences(case, checked_column(case, name, notes), notes)
     help = "Anything measured later may be an effect of the treatment, and using it can bias the result."
     if not st.checkbox(

@@ -11,12 +11,12 @@ from pages.ui.session import jobs
 from pages.ui.session.state import Setting, kept, remembered
 from pages.ui.session.trial import locked_trial
 from pages.ui.widgets.reading import Upload, reading_options, show_file_cautions, uploaded
-from pages.ui.widgets.text import bullets, literal, show_warnings
+from pages.ui.widgets.text import bullets, literal, show_cautions
 from rerand_core.analysis.outcomes import ROW_NUMBER, Joined, join_outcomes
 from rerand_core.covariates import suggest_roles
 from rerand_core.errors import Caution, cautions
 from rerand_core.records import Trial, open_trial, unzipped
-from rerand_core.reports import count_of
+from rerand_core.reports import count_of, moment
 from rerand_core.reports.results import FixedPlan, fixed_plan
 from rerand_core.runtime import Progress
 from rerand_core.tables import Answer, merged_options, pointing_at, read_outcomes
@@ -45,8 +45,8 @@ def _chosen_trial() -> tuple[Trial, str] | None:
             origin = f"Record {upload.name}"
         if trial is None:
             return None
-        st.markdown(f"Trial: **{literal(trial.name)}**, {count_of(len(trial.allocation.assignment), 'participant')}")
-        about = f"{origin}, drawn {trial.allocation.created}, SHA-256 {trial.sha256}."
+        st.markdown(f"Trial: **{literal(trial.name)}**, {count_of(trial.size, 'participant')}")
+        about = f"{origin}, drawn {moment(trial.allocation.created)}, SHA-256 {trial.sha256}."
         if trial.differences:
             st.error(f"**This record fails verification.**\n{bullets(trial.differences)}", icon=":material/error:")
         elif upload is not None:
@@ -151,11 +151,11 @@ def _with_outcomes(case: Case, allocation: rc.Allocation, upload: Upload) -> Cas
     if len(arms := allocation.arm_names) == 2:
         account += f" Effects are {arms[1]} less {arms[0]}."
     st.caption(literal(account))
-    show_warnings(joined.notes)
     held = _planned_columns(case.fixed, list(joined.frame.columns), answers) if case.fixed else {}
     fixed = case.fixed and case.fixed.held_in(held)
     suggested = remembered("outcome-roles", table, lambda: suggest_roles(table.frame)).outcome
     chosen = choose_outcomes(joined.frame, answers, suggested, list(fixed.plan.outcomes) if fixed else ())
+    show_cautions(joined.notes, "Not matched")
     # Until an outcome is chosen nothing of it has been seen, so a file given by mistake does not end the planning.
     if case.is_open_trial and chosen:
         keep_outcomes(upload)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui.charts.chart import chart
 from pages.ui.session import jobs
-from pages.ui.session.state import Setting
+from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.downloads import download
 from pages.ui.widgets.layout import next_step
 from pages.ui.widgets.text import bullets, literal, show_warnings
@@ -65,8 +65,9 @@ def _show_survival(trial: AnalysedTrial, outcome: str) -> None:
         f"{outcome}: Kaplan–Meier curves with pointwise {result_reports.interval_name(result.alpha)}s. {trial.mark}"
     )
     chart(curves, f"survival-{place}", "Kaplan–Meier curves by arm, with the numbers at risk", caption)
-    _show_table(result_reports.hazard_table(result, outcome))
     _show_table(result_reports.survival_table(result, outcome))
+    _show_table(result_reports.hazard_table(result, outcome))
+    st.caption(result_reports.hazard_note(result, outcome))
     if finding.verdicts:
         ratios = figures.ratios_forest(result_reports.hazard_ratios(result, outcome))
         _show_forest(trial, ratios, f"hazard-ratios-{place}", f"{outcome}.")
@@ -99,16 +100,16 @@ def _show_subgroups(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
 def _show_draws(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
     finding, caption = trial.result.by_outcome[outcome], f"{outcome}, {contrast}. {trial.mark}"
     effect = finding.effects[contrast]
-    # With few events the interval is not the test's, so the test's curve would contradict it.
-    first, *second = st.columns(1 if effect.few_events else 2)
-    with first:
-        chart(
-            figures.null_figure(effect.test), "null", "The statistic in the reference draws, and as observed", caption
-        )
-    for column in second:
-        with column:
+    null_place = st.container()
+    # Where the test's own interval is in doubt, so is its curve.
+    if not effect.doubted:
+        null_place, curve_place = null_place.columns(2)
+        with curve_place:
             curve = figures.p_curve_figure(effect.test, finding.yes_no)
             chart(curve, "p-curve", "The p-value against the hypothesized effect", caption)
+    with null_place:
+        draws = figures.null_figure(effect.test)
+        chart(draws, "null", "The statistic in the reference draws, and as observed", caption)
 
 
 def _show_notes(trial: AnalysedTrial) -> None:
@@ -124,13 +125,12 @@ def _show_downloads(trial: AnalysedTrial, report: bytes, file_name: Callable[[st
     with st.container(horizontal=True, vertical_alignment="center"):
         help = "One HTML file with the results, their figures, the flow of participants, the assumptions and methods."
         download("Download report", file_name("analysis-report.html"), report, help)
-        for name, table in {"effects": result.effects, "ratios": result.ratios, "subgroups": result.subgroups}.items():
-            if len(table):
-                content, help = (
-                    result_reports.results_csv(trial, table),
-                    "Every estimate, interval and p-value, unrounded.",
-                )
-                download(f"{name.capitalize()} (CSV)", file_name(f"{name}.csv"), content, help)
+        help = "Every estimate, interval and p-value, unrounded."
+        download("Effects (CSV)", file_name("effects.csv"), result_reports.results_csv(trial, result.effects), help)
+        if not trial.is_simple:
+            content = remembered("figures", trial, lambda: result_reports.tables_and_figures(trial, report.decode()))
+            help = "For a manuscript: the report's figures as SVG, and every table of numbers as CSV, in a zip."
+            download("Tables and figures", file_name("tables-and-figures.zip"), content, help)
         help = "Every replayed assignment as a CSV file in a zip, for a randomization test in other software."
         job = jobs.find("reference-draws")
         job = job if job and job.signature is trial else None

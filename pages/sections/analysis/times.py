@@ -9,6 +9,7 @@ from pages.ui.widgets.text import literal
 from rerand_core.analysis import status_candidates
 from rerand_core.analysis.outcomes import allocation_dates, as_events, days_between, distinct_values
 from rerand_core.errors import quoted
+from rerand_core.reports import count_of
 from rerand_core.tables import as_text
 
 from .answers import Unanswered
@@ -52,10 +53,10 @@ def _events(case: Case, status: str, notes: list[str]) -> tuple[pd.Series, str]:
     column = checked_column(case, status, notes)
     values, counts = distinct_values(column), as_text(column).value_counts()
     label, answers = f"Which “{literal(status)}” is the event?", case.answers.about(status, values)
-    help = "Everyone else is censored: still without the event when last seen. The numbers of people are in brackets."
+    help = "Everyone else is censored: still without the event when last seen."
 
     def counted(value: str) -> str:
-        return f"{value} ({counts[value]:,})"
+        return f"{value} ({count_of(counts[value], 'person', 'people')})"
 
     if len(values) > 2:
         events = st.multiselect(label, values, format_func=counted, help=help, **answers.tie("events", []))

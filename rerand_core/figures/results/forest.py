@@ -88,9 +88,11 @@ def _rows(table: pd.DataFrame, labels: Sequence[str], units: object = 1.0) -> li
 
 
 def _labels(table: pd.DataFrame) -> list[str]:
-    """Only what tells the rows apart."""
+    """What tells the rows apart. One comparison alone keeps its name."""
     varying = [name for name in ("outcome", "contrast", "measure") if name in table and table[name].nunique() > 1]
-    return table[varying or ["contrast"]].agg(": ".join, axis=1).tolist()
+    if varying in ([], ["measure"]):
+        varying.insert(0, "contrast")
+    return table[varying].agg(": ".join, axis=1).tolist()
 
 
 def effects_forest(result: Analysis) -> Forest | None:
@@ -113,7 +115,7 @@ def ratios_forest(ratios: pd.DataFrame) -> Forest:
 
 
 def subgroups_forest(result: Analysis, outcome: str, contrast: str, headings: dict[str, str]) -> Forest:
-    """One comparison in everyone, and then in each level. `headings` has a title for each column of subgroups."""
+    """One comparison in everyone, and then in each level. `headings` has a "title: test" for each column."""
     axis, unit = _effect_axis(result, outcome)
     effect, table = result.by_outcome[outcome].effects[contrast], result.subgroups
     rows = [ForestRow("Everyone", effect.estimate / unit, effect.low / unit, effect.high / unit)]
@@ -123,15 +125,21 @@ def subgroups_forest(result: Analysis, outcome: str, contrast: str, headings: di
     return Forest(rows, axis)
 
 
+def _wrapped(label: str) -> str:
+    return "<br>".join(map(literal, textwrap.wrap(label, 32)))
+
+
 def _tick_label(row: ForestRow) -> str:
-    label = "<br>".join(map(literal, textwrap.wrap(row.label, 32)))
-    return f"<b>{label}</b>" if row.heading else label
+    if not row.heading:
+        return _wrapped(row.label)
+    title, _, test = row.label.rpartition(": ")
+    return f"<b>{_wrapped(title)}</b><br>{literal(test)}"
 
 
 def forest_figure(forest: Forest, alpha: float) -> go.Figure:
     labels, drawn = [_tick_label(row) for row in forest.rows], forest.drawn()
     pitch = 12 + 15 * (1 + max(label.count("<br>") for label in labels))
-    figure = canvas((literal(forest.axis), ""), height=100 + pitch * len(labels))
+    figure = canvas((literal(forest.axis), ""), height=120 + pitch * len(labels))
     across = [end for _, row in drawn for end in (row.low, row.high, None)]
     up = [end for place, _ in drawn for end in (place, place, None)]
     curve(figure, across, up, f"{100 * (1 - alpha):g}% interval", ACCENT, hoverinfo="x")

@@ -1,11 +1,11 @@
 """A trial's results as words, tables and a report."""
 
 from .analysed import AnalysedTrial, analyses_table, fixed_plan, trial_flow_diagram
-from .analysis_html import analysis_report, reference_draws_zip, results_csv
+from .analysis_html import analysis_report, reference_draws_zip, results_csv, tables_and_figures
 from .flow import AMENDMENT_ASSUMPTION, amendments_table, flow_diagram, participant_flow
 from .further_wording import margin_meaning, subgroup_headings, subgroups_note, subgroups_table, verdict_text
 from .plan import ADJUSTMENTS, AVERAGES, AnalysisPlan, FixedPlan, OutcomePlan, SingleTest
-from .ratio_wording import hazard_ratios, hazard_sentence, hazard_table, ratios_table, survival_table
+from .ratio_wording import hazard_note, hazard_ratios, hazard_sentence, hazard_table, ratios_table, survival_table
 from .result_wording import (
     ALTERNATIVES,
     adjustment_text,
@@ -43,6 +43,7 @@ __all__ = [
     "effects_table",
     "fixed_plan",
     "flow_diagram",
+    "hazard_note",
     "hazard_ratios",
     "hazard_sentence",
     "hazard_table",
@@ -61,6 +62,7 @@ __all__ = [
     "subgroups_note",
     "subgroups_table",
     "survival_table",
+    "tables_and_figures",
     "trial_flow_diagram",
     "verdict_text",
 ]

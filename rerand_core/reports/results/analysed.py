@@ -45,8 +45,20 @@ class AnalysedTrial:
         return list(zip(self.result.effects["outcome"], self.result.effects["contrast"], strict=True))
 
     @property
+    def is_simple(self) -> bool:
+        """Whether one difference is all that there is to report."""
+        result = self.result
+        further = len(result.ratios) or len(result.subgroups) or "margin" in result.effects
+        return len(result.effects) == 1 and not further
+
+    @property
     def flow(self) -> Flow:
-        return participant_flow(self.design, self.assignment, self.arm_names, self.result, self.filled)
+        flow = participant_flow(self.design, self.assignment, self.arm_names, self.result, self.filled)
+        if self.allocation is not None:
+            return flow
+        # Who withdrew from a trial that was allocated elsewhere is not known.
+        allocated, _, *outcomes = flow.stages
+        return Flow(flow.arms, (allocated, *outcomes))
 
     @property
     def departures(self) -> list[str]:
@@ -66,7 +78,12 @@ class AnalysedTrial:
             estimate, test = f"hazard ratio {estimate}", finding.survival.log_rank[contrast]
         else:
             (estimate, interval), test = effect_texts(self.result, outcome, contrast), finding.effects[contrast].test
-        return f"{outcome}, {contrast}: {estimate} ({interval}), {p_statement(test.p_value)}"
+        text = f"{outcome}, {contrast}: {estimate} ({interval}), {p_statement(test.p_value)}"
+        if len(self.result.effects) > 1:
+            text += " taken alone"
+        if verdict := finding.verdicts.get(contrast):
+            text += ", non-inferior" if verdict.non_inferior else ", non-inferiority not shown"
+        return text
 
     @cached_property
     def details(self) -> dict[str, Any]:
@@ -92,7 +109,7 @@ def analyses_table(kept: Sequence[Attachment]) -> pd.DataFrame:
         (moment(each.created), str(each.details.get("seed", "")), "; ".join(each.details.get("findings", [])))
         for each in kept
     ]
-    return pd.DataFrame(rows, columns=["Analysed", "Seed", "Findings, each taken alone"])
+    return pd.DataFrame(rows, columns=["Analysed", "Seed", "Findings"])
 
 
 def fixed_plan(trial: Trial) -> FixedPlan | None:

@@ -14,8 +14,9 @@ from ...runtime import Progress
 from ...tables import guarded
 from ...version import __version__
 from ..html import render
+from ..numbers import moment
 from ..spreadsheets import to_csv_bytes
-from . import flow, further_wording, pictures, ratio_wording, result_wording
+from . import flow, further_wording, pictures, ratio_wording, result_wording, svg
 from .analysed import AnalysedTrial, analyses_table
 from .methods import methods_paragraphs
 
@@ -33,13 +34,26 @@ def analysis_report(trial: AnalysedTrial) -> str:
         result=trial.result,
         methods=methods_paragraphs(trial.result, trial.design.clusters is not None),
         others=analyses_table([kept for kept in trial.earlier if not trial.repeats(kept)]),
-        now=datetime.now(UTC).isoformat(timespec="seconds"),
+        now=moment(datetime.now(UTC).isoformat()),
     )
 
 
 def results_csv(trial: AnalysedTrial, table: pd.DataFrame) -> bytes:
     """One of the result's tables, unrounded. Every row of a sample or a practice run says that it is one."""
     return to_csv_bytes(table.assign(note=trial.mark) if trial.mark else table)
+
+
+def tables_and_figures(trial: AnalysedTrial, report: str) -> bytes:
+    """A zip for a manuscript: the result's tables as CSV, and the figures of its report as SVG, in their order."""
+    result, buffer = trial.result, io.BytesIO()
+    tables = {"arms": result.arms, "effects": result.effects, "ratios": result.ratios, "subgroups": result.subgroups}
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, table in tables.items():
+            if len(table):
+                archive.writestr(f"{name}.csv", results_csv(trial, table))
+        for place, picture in enumerate(svg.as_files(report, trial.mark), start=1):
+            archive.writestr(f"figure-{place}.svg", picture)
+    return buffer.getvalue()
 
 
 def _about_draws(trial: AnalysedTrial, draws: int) -> str:

@@ -65,17 +65,22 @@ def participant_flow(
 def _outcome_stages(
     result: Analysis, eligible: Ints, filled: Mapping[str, Sequence[int]]
 ) -> list[dict[str, list[int]]]:
-    lost, analysed = {}, {}
+    by_outcome = {}
     for name, arms in result.arms.groupby("outcome", sort=False):
-        which = f" ({name})" if len(result.by_outcome) > 1 else ""
         given = np.array(filled.get(str(name), 0))
-        lost[f"Outcome missing{which}"] = (arms["missing"] + given).tolist()
+        lost = {"Outcome missing": (arms["missing"] + given).tolist()}
         if given.any():
-            lost[f"Of those, given a value{which}"] = given.tolist()
+            lost["Of those, given a value"] = given.tolist()
         if (alone := eligible - arms["n"] - arms["missing"]).any():
-            lost[f"No other arm in their stratum{which}"] = alone.tolist()
-        analysed[f"Analysed{which}"] = arms["n"].tolist()
-    return [lost, analysed]
+            lost["No other arm in their stratum"] = alone.tolist()
+        by_outcome[name] = [lost, {"Analysed": arms["n"].tolist()}]
+    first = next(iter(by_outcome.values()))
+    if all(stages == first for stages in by_outcome.values()):
+        return first
+    return [
+        {f"{label} ({name})": counts for name, stages in by_outcome.items() for label, counts in stages[place].items()}
+        for place in range(len(first))
+    ]
 
 
 def _box(centre: float, top: float, width: float, height: float, lines: list[str], bold: int = 0) -> list[Markup]:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...analysis import Analysis
 from ..numbers import number, p_statement, p_text
 from .ratio_wording import HAZARD_RATIO, ratio_text
-from .result_wording import difference_text, interval_name, with_unit, without_repeats
+from .result_wording import difference_heading, difference_text, interval_name, with_unit, without_repeats
 
 
 def margin_meaning(outcome: str, kind: str, margin: float) -> str:
@@ -45,7 +45,7 @@ def verdict_text(result: Analysis, outcome: str, contrast: str) -> str:
     opening, side = ("Non-inferior", "within") if verdict.non_inferior else ("Non-inferiority is not shown", "beyond")
     return (
         f"{opening}: at its worse end, the {verdict.measure}'s {interval_name(result.alpha)} reaches {bound}, "
-        f"{side} the margin of {margin} (one-sided {p_statement(verdict.p_value)})."
+        f"{side} the margin of {margin} (one-sided {p_statement(verdict.p_value)}, tested at {result.alpha / 2:g})."
     )
 
 
@@ -64,7 +64,8 @@ def margins_table(result: Analysis) -> pd.DataFrame:
         for contrast, verdict in finding.verdicts.items()
     ]
     end = f"Worse end of the {interval_name(result.alpha)}"
-    table = pd.DataFrame(rows, columns=["Outcome", "Comparison", "Measure", end, "Margin", "One-sided p", "Verdict"])
+    p_heading = f"One-sided p (α = {result.alpha / 2:g})"
+    table = pd.DataFrame(rows, columns=["Outcome", "Comparison", "Measure", end, "Margin", p_heading, "Verdict"])
     return without_repeats(table) if rows else table
 
 
@@ -99,7 +100,14 @@ def subgroups_table(result: Analysis, outcome: str, contrast: str, fixed: Collec
                 found = ("–", "–")
             rows.append((name, str(level["level"]), f"{level['n']:,}", *found, interaction))
             name = interaction = ""
-    columns = ["Subgroups by", "Level", "People", "Difference", interval_name(result.alpha), "Interaction p"]
+    columns = [
+        "Subgroups by",
+        "Level",
+        "People",
+        difference_heading([finding]),
+        interval_name(result.alpha),
+        "Interaction p",
+    ]
     return pd.DataFrame(rows, columns=columns)
 
 
@@ -107,6 +115,4 @@ def subgroups_note(result: Analysis, fixed: Collection[str]) -> str:
     note = "The test of interaction says whether the effect differs between the levels; their own intervals do not."
     if set(result.subgroups["by"]) <= set(fixed):
         return note
-    return (
-        f"{note} Exploratory subgroups were not fixed here before the outcomes arrived: they suggest, but cannot show."
-    )
+    return f"{note} Exploratory subgroups were not fixed here before the outcomes arrived, so they can only suggest."

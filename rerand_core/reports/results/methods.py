@@ -64,6 +64,8 @@ def _times(result: Analysis, clustered: bool) -> Iterator[str]:
         "the restricted mean times, by jackknife pseudo-values, and needs no such model. Censoring is taken to say "
         "nothing about a person's risk."
     )
+    if any(result.by_outcome[name].adjusted for name in timed):
+        yield "Adjustment applies to the log-rank scores and the pseudo-values, and not to Cox's model."
     for name, survival in timed.items():
         source = "as chosen" if survival.horizon_given else "the last time at which every arm had enough people at risk"
         yield f'The horizon for "{name}" is {with_unit(number(survival.horizon), result, name)}, {source}.'

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...analysis import CONTRASTS, STATISTICS, Choices
+from ...design import Design
 from ...errors import quoted
 from .result_wording import ALTERNATIVES
 
@@ -18,6 +19,19 @@ class OutcomePlan:
     margin: float | None = None
     horizon: float | None = None
     fill: float | None = None  # the value for those without an outcome, who are otherwise left out
+
+    @property
+    def fault(self) -> str:
+        """Why an analysis would refuse this plan. Empty if it would not."""
+        if self.horizon is not None and self.horizon <= 0:
+            return "The horizon must be above 0."
+        if self.margin is None:
+            return ""
+        if self.kind == "time to event":
+            return "" if 0 < self.margin != 1 else "A hazard ratio's margin must be above 0, and cannot be 1."
+        if self.kind == "yes/no" and abs(self.margin) >= 1:
+            return "The margin must be between −100 and 100 points."
+        return "" if self.margin else "The margin cannot be 0."
 
     def facts(self) -> dict[str, str]:
         margin = "none" if self.margin is None else f"{self.margin:g}"
@@ -87,14 +101,16 @@ class AnalysisPlan:
             "Reference draws": f"{choices.draws:,}",
         }
 
-    def facts(self, clusters: bool) -> dict[str, str]:
+    def facts(self, design: Design) -> dict[str, str]:
         """The plan in words, without what it does not have."""
         outcomes = {
             f'Outcome "{name}"': "; ".join(f"{fact}: {text}" for fact, text in each.facts().items()).lower()
             for name, each in self.outcomes.items()
         }
         shared = {fact: text for fact, text in self.shared_facts().items() if text != "none"}
-        if not clusters:
+        if len(design.arm_names) == 2:
+            del shared["Comparisons"]
+        if not design.clusters:
             del shared["Average over"]
         return outcomes | shared
 
@@ -138,5 +154,5 @@ class FixedPlan:
         *earlier, last = self.fixed
         text = f"The choices of analysis were fixed on {last}"
         if self.outcomes_came:
-            text += f", before outcomes were first given to Rerand, on {self.outcomes_came}"
+            text += f", before outcomes were first kept with the trial, on {self.outcomes_came}"
         return f"{text}. They replaced those fixed on {'; '.join(earlier)}." if earlier else f"{text}."

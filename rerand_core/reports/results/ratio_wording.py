@@ -2,12 +2,13 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from ...analysis import Analysis, Ratio
 from ...analysis.outcomes import time_unit
 from ..numbers import number, p_statement, p_text
-from .result_wording import interval_name, rounded, with_unit, without_repeats
+from .result_wording import interval_name, is_interaction, rounded, with_unit, without_repeats
 
 HAZARD_RATIO = "hazard ratio"
 
@@ -65,16 +66,30 @@ def hazard_table(result: Analysis, outcome: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Comparison", "Hazard ratio", interval_name(result.alpha), p_heading])
 
 
+def hazard_note(result: Analysis, outcome: str) -> str:
+    """How to read `hazard_table`."""
+    note = "Under 1, the event comes later in the arm that is named first."
+    if result.by_outcome[outcome].adjusted:
+        note += " The log-rank test is adjusted for the covariates. The hazard ratio, curves and medians are not."
+    return note
+
+
 def hazard_sentence(result: Analysis, outcome: str, contrast: str) -> str:
-    survival, ratio = result.by_outcome[outcome].survival, hazard_ratio(result, outcome, contrast)
-    assert survival is not None
-    test = f"log-rank {p_statement(survival.log_rank[contrast].p_value)}"
+    finding, ratio = result.by_outcome[outcome], hazard_ratio(result, outcome, contrast)
+    assert finding.survival is not None
+    test = f"log-rank {p_statement(finding.survival.log_rank[contrast].p_value)}"
     if ratio is None or not 0 < ratio.estimate < math.inf:
         return f"There is no finite hazard ratio ({test})."
-    estimate, interval = ratio_texts(ratio)
+    (estimate, interval), weights = ratio_texts(ratio), finding.effects[contrast].weights
+    details = f"({interval_name(result.alpha)} {interval}; {test})"
+    if is_interaction(weights):
+        return f"The ratio of the hazard ratios is {estimate} {details}."
+    if np.count_nonzero(weights) > 2:
+        return f"Averaged over the other factors, the hazard ratio is {estimate} {details}."
+    arms = list(finding.survival.curves)
     return (
-        f"At any moment, the event came at {estimate} times the rate in the first as in the second, if that ratio is "
-        f"constant ({interval_name(result.alpha)} {interval}; {test})."
+        f"The hazard ratio is {estimate} {details}: on average over the follow-up, the event's rate with "
+        f"{arms[weights.argmax()]} was {estimate} times that with {arms[weights.argmin()]}."
     )
 
 

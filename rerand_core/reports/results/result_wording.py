@@ -1,13 +1,14 @@
 """A trial's results in words and as tables of text, for the report and the page alike."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...analysis import STATISTICS, Analysis, Effect, Inference, OutcomeResult
 from ...analysis.outcomes import time_unit
+from ...arrays import Floats
 from ...errors import quoted
 from ..numbers import number, p_statement, p_text
 
@@ -95,13 +96,18 @@ def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns="Outcome" if len(table) == 1 else same)
 
 
+def difference_heading(findings: Iterable[OutcomeResult]) -> str:
+    return "Difference in restricted mean" if all(each.survival for each in findings) else "Difference"
+
+
 def effects_table(result: Analysis) -> pd.DataFrame:
     """A row for each comparison. With several, the headings say which p-value is which."""
     rows = [
         (row["outcome"], row["contrast"], *effect_texts(result, row["outcome"], row["contrast"]))
         for row in result.effects.to_dict("records")
     ]
-    table = pd.DataFrame(rows, columns=["Outcome", "Comparison", "Difference", interval_name(result.alpha)])
+    difference = difference_heading(result.by_outcome.values())
+    table = pd.DataFrame(rows, columns=["Outcome", "Comparison", difference, interval_name(result.alpha)])
     table["p, taken alone" if len(table) > 1 else "p-value"] = result.effects["p_value"].map(p_text)
     if len(table) > 1:
         table[f"p, allowing for all {len(table):,}"] = result.effects["p_adjusted"].map(p_text)
@@ -123,6 +129,11 @@ def effects_note(result: Analysis) -> str:
     return " ".join(sentences)
 
 
+def is_interaction(weights: Floats) -> bool:
+    """Any other contrast sets one mean of arms against another."""
+    return bool(weights.clip(0).sum() > 1.5)
+
+
 def headline(result: Analysis, outcome: str, contrast: str) -> str:
     """The comparison in the reader's terms, such as "52 of 408 (12.7%) against 51 of 406 (12.6%): +0.2 …"."""
     finding = result.by_outcome[outcome]
@@ -130,7 +141,7 @@ def headline(result: Analysis, outcome: str, contrast: str) -> str:
     estimate, weights = difference_text(effect.estimate, finding, contrast), effect.weights
     adjusted = finding.adjusted and not effect.few_events
     if np.count_nonzero(weights) > 2:
-        kind = "A difference of differences" if weights.clip(0).sum() > 1.5 else "Averaged over the other factors"
+        kind = "A difference of differences" if is_interaction(weights) else "Averaged over the other factors"
         amount = f"{estimate} percentage points" if finding.yes_no else with_unit(estimate, result, outcome)
         return f"{kind}: {amount}, adjusted for the covariates." if adjusted else f"{kind}: {amount}."
     means = result.arms["mean"][result.arms["outcome"] == outcome].to_numpy()
@@ -183,7 +194,8 @@ def conclusion(result: Analysis, outcome: str, contrast: str) -> str:
     p_value, p_adjusted = float(row["p_value"]), float(row["p_adjusted"])
     chance = f"{100 * p_value:.0f}%" if p_value >= 0.0995 else f"{number(100 * p_value, 2)}%"
     cause = "chance" if result.by_outcome[outcome].effects[contrast].p_raised else "this design"
-    sentence = f"If there were no effect, {cause} would give a result this far from zero {chance} of the time"
+    found = "a result" if result.by_outcome[outcome].survival is None else "a difference in restricted means"
+    sentence = f"If there were no effect, {cause} would give {found} this far from zero {chance} of the time"
     if len(result.effects) > 1:
         sentence += f". Allowing for all {len(result.effects):,} comparisons, {p_statement(p_adjusted)}"
     verdict = "evidence of an effect" if p_adjusted <= result.alpha else "chance cannot be ruled out"

@@ -1,6 +1,7 @@
 """The few shapes that a report's figures are drawn with. They are SVG, which needs no script and prints sharply."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 
 from markupsafe import Markup
 
@@ -29,3 +30,15 @@ def picture(parts: Iterable[Markup], height: float, description: str) -> Markup:
     return element(
         "svg", Markup("\n").join(parts), viewBox=f"0 0 {WIDTH} {height:.0f}", role="img", aria_label=description
     )
+
+
+def as_files(page: str, mark: str) -> Iterator[str]:
+    """Each picture of a page as a file of its own, with `mark` beneath it."""
+    for height, drawn in re.findall(rf'<svg viewBox="0 0 {WIDTH} (\d+)"[^>]*>(.*?)</svg>', page, re.DOTALL):
+        bottom = int(height)
+        if mark:
+            bottom += 20
+            drawn += str(text(0, bottom - 5, mark))
+        size = {"width": WIDTH, "height": bottom, "viewBox": f"0 0 {WIDTH} {bottom}"}
+        style = {"font_family": "Helvetica, Arial, sans-serif", "font_size": 12}
+        yield str(element("svg", Markup(drawn), xmlns="http://www.w3.org/2000/svg", **size, **style))
