@@ -58,7 +58,7 @@ def test_five_clicks_and_no_jargon_from_a_file_to_its_list(visitor):
     plainly("What the file should hold")
     expect(visitor.main).not_to_contain_text("NSW")
     with visitor.page.expect_file_chooser() as choosing:
-        visitor.main.get_by_test_id("stFileUploaderDropzone").get_by_role("button").first.click()
+        visitor.main.get_by_test_id("stFileUploaderDropzone").locator("button").first.click()
     choosing.value.set_files({"name": "hip.csv", "mimeType": "text/csv", "buffer": frame.to_csv(index=False).encode()})
     plainly("60 participants will be balanced on 4 covariates")
     visitor.press("Next: get the list").sees("The recommended design").sees("best-balanced 1% of all the ways")
