@@ -139,7 +139,10 @@ def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(b
         visitor.page.evaluate(HOLD_MESSAGES)
         visitor.button("Pause").click()
         visitor.slide("Acceptance probability (pₐ)", -8).page.evaluate("releaseMessages()")
-        visitor.sees("Paused at iteration").run_options(Speed="Instant").press("Resume")
+        # It can also get the same click twice, since the live chart's timer resends every widget's value.
+        visitor.sees("Paused at iteration").settle().page.evaluate("releaseMessages()")
+        assert "Paused at iteration" in visitor.settle().main.inner_text()
+        visitor.run_options(Speed="Instant").press("Resume")
         visitor.sees("Accepted at iteration").settle()
         fresh = in_halves(acceptance=0.5, method=rc.LangevinGradient(temperature=30)).draw(seed=7)
         assert f"M = {number(fresh.distance, 3)} " not in visitor.main.inner_text()

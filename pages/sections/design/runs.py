@@ -30,15 +30,12 @@ def _toolbar(player: Player | None) -> None:
         st.button(
             "Run", type="primary", icon=":material/play_arrow:", help=help, on_click=history().request, args=["run"]
         )
-        paused = live is not None and live.paused
-        st.button(
-            "Resume" if paused else "Pause",
-            key="pause",
-            icon=":material/resume:" if paused else ":material/pause:",
-            help="Hold the search, or let it go on.",
-            disabled=live is None,
-            on_click=live.toggle_pause if live else None,
-        )
+        # Two buttons, not one that toggles: the live chart's timer can send a click a second time.
+        if live and live.paused:
+            st.button("Resume", icon=":material/resume:", help="Let the search go on.", on_click=live.resume)
+        else:
+            pause = live.pause if live else None
+            st.button("Pause", icon=":material/pause:", help="Hold the search.", disabled=not live, on_click=pause)
         step = live.single_step if live else lambda: history().request("step")
         st.button("Step", icon=":material/skip_next:", help="Take a single step.", on_click=step)
         st.button(

@@ -64,8 +64,11 @@ class Player:
             self.signature, self._pace.calm_at = signature, self._pace.position
             return True
 
-    def toggle_pause(self) -> None:
-        self.paused = not self.paused
+    def pause(self) -> None:
+        self.paused = True
+
+    def resume(self) -> None:
+        self.paused = False
 
     def skip_to_end(self) -> None:
         """Go as far as a moment allows, and stop there."""
