@@ -28,9 +28,6 @@ with words:
         "which makes the estimate more precise.\n\n"
         "Rerand finds such assignments fast, shows you the search, and analyses the trial the way it was designed."
     )
-with picture:
-    chart(idea_figure(acceptance_region(0.1, 0.5)), "idea", "A cloud of assignments, the balanced ones in an ellipse")
-    st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")
 
 learning, running, comparing = st.columns(3, border=True)
 with learning:
@@ -51,3 +48,7 @@ with comparing:
     if door("Compare methods", about, "Run a comparison", "Go to the Compare page."):
         st.switch_page("pages/compare.py", query_params=trial_address())
 show_import()
+# Last, so that a new server's first visitor need not wait for it.
+with picture:
+    chart(idea_figure(acceptance_region(0.1, 0.5)), "idea", "A cloud of assignments, the balanced ones in an ellipse")
+    st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")

@@ -2,6 +2,7 @@
 
 import io
 import re
+from pathlib import Path
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -94,6 +95,12 @@ def test_from_an_upload_to_a_p_value(visitor):
     assert lengths == sorted(lengths) and len(set(lengths)) >= 4
     assert frames[-1] == steps and min(steps[:-1]) > design.threshold >= steps[-1]
     visitor.chart("scores")
+    visitor.chart("trace").hover()
+    with visitor.page.expect_download() as saving:
+        visitor.chart("trace").locator('[data-title="Save as SVG"]').click()
+    saved = Path(saving.value.path()).read_text(encoding="utf-8")
+    assert "temperature 0.3, learning rate 0.5" in saved and "probability 0.001" in saved
+    assert "stroke: rgb(213, 94, 0)" in saved  # LGR's own colour
 
     cells, table = visitor.go("balance").cells(), rc.balance_table(design, expected.assignment)
     shown = [float(cell) for cell in cells[cells.index("age") + 1 :][:3]]

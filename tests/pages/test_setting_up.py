@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
-from pages.ui.session import jobs
-from pages.ui.session.datasets import Dataset
+from pages.ui.session import jobs, privacy
+from pages.ui.session.datasets import Dataset, stored_dataset
+from rerand_core.design import Settings
 from rerand_core.studies import forecast
 from tests.pages.working import design, design_page, enter, go, press, said
 from tests.records.trials import people
@@ -92,3 +93,19 @@ def test_a_column_that_becomes_the_id_keeps_its_text(ids):
     dataset = Dataset("mine.csv", rc.read_table(content), content=content)
     app = enter(design_page(page="data", dataset=dataset), "ID column", "code")
     assert design(app).data["code"].tolist() == ids and design(app).covariates == ("age",)
+
+
+def test_the_next_trial_starts_from_the_defaults_and_the_way_to_the_bedside_shows_no_total(monkeypatch):
+    monkeypatch.setattr(privacy, "is_private", lambda *_: True)
+    app = design_page(people(7), page="data", arm_count=3, more_to_come=True, rule_0="permuted_blocks")
+    assert len(locked(app).arm_names) == 3 and "**mine** · 7 participants · Enrolling" in said(app.markdown)
+    for page in ("start", "enrol"):
+        assert "**mine** · Enrolling" in said(go(app, page).markdown) and "7 part" not in said(app.markdown)
+    press(go(app, "allocation"), "Close this trial")
+    assert not any("Lock" in button.label for button in app.button)
+    press(go(app, "start"), "Bring your data")
+    assert "nobody to allocate" in said(go(app, "allocation").info)
+    app.session_state["dataset"] = stored_dataset("next.csv", people())
+    assert design(go(app, "data")).settings == Settings(
+        covariates=("site", "age", "weight", "sex"), id_column="id", strata=()
+    )
