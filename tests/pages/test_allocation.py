@@ -12,7 +12,9 @@ from streamlit.testing.v1 import AppTest
 import rerand_core as rc
 from pages.ui.session import privacy
 from pages.ui.session.datasets import stored_dataset
-from rerand_core.records import Store, StoreError, import_trial
+from pages.ui.session.trial import wave_key
+from pages.ui.widgets.reading import Upload
+from rerand_core.records import Store, StoreError, correct, import_trial
 from tests.helpers import ROOT
 from tests.records.trials import locked, people
 
@@ -235,3 +237,18 @@ def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
     assert labelled(bedside.selectbox, "sex").options == ["F", "M"]
     assert arms_shown(press(press(bedside, "Check"), "Confirm and allocate")) == [kept_arm(key, 0)]
     assert "1 participant" in said(settled(app)) and not app.error
+
+
+def test_a_file_with_nobody_new_offers_its_changes_but_not_an_old_value():
+    trial, frame = correct(locked(), {"P0001": {"age": 65}}, "Typo"), people()
+    key = Store.of_user().add(trial)
+    frame.loc[2, "weight"], frame.loc[3, "weight"] = 80.5, np.nan
+    upload = {
+        f"newcomers-{wave_key(trial)}-copy": Upload("all.csv", frame.to_csv(index=False, sep=";", decimal=",").encode())
+    }
+    app = press(tab(key, **upload), "Add participants")
+    assert "nobody new" in said(app) and labelled(app.button, "Lock and allocate").disabled
+    labelled(app.text_input, "Reason").set_value("Weighed again")
+    press(app, "Correct 1 value")
+    kept = Store.of_user().open(key).table.frame
+    assert (kept["age"][1], kept["weight"][2], kept["weight"][3]) == (65, 80.5, people()["weight"][3])

@@ -42,8 +42,11 @@ def verdict_of(check: RandomnessCheck, design: Design) -> Verdict:
     )
 
 
-def _draw_sentences(draw: Draw, number: int) -> Iterator[str]:
-    yield f"{count_of(draw.participants, 'participant')}." if draw.participants else "Set up, with nobody enrolled."
+def _draw_sentences(draw: Draw, number: int, person: str | None) -> Iterator[str]:
+    if person is not None:
+        yield f"Participant {person}."
+    else:
+        yield f"{count_of(draw.participants, 'participant')}." if draw.participants else "Set up, with nobody enrolled."
     if draw.reason:
         yield f'Replaces draw {number - 1}, for this reason: "{draw.reason}".'
     if draw.file:
@@ -87,13 +90,14 @@ def history_table(trial: Trial) -> pd.DataFrame:
         One row an event, oldest first: Event, Time, Details, Checksum and Record before.
     """
     rows, draws, replaced = [], 0, len(trial.provenance.replaced)
+    model = trial.allocation.design.model
+    ids, ends = model.enrolled_ids, model.register.ends
     for place, event in enumerate(trial.history):
         if isinstance(event, Draw):
             draws += event.wave == 1
-            title, sentences = (
-                f"Draw {draws}" if event.wave == 1 else f"Wave {event.wave}",
-                _draw_sentences(event, draws),
-            )
+            title = f"Draw {draws}" if event.wave == 1 else f"Wave {event.wave}"
+            alone = event.participants == 1 and place >= replaced and 0 < event.wave <= len(ends)
+            sentences = _draw_sentences(event, draws, ids[ends[event.wave - 1] - 1] if ids and alone else None)
         else:
             assert isinstance(event, Amended)
             title, sentences = _AMENDMENTS.get(event.kind, event.kind), _amendment_sentences(event)
