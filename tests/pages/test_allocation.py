@@ -85,6 +85,7 @@ def reloaded(app):
     return settled(again)
 
 
+@pytest.mark.slow
 def test_the_second_tab_to_lock_a_trial_is_refused_and_sees_no_arm():
     first, second = tab(), tab()
     assert "Locked: knee" in said(press(first, "Lock and draw"))
@@ -92,6 +93,7 @@ def test_the_second_tab_to_lock_a_trial_is_refused_and_sees_no_arm():
     assert not second.dataframe and len(Store.of_user().entries()) == 1
 
 
+@pytest.mark.slow
 def test_two_bedsides_each_see_their_own_person_and_nobody_gets_two_arms():
     key = Store.of_user().add(locked())
     first, second, twin = (type_in(key, person, age=age) for person, age in (("A", 40), ("B", 50), ("A", 40)))
@@ -182,12 +184,12 @@ def test_a_date_and_a_yes_can_be_typed_in():
     born = pd.Timestamp("1970-01-01") + pd.to_timedelta(np.arange(60) * 37, "D")
     frame = people().assign(born=born, smokes=np.arange(60) % 3 == 0)
     key = Store.of_user().add(locked(frame=frame, covariates=["born", "smokes", "sex"]))
-    app = filled(tab(key, page="enrol"), "0999")
+    app = filled(tab(key, page="enrol"), "P0999")
     labelled(app.date_input, "born").set_value(datetime.date(1971, 2, 3))
     labelled(app.selectbox, "smokes").set_value(True)
     press(press(app, "Check"), "Confirm and allocate")
     last = Store.of_user().open(key).table.frame.iloc[-1]
-    assert last[["id", "born", "smokes"]].tolist() == ["0999", pd.Timestamp("1971-02-03"), True] and pd.isna(
+    assert last[["id", "born", "smokes"]].tolist() == ["P0999", pd.Timestamp("1971-02-03"), True] and pd.isna(
         last["sex"]
     )
 
@@ -210,6 +212,7 @@ def amend(app, person, what, reason="As the notes say"):
     return app
 
 
+@pytest.mark.slow
 def test_a_correction_meets_the_same_check_and_needs_a_reason():
     key = Store.of_user().add(trial := locked())
     app = amend(press(tab(key), "Correct or withdraw"), "P0003", "Correct a value", reason="")

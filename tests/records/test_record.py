@@ -1,7 +1,7 @@
 """Saving, opening and verifying a design record."""
 
 import json
-import subprocess
+import runpy
 import sys
 
 import numpy as np
@@ -13,7 +13,7 @@ from rerand_core.cli import main
 from rerand_core.records import new_trial
 from rerand_core.records.checksums import digest, record_digest
 from rerand_core.reports.trial.bundle import Bundle
-from tests.helpers import ROOT, clustered, every_method, normal, nsw_design
+from tests.helpers import clustered, every_method, normal, nsw_design
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")
 
@@ -71,7 +71,7 @@ def change_an_age(document):
 
 
 @pytest.mark.parametrize("make", DESIGNS.values(), ids=DESIGNS)
-def test_a_record_gives_back_the_design_and_its_script_the_allocation(make, tmp_path):
+def test_a_record_gives_back_the_design_and_its_script_the_allocation(make, tmp_path, monkeypatch, capsys):
     design = make()
     allocation, record = design.draw(seed=10**30 + 7), tmp_path / "design-record.json"
     rc.save_record(allocation, record, arm_names=["Placebo", "Drug"])
@@ -83,9 +83,9 @@ def test_a_record_gives_back_the_design_and_its_script_the_allocation(make, tmp_
     assert (loaded.design.sample(20, seed=1).assignments == design.sample(20, seed=1).assignments).all()
 
     (tmp_path / "reproduce.py").write_bytes(Bundle(new_trial(allocation)).files()["reproduce.py"]())
-    run = subprocess.run([sys.executable, tmp_path / "reproduce.py"], capture_output=True, text=True, cwd=ROOT)
-    assert run.returncode == 0, run.stderr
-    assert "".join(map(str, allocation.assignment)) in run.stdout
+    monkeypatch.setattr(sys, "argv", ["reproduce.py"])
+    runpy.run_path(str(tmp_path / "reproduce.py"))
+    assert "".join(map(str, allocation.assignment)) in capsys.readouterr().out
 
 
 @every_method
@@ -134,7 +134,7 @@ def test_swapped_arm_names_fail(path):
         (lambda data: b"[" * 100_000, "not a Rerand design record"),
         (lambda data: data.replace(b'"format_version": 3', b'"format_version": 99'), "Upgrade Rerand"),
         (lambda data: data.replace(b'"seed"', b'"sead"'), "'seed' is missing"),
-        (lambda data: data.replace(b'"langevin"', b'"quantum"'), '"quantum" is unknown'),
+        (lambda data: data.replace(b'"mahalanobis"', b'"quantum"'), '"quantum" is unknown'),
     ],
 )
 def test_an_unreadable_record_gets_a_clear_message(path, spoil, message, capsys):
