@@ -160,7 +160,7 @@ def _event_from_json(saved: dict[str, Any]) -> Event:
     shared["notes"] = tuple(map(str, saved["notes"]))
     shared["follows"] = None if saved["follows"] is None else str(saved["follows"])
     if saved["event"] == _NAMES[Amended]:
-        texts = {name: str(saved[name]) for name in ("kind", "id", "column", "before", "after")}
+        texts: dict[str, Any] = {name: str(saved[name]) for name in ("kind", "id", "column", "before", "after")}
         return Amended(row=whole_number(saved["row"], "An amendment's row", 0), **texts, **shared)
     if saved["event"] not in _NAMES.values():
         raise ValueError(f"its history holds an unknown event, {saved['event']!r}")

@@ -68,8 +68,13 @@ def kept_files(trial: Trial) -> dict[str, bytes]:
         if file := _file_of(number, attachment):
             files[file] = attachment.content
         attachments.append({**attachment.description, "file": file, "sha256": attachment.key})
-    index = {"name": trial.name, "record": trial.sha256, "replaced": replaced, "attachments": attachments}
-    index["table"] = table_to_json(trial)
+    index = {
+        "name": trial.name,
+        "record": trial.sha256,
+        "replaced": replaced,
+        "attachments": attachments,
+        "table": table_to_json(trial),
+    }
     files[_INDEX] = to_bytes({"sha256": digest(index), **index})
     return {f"{_FOLDER}/{name}": content for name, content in files.items()}
 

@@ -217,7 +217,7 @@ def new_trial(
         return _sealed(allocation, replace(provenance, history=(first, *later)), table)
     if not reason.strip():
         raise InputError("Give the reason for replacing the allocation. It goes into the record and the report.")
-    events = (Replacement(**vars(first) | {"reason": reason.strip()}), *later)
+    events = (replace(Replacement(**vars(first)), reason=reason.strip()), *later)
     history = (*replacing.history, *(replace(event, follows=replacing.sha256) for event in events))
     provenance = replace(provenance, name=replacing.name, history=history)
     return replace(
