@@ -33,8 +33,7 @@ name = st.segmented_control("Study", STUDIES, required=True, label_visibility="c
 set_up, about = STUDIES[name]
 left, right = halves(1, 2.4)
 with left:
-    help = "Run this study with the settings below."
-    pressed = st.button("Run comparison", type="primary", icon=":material/play_arrow:", help=help)
+    pressed = st.button("Run comparison", type="primary", icon=":material/play_arrow:")
     study = set_up()
     first_visit = name in ("Designs", "Head to head") and not jobs.find(job_name())
     if pressed or first_visit or RUN_AGAIN.value:

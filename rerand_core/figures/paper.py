@@ -46,6 +46,7 @@ def _sensitivity_figure(table: pd.DataFrame) -> go.Figure:
 
 
 def paper_figure(preset: str, table: pd.DataFrame) -> go.Figure:
+    """One of the paper's figures, from a `paper_study`."""
     if preset == "sensitivity":
         figure = _sensitivity_figure(table)
     elif preset == "inference":

@@ -31,6 +31,8 @@ def power_figure(sizes: SampleSizes, curves: pd.DataFrame) -> go.Figure:
 
 
 def strictness_figure(balanced: PowerCurve) -> go.Figure:
+    """The share of the unadjusted estimate's variance that each acceptance probability removes."""
+
     def removed(acceptance: float) -> float:
         return variance_reduction(balanced.degrees, acceptance, balanced.balanced_share)
 

@@ -17,7 +17,8 @@ _MOST_DOTS = 1_500  # a browser draws one line far faster than thousands of dots
 
 
 def time_figure(table: pd.DataFrame) -> go.Figure:
-    figure = canvas(("ms a draw (log scale), 95% interval", "Method"), height=270)
+    """Each method's time for a draw, with its 95% interval, from a `summary_table`."""
+    figure = canvas(("ms a draw (log scale)", "Method"), height=270)
     for (name, key), rows in table.groupby(["method", "key"], sort=False):
         bars = error_bars(rows, "ms_per_draw")
         dots(figure, rows["ms_per_draw"], [name], str(name), method_colour(str(key)), size=11, error_x=bars)
@@ -27,6 +28,7 @@ def time_figure(table: pd.DataFrame) -> go.Figure:
 
 
 def distances_figure(results: Sequence[Measurement], threshold: float) -> go.Figure:
+    """A box of each method's distances, against the threshold."""
     figure = canvas(("Distance M (5% to 95%)", "Method"), height=270)
     for result in results:
         if len(result.distances):
@@ -50,6 +52,7 @@ def distances_figure(results: Sequence[Measurement], threshold: float) -> go.Fig
 
 
 def reductions_figure(results: Sequence[Measurement], names: Sequence[str]) -> go.Figure:
+    """The share of each covariate's variance that each method removes."""
     figure = canvas(("Covariate", "Variance removed, 95% interval"), height=330)
     positions, labels = np.arange(1, len(names) + 1), [literal(shortened(name, 20)) for name in names]
     for place, result in enumerate(results):
@@ -98,6 +101,7 @@ def tradeoff_figure(table: pd.DataFrame) -> go.Figure:
 
 
 def scaling_figure(table: pd.DataFrame) -> go.Figure:
+    """Time for a draw against what was varied, which is in the table's first column."""
     axis = str(table.columns[0])
     figure = canvas((AXIS_TITLES[axis], TIME), height=400)
     for name, rows in table.groupby("method", sort=False):
@@ -116,6 +120,7 @@ def _cell_label(row: dict[str, Any]) -> str:
 
 
 def tuning_figure(table: pd.DataFrame) -> go.Figure:
+    """A map of LGR's time for a draw, from a `tuning_grid`."""
     figure = canvas(("Learning rate (η)", "Temperature (δ)"), height=400)
     labels = [_cell_label(row) for row in table.to_dict("records")]
     logs = np.log10(table["ms_per_draw"])

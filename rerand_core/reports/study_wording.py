@@ -55,6 +55,7 @@ class Citation(NamedTuple):
 
 
 def cite_design(design: Design, data: str) -> Citation:
+    """For a study on one design, without its runs and seed. `data` is their name."""
     structure = design.model.structure
     strata = f", within {count_of(len(structure.sizes), 'stratum', 'strata')}" if design.strata else ""
     sizes = listing([f"{size:,}" for size in design.arm_sizes], most=16)
@@ -70,10 +71,12 @@ def cite_design(design: Design, data: str) -> Citation:
 
 
 def runs_text(draws: int, allowance: float) -> str:
+    """The effort that each method was given."""
     return f"{count_of(draws, 'draw')} each, or as many as {allowance:g} s allow"
 
 
 def cite_paper(preset: str, full: bool) -> Citation:
+    """For a `paper_study`."""
     dimensions, runs, allowance = paper_size(preset, full)
     trials = f"{runs:,} trials each, tested with {REFERENCE_DRAWS} reference draws"
     return Citation(

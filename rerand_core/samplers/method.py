@@ -36,19 +36,50 @@ class Tuning:
 
 
 def tuning(default: float | None, label: str, help: str, low: float, high: float, **options: Any) -> Any:
-    """A dataclass field that carries its own label, range and help."""
+    """Declare one of a method's settings. It is checked when the method is made, kept in records, and shown in the app.
+
+    Parameters
+    ----------
+    default : float or None
+        With None, the setting may be left empty.
+    label : str
+        Plain words and then the symbol, as in "Temperature (δ)".
+    help : str
+    low, high : float
+        The values that are allowed.
+    **options
+        ``whole=True`` for a whole number, and ``stops`` for the values of a slider.
+
+    Returns
+    -------
+    dataclasses.Field
+    """
     return field(default=default, metadata={"tuning": Tuning(label, help, low, high, **options)})
 
 
 class Search(NamedTuple):
-    """A block of chains under way. How the steps are split between calls never changes the result."""
+    """A block of chains under way. How the steps are split between calls never changes the result.
 
-    advance: Callable[[int], None]  # take about this many steps
-    scores: Callable[[], Floats] | None = None  # the first chain's latent scores
+    Attributes
+    ----------
+    advance : callable
+        Takes about so many steps.
+    scores, soft_distance : callable, optional
+        The first chain's latent scores and their distance, for the live chart.
+    state : tuple
+        The arrays that hold the search, in tuples. Without them it cannot be steered.
+    age : callable, optional
+        The first chain's iterations since its last fresh start.
+    retuned : callable, optional
+        Called when it takes over from a search with another tuning.
+    """
+
+    advance: Callable[[int], None]
+    scores: Callable[[], Floats] | None = None
     soft_distance: Callable[[], float] | None = None
-    state: tuple[Any, ...] = ()  # the arrays that hold the search, in tuples; without them it cannot be steered
-    age: Callable[[], int] | None = None  # the first chain's iterations since its last fresh start
-    retuned: Callable[[], None] | None = None  # called when it takes over from a search with another tuning
+    state: tuple[Any, ...] = ()
+    age: Callable[[], int] | None = None
+    retuned: Callable[[], None] | None = None
 
     def take_over(self, earlier: "Search") -> None:
         """Go on from where a search by the same method stands, with this one's settings."""
@@ -184,7 +215,13 @@ class Method(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Rerandomization(Method):
-    """A method that searches until M ≤ a, within a budget."""
+    """A method that searches until M ≤ a, within a budget. A method of one's own is a subclass of this.
+
+    Parameters
+    ----------
+    max_iterations : int, optional
+        A draw gives up after so many. Default: a few seconds' worth for data of this size.
+    """
 
     max_iterations: int | None = tuning(
         None,

@@ -38,11 +38,39 @@ def head_to_head(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Iterator[list[Measurement]]:
-    """Yield every method's measurement after each round.
+    """Time several methods on one design, and measure the balance that each gives.
 
-    A method drops out when it spends its iteration budget or its `allowance` of seconds.
-    With `untreated` outcomes, for two arms without strata, the estimate's errors are kept too.
-    A trial in waves is compared as if everyone so far were allocated at once, and without exact chances.
+    Parameters
+    ----------
+    design : Design
+        One in waves is compared as if everyone so far were allocated at once. Exact chances are left off.
+    methods : sequence of Method
+    draws : int
+        For each method.
+    seed : int
+        It fixes the draws, but not their times.
+    allowance : float
+        A method drops out when it has used so many seconds, or spends its iteration budget.
+    untreated : ndarray, optional
+        Outcomes without treatment. For two arms without strata, the estimate's errors are then kept too.
+    executor : concurrent.futures.Executor, optional
+        Default: a thread for each core.
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Yields
+    ------
+    list of Measurement
+        One for each method, after each round.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rerand_core import Brain
+    >>> design = Design(np.random.default_rng(0).normal(size=(40, 3)))
+    >>> *_, results = head_to_head(design, [Brain(), RejectionSampling()], draws=60, allowance=60)
+    >>> summary_table(results)["draws"].tolist()
+    [60, 60]
     """
     draws = whole_number(draws, "The number of draws", 1, MAX_DRAWS)
     allowance = positive_number(allowance, "allowance")
@@ -74,7 +102,17 @@ def head_to_head(
 
 
 def summary_table(results: Sequence[Measurement]) -> pd.DataFrame:
-    """One row a method, with each figure's 95% interval or margin."""
+    """The figures of a `head_to_head`.
+
+    Parameters
+    ----------
+    results : sequence of Measurement
+
+    Returns
+    -------
+    DataFrame
+        One row a method. Each figure has the ends (`…_low`, `…_high`) or the margin of its 95% interval.
+    """
     return pd.DataFrame([result.row() for result in results])
 
 

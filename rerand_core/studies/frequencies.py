@@ -50,6 +50,7 @@ class Frequencies:
 
 
 def small_design(n: int = 16, d: int = 4, acceptance: float = 0.1, arms: int = 2) -> Design:
+    """Normal covariates for so few units that every assignment can be listed."""
     return Design(paper_setting(n, d).frame, arms=arms, acceptance=acceptance)
 
 
@@ -66,7 +67,25 @@ def uniformity(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Iterator[list[Frequencies]]:
-    """Yield the frequencies so far as each method ends. Methods that ignore the threshold are skipped."""
+    """Count how often each method draws each acceptable assignment.
+
+    Parameters
+    ----------
+    design : Design
+        Small enough to list: at most 22 units in two arms.
+    methods : sequence of Method
+        Those that ignore the threshold are skipped.
+    draws, seed : int
+    executor : concurrent.futures.Executor, optional
+        Default: a thread for each core.
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Yields
+    ------
+    list of Frequencies
+        Of the methods that have ended so far.
+    """
     problem, methods = design.model.problem, [method for method in methods if method.balances]
     if problem.n_arms**problem.n > 2**62 or not enumerable(problem):
         raise InputError("This design has too many assignments to list. Use fewer units: at most 22 in two arms.")
@@ -93,6 +112,7 @@ def uniformity(
 
 
 def uniformity_table(results: Sequence[Frequencies]) -> pd.DataFrame:
+    """One row a method: its distance from uniform, the noise floor, and the test of fit."""
     rows = [
         (r.method.short_label, len(r.counts), r.counts.sum(), r.distance_from_uniform, r.noise_floor, r.p_value)
         for r in results

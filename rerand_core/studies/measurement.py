@@ -124,7 +124,22 @@ def method_name(method: Method, design: _Stratifiable) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """One method's results so far."""
+    """One method's results so far.
+
+    Attributes
+    ----------
+    method : Method
+    name : str
+        As a figure shows it.
+    status : str
+        "running", "done", "spent its budget", "out of time" or "out of reach".
+    distances : ndarray
+        M of each draw.
+    seconds : float
+        Of computing time, unfinished draws included.
+    variance_reductions, reduction_margins : ndarray
+        By covariate, against chance within the same strata, with half of each 95% interval.
+    """
 
     method: Method
     name: str  # from `method_name`

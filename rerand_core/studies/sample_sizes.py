@@ -38,6 +38,17 @@ class Option(NamedTuple):
 
 
 class SampleSizes(NamedTuple):
+    """One scenario's four options.
+
+    Attributes
+    ----------
+    scenario : Scenario
+    complete, rerandomized, complete_adjusted, rerandomized_adjusted : Option
+        Each has its `power` at the scenario's size, and the `arms` needed for the target.
+    notes : tuple of str
+        Where the formula is rough.
+    """
+
     scenario: Scenario
     complete: Option
     rerandomized: Option
@@ -57,6 +68,16 @@ class SampleSizes(NamedTuple):
 
 
 def sample_sizes(scenario: Scenario) -> SampleSizes:
+    """Power and sample size under complete randomization and rerandomization, each with and without adjustment.
+
+    Parameters
+    ----------
+    scenario : Scenario
+
+    Returns
+    -------
+    SampleSizes
+    """
     options, notes = [], []
     for adjusted in (False, True):
         result, curve = scenario.power(adjusted=adjusted), scenario.curve(adjusted=adjusted)
@@ -99,7 +120,7 @@ def simulated_options(design: Design, scenario: Scenario, progress: Progress | N
             name = name.replace("Complete", "Stratified")
         if design.more_to_come and option.rerandomized:
             # The formula is for everyone at once.
-            name, formula = name.replace("Rerandomized", "As people join"), math.nan
+            name, formula = name.replace("Rerandomized", "This design"), math.nan
         found = simulate_power(drawn, scenario, adjusted=option.adjusted, progress=report)
         rows.append((name, formula, *found))
         yield pd.DataFrame(rows, columns=["design", "formula", "simulated", "margin", "trials"])

@@ -35,7 +35,22 @@ def _variant(design: Design, *, rows: int | None = None, columns: int | None = N
 
 
 def scaling_on_data(design: Design, axis: str, methods: Sequence[Method], **options: Any) -> Iterator[pd.DataFrame]:
-    """Vary the acceptance probability, take the first d covariates, or take a random n rows. Mahalanobis, χ² rule."""
+    """Time methods as a design's problem grows, under the Mahalanobis metric and the χ² rule.
+
+    Parameters
+    ----------
+    design : Design
+    axis : {"d", "n", "acceptance"}
+        Take the first d covariates, take a random n rows, or vary the acceptance probability.
+    methods : sequence of Method
+    **options
+        For `head_to_head`.
+
+    Yields
+    ------
+    DataFrame
+        The `summary_table` at each value so far, with the value in the first column.
+    """
     acceptance, width = design.acceptance or 0.01, len(design.covariates)
     if one_of(axis, "axis", AXES) == "d":
         values = [*(d for d in AXES["d"] if d < width), width]
@@ -64,7 +79,23 @@ def scaling_simulated(
     arms: int = 2,
     **options: Any,
 ) -> Iterator[pd.DataFrame]:
-    """Vary one of n, d and the acceptance probability, on normal covariates. Keeps to n ≥ 2d."""
+    """Time methods as a problem with normal covariates grows.
+
+    Parameters
+    ----------
+    axis : {"d", "n", "acceptance"}
+        What is varied. Values with fewer than twice as many units as covariates are left out.
+    n, d, acceptance, arms
+        The units, the covariates, the acceptance probability and the number of equal arms.
+    methods : sequence of Method
+    **options
+        For `head_to_head`.
+
+    Yields
+    ------
+    DataFrame
+        The `summary_table` at each value so far, with the value in the first column.
+    """
     fixed = {"n": n, "d": d, "acceptance": acceptance}
     cases: dict[float, Any] = {value: fixed | {axis: value} for value in AXES[one_of(axis, "axis", AXES)]}
 
@@ -78,6 +109,20 @@ def scaling_simulated(
 
 
 def tuning_grid(design: Design, grid: Sequence[float] = TUNING_GRID, **options: Any) -> Iterator[pd.DataFrame]:
-    """LGR at every temperature and learning rate in `grid`."""
+    """Time LGR at every pair of a temperature and a learning rate.
+
+    Parameters
+    ----------
+    design : Design
+    grid : sequence of float
+        The values of both.
+    **options
+        For `head_to_head`.
+
+    Yields
+    ------
+    DataFrame
+        The `summary_table` after each round.
+    """
     methods = [LangevinGradient(temperature=delta, learning_rate=eta) for delta in grid for eta in grid]
     return map(summary_table, head_to_head(design, methods, **options))

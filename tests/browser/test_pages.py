@@ -1,11 +1,67 @@
 """Every page opens, with every sample, without an exception, a console error or an outside request."""
 
+import io
 import re
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+from playwright.sync_api import expect
 
 from pages.ui.session.datasets import SAMPLES
+from rerand_core.figures import method_colour
 from tests.browser.driver import PAGES, ROOT, Visitor, running_app
+
+# Whatever scrolls sideways or ends in an ellipsis, and any of a chart's words that lie outside it.
+CLIPPED = """main => {
+  const cut = [main, ...main.querySelectorAll("*:not(.js-plotly-plot *, canvas *)")].filter((part) =>
+    part.clientWidth > 2 && part.scrollWidth > part.clientWidth + 1 && getComputedStyle(part).overflowX !== "visible");
+  for (const text of main.querySelectorAll(".js-plotly-plot text")) {
+    const [box, frame] = [text, text.closest(".js-plotly-plot")].map((part) => part.getBoundingClientRect());
+    const beyond = [frame.left - box.left, box.right - frame.right, frame.top - box.top, box.bottom - frame.bottom];
+    if (box.width && Math.max(...beyond) > 2) cut.push(text);
+  }
+  return cut.map((part) => part.textContent.slice(0, 60) || part.className);
+}"""
+
+
+def assert_nothing_clipped(visitor):
+    for width in (1280, 1024):
+        visitor.page.set_viewport_size({"width": width, "height": 768})
+        assert visitor.settle().main.evaluate(CLIPPED) == [], width
+
+
+def saved_picture(visitor, key):
+    """The SVG's words, and its markup."""
+    visitor.chart(key).hover()
+    with visitor.page.expect_download() as started:
+        visitor.chart(key).get_by_role("button", name="Save as SVG").click()
+    markup = Path(started.value.path()).read_text(encoding="utf-8")
+    return " ".join(ElementTree.fromstring(markup).itertext()), markup
+
+
+def test_compare_and_power_fit_a_projector_and_their_pictures_keep_their_settings(visitor):
+    visitor.open("compare").sees("2,000 simulated trials each").sees("is the most precise")
+    assert_nothing_clipped(visitor)
+    expect(visitor.chart("designs")).to_be_in_viewport(ratio=1)
+    table = pd.read_csv(io.BytesIO(visitor.download("Download CSV")))
+    assert len(table) == 7 and table["runs"].str.contains("simulated").all()
+    assert_nothing_clipped(visitor.press("Head to head").sees("is fastest here"))
+    assert_nothing_clipped(
+        visitor.press("How uniform?").type("Draws", 1_000).press("Run comparison").sees("Noise floor")
+    )
+
+    visitor.go("power").type("Effect (τ)", 1).sees("too hopeful")
+    assert_nothing_clipped(visitor)
+    assert "effect 1, SD 1" in saved_picture(visitor, "power")[0]
+    assert {"size", "power", "caption"} < set(pd.read_csv(io.BytesIO(visitor.download("Download CSV"))))
+    visitor.press("Check by simulation").sees("of the recommended size").sees("Simulated ± 95% margin")
+
+    visitor.go("design").select("Method", "BRAIN")
+    words, markup = saved_picture(visitor, "trace")
+    assert "acceptance probability 0.01" in words and "BRAIN" in words and "seed 7" in words
+    assert "rgb({}, {}, {})".format(*bytes.fromhex(method_colour("brain")[1:])) in markup
 
 
 def test_deep_links_work_on_a_fresh_server(browser):
@@ -21,8 +77,8 @@ def test_deep_links_work_on_a_fresh_server(browser):
 
 def test_every_page_with_every_sample(visitor):
     # The defaults run once, on the first visit. Fewer draws serve for the rest.
-    visitor.open("compare").type("Draws", 50).go("analysis").click_text("More settings").type("Reference draws", 199)
-    results = {"compare": ("Run comparison", "is fastest here"), "analysis": ("Run test", "Practice result")}
+    visitor.open("compare").type("Trials", 500).go("analysis").type("Reference draws", 199)
+    results = {"compare": ("Run comparison", "Without adjustment"), "analysis": ("Run test", "Practice result")}
     for sample in SAMPLES:
         visitor.go("data").select("Sample data set", sample)
         for page in (page for page in PAGES if page not in ("start", "learn")):

@@ -17,7 +17,7 @@ from .results import LEGEND, CitedResult, Study, effort_text, on_subject, show_t
 from .setup import choose_effort, choose_methods, choose_seed, choose_subject
 
 _KEY = (
-    "Methods take turns, each timed on one thread, after compilation. ± is half of a 95% interval. A swap is a far "
+    "Methods take turns, each timed on one thread, after compilation. Bars and ± are 95% intervals. A swap is a far "
     "cheaper iteration than a check. Variance removed is averaged over the covariates."
 )
 

@@ -24,6 +24,8 @@ def _varying_part(values: Floats, bounds: Ints) -> Floats:
 
 
 class BaselineFit(NamedTuple):
+    """What a baseline measurement suggests about the outcome."""
+
     sd: float  # among people
     r_squared: float  # of the units' means
     icc: float  # 0 without clusters
@@ -96,6 +98,8 @@ def stand_in_design(like: Design | None, arm_sizes: tuple[int, ...], rank: int, 
 
 
 class SimulatedPower(NamedTuple):
+    """The share of `trials` that found the effect."""
+
     power: float
     margin: float  # half of a 95% interval
     trials: int
@@ -145,8 +149,23 @@ def simulate_power(
 ) -> SimulatedPower:
     """The share of simulated trials of this very design in which the randomization test rejects.
 
-    The second arm has the scenario's effect, and is compared with the first. The trials share one set of reference
-    draws, and one set of units that drop out.
+    The trials share one set of reference draws, and one set of units that drop out.
+
+    Parameters
+    ----------
+    design : Design
+        It gives the units, the covariates and the arms' sizes. The second arm is compared with the first.
+    scenario : Scenario
+        It gives the outcome, the effect, the level and the dropout.
+    adjusted : bool
+        Test Lin's estimate, and not the difference in means.
+    seed : int
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Returns
+    -------
+    SimulatedPower
     """
     model, n = design.model, design.n_units
     # With a constant effect, the difference and its studentized form agree, and the difference is far quicker.

@@ -104,7 +104,24 @@ def paper_size(preset: str, full: bool) -> tuple[tuple[int, ...], int, float]:
 def paper_study(
     preset: str, *, full: bool = False, executor: Executor | None = None, progress: Progress | None = None
 ) -> Iterator[pd.DataFrame]:
-    """Run one of `PRESETS`, at a quick size or at the paper's."""
+    """Run one of the LGR paper's simulations again.
+
+    Parameters
+    ----------
+    preset : {"low", "high", "inference", "sensitivity"}
+        Its figures 1 to 4.
+    full : bool
+        At the paper's size, and not at a quick one.
+    executor : concurrent.futures.Executor, optional
+        Default: a thread for each core.
+    progress : callable, optional
+        Called with (done, total). Raise from it to stop.
+
+    Yields
+    ------
+    DataFrame
+        One row for each method and number of covariates so far.
+    """
     dimensions, runs, allowance = paper_size(preset, full)
     if preset == "inference":
         return _inference(dimensions, runs, executor, progress)
