@@ -15,6 +15,10 @@ ASSUMPTIONS = (
     "The formula assumes that everyone is allocated at once, uniformly among the balanced assignments and without "
     "strata, that the effect is constant, and that R² is right."
 )
+OVER_TIME = (
+    "Your people join over time, and the row for rerandomization is for everyone at once. Plan by complete "
+    "randomization's row, or see what your rule gains on the Compare page."
+)
 
 
 def size_table(sizes: SampleSizes) -> str:
@@ -41,6 +45,8 @@ with right:
     st.markdown(size_table(sizes))
     st.markdown(f"{size_advice(sizes)} {rerandomization_adds(sizes)}")
     with st.container():
+        if design and design.more_to_come:
+            st.caption(OVER_TIME)
         if sizes.notes:
             st.warning(literal(" ".join(sizes.notes)))
     with st.container():

@@ -5,7 +5,10 @@ import time
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import rerand_core as rc
+from pages.ui.session.trial import OpenTrial
 from tests.helpers import ROOT
+from tests.records.trials import locked, people
 
 
 def settled(app):
@@ -29,6 +32,7 @@ def press(app, label):
     return settled(app)
 
 
+@pytest.mark.slow
 def test_an_unreachable_threshold_is_named_and_one_click_runs_at_one_that_works():
     app = compare("Head to head", **{"acceptance-0": 1e-8})
     text = settled(app)
@@ -65,6 +69,12 @@ def test_designs_run_unasked_and_alone_and_follow_their_controls():
     settled(app)
     text = press(app, "Run comparison")
     assert "40 people in 4 strata" in text and "of 4 and 6, within site" in text
+
+
+def test_methods_are_timed_on_simulated_data_while_a_trial_has_only_its_first_people():
+    trial = locked(frame=people(3), newcomers=rc.BalancingCoin())
+    text = settled(compare("Head to head", **{"open-trial": OpenTrial(trial=trial)}))
+    assert "too few people yet" in text and "Data: simulated" in text and "is fastest here" in text
 
 
 def test_complete_randomization_within_strata_is_called_stratified():

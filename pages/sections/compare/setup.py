@@ -11,6 +11,7 @@ from pages.ui.session.plan import Plan, current_plan
 from pages.ui.session.state import Setting
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.text import show_warnings
+from rerand_core.analysis.planning import has_size
 from rerand_core.design import MOST_ARMS
 from rerand_core.reports import SIMULATED, Citation, cite_design
 from rerand_core.runtime import Progress
@@ -80,8 +81,10 @@ class Subject:
 
 
 def on_active_data(*, needs_rows: bool) -> bool:
-    """A trial that has nobody yet gives the methods nothing to draw."""
-    return DATA.value == "Active" and not (needs_rows and active_dataset().table.frame.index.empty)
+    """A trial that has only its first few people gives the methods too little to draw."""
+    if DATA.value != "Active":
+        return False
+    return not needs_rows or has_size(current_plan().settings, len(active_dataset().table.frame))
 
 
 def active_plan(*, needs_rows: bool) -> Plan | None:
@@ -91,7 +94,7 @@ def active_plan(*, needs_rows: bool) -> Plan | None:
     if on_active_data(needs_rows=needs_rows):
         return current_plan()
     if DATA.value == "Active":
-        st.caption("The active data have no rows yet, so these are simulated.")
+        st.caption("The trial has too few people yet, so the data are simulated.")
     return None
 
 

@@ -13,11 +13,17 @@ from pages.ui.session.state import Setting, remembered
 from pages.ui.widgets.acceptance import acceptance_slider
 from pages.ui.widgets.layout import next_step
 from pages.ui.widgets.text import show_error
-from rerand_core.analysis.planning import BaselineFit, Scenario, baseline_columns, baseline_fit, people_per_unit
+from rerand_core.analysis.planning import (
+    BaselineFit,
+    Scenario,
+    baseline_columns,
+    baseline_fit,
+    has_size,
+    people_per_unit,
+)
 from rerand_core.reports import number
 
 _ICC = Setting("power-icc", 0.05)
-_FIRST_FEW = 20
 _NO_COLUMN = "No column fits"
 _ELSEWHERE = (
     "Type them from an earlier trial of this outcome. Its SD is an arm's standard error × √n, or about the "
@@ -26,15 +32,10 @@ _ELSEWHERE = (
 )
 
 
-def has_size(design: rc.Design) -> bool:
-    """A trial that has only its first few people says nothing about its size, and little about its covariates."""
-    return not design.more_to_come or design.n_units >= _FIRST_FEW
-
-
 def settings_of(design: rc.Design) -> dict[str, Any]:
     """The part of a scenario that a design fixes."""
     sizes, rank = design.arm_sizes, max(1, design.rank)
-    if not has_size(design):
+    if not has_size(design, design.n_units):
         sizes = tuple(design.model.structure.arms.sizes(50 * len(sizes)).tolist())
         rank = max(rank, len(design.covariates))
     return {

@@ -10,12 +10,12 @@ import streamlit as st
 import rerand_core as rc
 from pages.ui.session import jobs
 from pages.ui.session.plan import current_plan
-from rerand_core.analysis.planning import Scenario, stand_in_design
+from rerand_core.analysis.planning import Scenario, has_size, stand_in_design
 from rerand_core.reports.planning import power_text
 from rerand_core.runtime import Progress
 from rerand_core.studies import SampleSizes, simulated_options
 
-from .controls import has_size, settings_of
+from .controls import settings_of
 
 
 def _described(table: pd.DataFrame, scenario: Scenario, what: str) -> str:
@@ -50,7 +50,7 @@ def show_simulation(design: rc.Design | None, sizes: SampleSizes) -> None:
     works: dict[str, jobs.Work[str]] = {}
     if arms := sizes.recommended.arms:
         works["Recommended size"] = partial(_of_size, design, sizes.scenario, arms)
-    if design is not None and has_size(design) and design.rank and (design.method.balances or design.newcomers):
+    if design and has_size(design, design.n_units) and design.rank and (design.method.balances or design.newcomers):
         works["My design"] = partial(_of_design, design, sizes.scenario)
     with st.container(horizontal=True, vertical_alignment="center"):
         help = (

@@ -15,6 +15,7 @@ from ...runtime import Progress
 from .scenario import Scenario
 
 _MOST_SIMULATED_UNITS, _MOST_SIMULATED_CELLS = 20_000, 2_000_000
+_FIRST_FEW = 20
 
 
 def _varying_part(values: Floats, bounds: Ints) -> Floats:
@@ -29,6 +30,11 @@ class BaselineFit(NamedTuple):
     sd: float  # among people
     r_squared: float  # of the units' means
     icc: float  # 0 without clusters
+
+
+def has_size(design: Design | Settings, enrolled: int) -> bool:
+    """A trial that has only its first few people says nothing about its size, and little about its covariates."""
+    return enrolled >= (_FIRST_FEW if design.more_to_come else 1)
 
 
 def people_per_unit(design: Design) -> float:
