@@ -83,6 +83,8 @@ def test_every_page_with_every_sample(visitor):
         visitor.go("data").select("Sample data set", sample)
         for page in (page for page in PAGES if page not in ("start", "learn")):
             visitor.go(page).sees(f"Data: {sample}")
+            if page == "compare":
+                visitor.type("People", 60)
             if page in results:
                 button, result = results[page]
                 visitor.press(button).sees(result)
@@ -94,7 +96,8 @@ def test_every_rule_of_the_style_sheet_matches_something(visitor):
     sheet = re.sub(r"/\*.*?\*/|@[^{]*{", "", (ROOT / "pages/ui/widgets/style.css").read_text("utf-8"), flags=re.DOTALL)
     unmatched = {selector.strip() for rule in re.findall(r"([^{}]+){", sheet) for selector in rule.split(",")}
     assert len(unmatched) > 5
-    for reach, page in ((visitor.open, "start"), (visitor.go, "compare")):
-        reach(page)
+    visits = ((visitor.open, "start"), (visitor.go, "data"), (visitor.go, "power"), (visitor.type, "Dropout (%)", 5))
+    for step, *arguments in visits:
+        step(*arguments)
         unmatched = {selector for selector in unmatched if not visitor.page.locator(f"css={selector}").count()}
     assert not unmatched

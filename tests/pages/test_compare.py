@@ -16,7 +16,8 @@ def settled(app):
     while "jobs" in app.session_state and any(job.running for job in app.session_state["jobs"].values()):
         time.sleep(0.05)
     assert not app.run().exception and not app.error
-    return " ".join(part.value for part in (*app.caption, *app.markdown, *app.warning)).replace("\\", "")
+    rows = [f"| {name} |" for table in app.table for name in table.value.iloc[:, 0]]
+    return " ".join([*(part.value for part in (*app.caption, *app.markdown, *app.warning)), *rows]).replace("\\", "")
 
 
 def compare(study, **settings):

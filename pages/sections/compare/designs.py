@@ -19,7 +19,12 @@ from .setup import Subject, active_plan, choose_seed
 
 _MODELS = {"Model: linear": studies.LINEAR, "Model: curved": studies.CURVED}
 _ALLOCATION = {"imbalance": "Imbalance", "stray": "Sizes off by", "guessed": "Guessed"}
-_ESTIMATE = {"error": "Standard error", "adjusted_error": "Adjusted", "power": "Power", "adjusted_power": "Adjusted"}
+_ESTIMATE = {
+    "error": "Standard error",
+    "adjusted_error": "Error, adjusted",
+    "power": "Power",
+    "adjusted_power": "Power, adjusted",
+}
 _KEY = (
     "± is half of a 95% simulation interval. The **standard error** is that of the second arm against the first, in "
     "SDs of the outcome, and **power** that of a randomization test at 5%. **Adjusted** is by regression on the "
@@ -38,7 +43,7 @@ def _show(cited: CitedResult) -> None:
         for failure, rows in table[table["failure"] != ""].groupby("failure", sort=False):
             show_warnings([f"Left out: {'; '.join(rows['design'])}. {failure}"])
     for headings in (_ESTIMATE, _ALLOCATION):
-        show_table(shown[["design", *headings]].set_axis(["Design", *headings.values()], axis="columns"))
+        show_table(shown[["design", *headings]].rename(columns={"design": "Design", **headings}))
     st.caption(_KEY)
     st.caption(bullets(dict.fromkeys(f"{row.design.split(',')[0]}: {row.settings}" for row in table.itertuples())))
     cited.download("designs", table)

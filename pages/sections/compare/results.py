@@ -69,9 +69,8 @@ def with_stops(table: pd.DataFrame) -> pd.DataFrame:
 
 def show_table(table: pd.DataFrame) -> None:
     """A table of text, which wraps where a grid would be cut off."""
-    lines = [list(table), ["---", *["--:"] * (table.shape[1] - 1)]]
-    lines += [[literal(cell).replace("± ", "±\u00a0") for cell in row] for row in table.to_numpy()]
-    st.markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    cells = table.map(lambda cell: literal(cell).replace("± ", "±\u00a0"))
+    st.table(cells, hide_index=True, border="horizontal")
 
 
 def effort_text(effort: dict[str, Any]) -> tuple[str, int]:
