@@ -59,12 +59,26 @@ class _Levels:
 
 
 def encode_covariates(frame: pd.DataFrame, columns: Sequence[str]) -> Covariates:
-    """Encode `columns` of `frame`: numbers as they are, dates as days, one indicator a level.
+    """Encode columns as numbers: numbers as they are, dates as days, one indicator a level.
+
+    Parameters
+    ----------
+    frame : DataFrame
+    columns : sequence of str
+
+    Returns
+    -------
+    Covariates
 
     Raises
     ------
     InputError
         For infinity, for text that looks like unread numbers or dates, and past the size limits.
+
+    Examples
+    --------
+    >>> encode_covariates(pd.DataFrame({"age": [30, None], "sex": ["F", "M"]}), ["age", "sex"]).names
+    ('age', 'age (missing)', 'sex = F', 'sex = M')
     """
     positions = _positions(frame, columns)
     sources = [str(column) for column in columns]

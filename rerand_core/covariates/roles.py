@@ -44,7 +44,16 @@ _CODED_WORDS |= {"type", "code", "category", "clinic", "hospital", "district", "
 class Roles:
     """Suggested jobs for the columns of a table, for the user to confirm.
 
-    `left_out` gives a short reason for every column that is not among `covariates`.
+    Attributes
+    ----------
+    id_column : str or None
+    covariates : tuple of str
+    left_out : mapping
+        A short reason for every column that is not among `covariates`.
+    treatment, outcome : str or None
+        The columns that look like those of a finished study.
+    hints : tuple of str
+        Advice on columns whose numbers may be codes.
     """
 
     id_column: str | None
@@ -56,7 +65,22 @@ class Roles:
 
 
 def suggest_roles(frame: pd.DataFrame) -> Roles:
-    """Guess from the names and the values which columns are baseline covariates."""
+    """Guess from the names and the values which columns are baseline covariates.
+
+    Parameters
+    ----------
+    frame : DataFrame
+
+    Returns
+    -------
+    Roles
+
+    Examples
+    --------
+    >>> roles = suggest_roles(pd.DataFrame({"id": [1, 2], "age": [30, 41], "outcome": [5, 7]}))
+    >>> roles.id_column, roles.covariates, roles.outcome
+    ('id', ('age',), 'outcome')
+    """
     columns = {str(name): unboxed(column) for name, column in frame.items()}
     id_column = _id_column(columns)
     treatments = [name for name, column in columns.items() if _is_treatment(name, column)]

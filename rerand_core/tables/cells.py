@@ -21,7 +21,16 @@ MISSING_MARKS = frozenset(
 
 
 def cell_text(value: object) -> str:
-    """One value as a person would type it: 7 rather than 7.0, a date without midnight."""
+    """One value as a person would type it: 7 rather than 7.0, a date without midnight.
+
+    Parameters
+    ----------
+    value : object
+
+    Returns
+    -------
+    str
+    """
     if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e19:
         return str(int(value))
     if isinstance(value, datetime.datetime):
@@ -30,7 +39,16 @@ def cell_text(value: object) -> str:
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    """Any column as text, indexed by position, with missing cells empty."""
+    """Any column as text, indexed by position, with missing cells empty.
+
+    Parameters
+    ----------
+    column : Series
+
+    Returns
+    -------
+    Series of str
+    """
     column = column.reset_index(drop=True)
     if isinstance(column.dtype, pd.StringDtype):
         return column.astype("str").fillna("")
@@ -39,19 +57,51 @@ def as_text(column: pd.Series) -> pd.Series:
 
 
 def filled_cells(text: pd.Series) -> pd.Series:
-    """The cells that hold a value, unpadded, under their original positions."""
+    """The cells that hold a value, unpadded, under their original positions.
+
+    Parameters
+    ----------
+    text : Series of str
+
+    Returns
+    -------
+    Series of str
+        Without the empty cells and the usual marks for "missing", such as NA.
+    """
     text = text.str.strip()
     return text[~text.isin(MISSING_MARKS)]
 
 
 def shortened(text: str, length: int = 40) -> str:
-    """Text on one line, cut to fit in a message."""
+    """Text on one line, cut to fit in a message.
+
+    Parameters
+    ----------
+    text : str
+    length : int
+        The most characters, the closing "…" included.
+
+    Returns
+    -------
+    str
+    """
     text = " ".join(text[: 4 * length].split())
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 row", "2 rows"."""
+    """A count with its noun: "1 row", "2 rows".
+
+    Parameters
+    ----------
+    count : int
+    noun : str
+        In the singular. Its plural must end in an added "s".
+
+    Returns
+    -------
+    str
+    """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -67,7 +117,17 @@ def examples(cells: pd.Series, most: int = 3) -> str:
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:
-    """Number the repeats, "age", "age (2)", without taking a name that is already there."""
+    """Number the repeats, "age", "age (2)", without taking a name that is already there.
+
+    Parameters
+    ----------
+    names : iterable of str
+
+    Returns
+    -------
+    list of str
+        In the same order.
+    """
     names = list(names)
     taken = set(names)
     copies: dict[str, int] = {}

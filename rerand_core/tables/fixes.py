@@ -8,7 +8,15 @@ from .options import EVERY_COLUMN
 
 
 class Fix(NamedTuple):
-    """One way to settle a caution: what a button would say, and the options to add, as JSON values."""
+    """One way to settle a caution about a file.
+
+    Attributes
+    ----------
+    label : str
+        What a button would say.
+    options : mapping
+        The options of `read_table` to add, as JSON values.
+    """
 
     label: str
     options: Mapping[str, Any]
@@ -26,12 +34,40 @@ class FixableCaution(Caution):
 
 
 def fixes_of(note: str) -> tuple[Fix, ...]:
-    """The ways to settle a note; none for most."""
+    """The ways to settle a note on a file.
+
+    Parameters
+    ----------
+    note : str
+        One of a `Table`'s notes.
+
+    Returns
+    -------
+    tuple of Fix
+        The likeliest first; none for most notes.
+
+    Examples
+    --------
+    >>> from rerand_core import read_table
+    >>> (caution,) = read_table(b"id,children\\n1,0\\n2,1\\n3,3+\\n").notes
+    >>> fixes_of(caution)[0]
+    Fix(label='Read "3+" as 3', options={'recode': {'children': {'3+': '3'}}})
+    """
     return note.fixes if isinstance(note, FixableCaution) else ()
 
 
 def merged_options(options: Mapping[str, Any], added: Mapping[str, Any]) -> dict[str, Any]:
-    """Both sets of options. Lists are joined; where two single values meet, the added one wins."""
+    """Two sets of options of `read_table` as one.
+
+    Parameters
+    ----------
+    options, added : mapping
+        Lists are joined. Where two single values meet, the added one wins.
+
+    Returns
+    -------
+    dict
+    """
     merged = dict(options)
     for name, new in added.items():
         old = merged.get(name)

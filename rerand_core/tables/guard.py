@@ -10,7 +10,17 @@ ANY_GUARDS = f"{_START}'+({_FORMULA})"
 
 
 def guarded(text: pd.Series) -> pd.Series:
-    """Add the guard. Text that already looks guarded gets another, so that `unguarded` is exact."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    Parameters
+    ----------
+    text : Series of str
+
+    Returns
+    -------
+    Series of str
+        Text that already looked guarded has another apostrophe, so that `unguarded` is exact.
+    """
     return text.str.replace(f"{_START}('*{_FORMULA})", r"\1'\2", regex=True)
 
 

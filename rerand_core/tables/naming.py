@@ -23,13 +23,33 @@ _BIRTH = re.compile(r"dob|born|birth|brth|bday|geb(?:urt|oren|dat|oorte|$)|naiss
 
 
 def words_of(name: object) -> list[str]:
-    """The lower-case words and numbers of a name such as "patientID_2"."""
+    """The lower-case words and numbers of a name such as "patientID_2".
+
+    Parameters
+    ----------
+    name : object
+        A column's name.
+
+    Returns
+    -------
+    list of str
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
     return re.findall(r"[^\W\d_]+|[0-9]+", spaced.lower())
 
 
 def is_id_name(name: object) -> bool:
-    """Whether the name is one that people give to identifiers."""
+    """Whether the name is one that people give to identifiers.
+
+    Parameters
+    ----------
+    name : object
+        A column's name.
+
+    Returns
+    -------
+    bool
+    """
     words = words_of(name)
     if not words or _NOT_AN_ID.intersection(words):
         return False

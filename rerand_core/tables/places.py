@@ -14,7 +14,13 @@ _FILE_ROWS: ContextVar[NDArray[np.int64] | None] = ContextVar("file_rows", defau
 
 @contextmanager
 def pointing_at(rows: NDArray[np.int64] | None) -> Iterator[None]:
-    """Inside this block, messages about a frame give these rows of its file, as in `Table.rows`."""
+    """A block inside which messages about a frame give the rows of its file.
+
+    Parameters
+    ----------
+    rows : ndarray or None
+        As in `Table.rows`. With None, messages count data rows from 1.
+    """
     token = _FILE_ROWS.set(rows)
     try:
         yield
@@ -23,7 +29,18 @@ def pointing_at(rows: NDArray[np.int64] | None) -> Iterator[None]:
 
 
 def rows_at(positions: ArrayLike) -> str:
-    """Positions counted from 0 as rows of the file; for a frame with no file, as "data rows" counted from 1."""
+    """Rows for a message, such as "rows 3 and 8".
+
+    Parameters
+    ----------
+    positions : array_like of int
+        Positions in a frame, from 0.
+
+    Returns
+    -------
+    str
+        Rows of the file inside `pointing_at`; otherwise "data rows", counted from 1.
+    """
     at, rows = np.asarray(positions, dtype=np.int64), _FILE_ROWS.get()
     if rows is None or (at >= len(rows)).any():
         return numbered("data row", (at + 1).tolist())

@@ -163,11 +163,35 @@ def read_later(
     own: Mapping[str, Any] | None = None,
     id_column: str | None = None,
 ) -> Table:
-    """Read a file that continues the table `like`, which was read with `options`. One row is enough.
+    """Read a file that continues a trial's table. One row is enough.
 
-    Columns keep the types and the spellings that they have in `like`. Of `options`, those that pointed at rows of
-    the first file are dropped, and those about its layout are tried. `own` are options chosen for this very file.
-    Given the trial's `id_column`, that stays as typed, and stray cells and codes are left to `next_wave` to ask about.
+    Columns keep the names, types and spellings that they have in the trial.
+
+    Parameters
+    ----------
+    source : path or bytes
+        The file.
+    name : str or None
+        What to call it; by default the name in the path.
+    options : mapping
+        The options of `read_table` for the first file, with its `settled`. Those that pointed at its rows are
+        dropped, and those about its layout are tried.
+    like : DataFrame
+        The table so far.
+    own : mapping, optional
+        Options chosen for this very file.
+    id_column : str, optional
+        It stays as typed. Given this, stray cells and codes are left for `next_wave` to ask about.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> first = read_table(b"id,sex\\n007,Female\\n008,Male\\n")
+    >>> read_later(b"ID,sex\\n009,F\\n", None, first.settled, like=first.frame).frame.to_dict("list")
+    {'id': ['009'], 'sex': ['Female']}
     """
     data, name = _load(source, name)
     carried = {key: value for key, value in options.items() if key not in _ABOUT_ONE_FILE}
@@ -196,7 +220,23 @@ def read_outcomes(
     *,
     id_column: str | None = None,
 ) -> Table:
-    """Read a file of outcomes. Its `id_column` stays as typed; stray cells and codes are left to `check_outcome`."""
+    """Read a file of outcomes. Stray cells and codes are left for `check_outcome` to ask about.
+
+    Parameters
+    ----------
+    source : path or bytes
+        The file.
+    name : str or None
+        What to call it; by default the name in the path.
+    options : mapping
+        Options of `read_table`.
+    id_column : str, optional
+        It stays as typed.
+
+    Returns
+    -------
+    Table
+    """
     return _read(*_load(source, name), Options(**merged_options({}, options), id_column=id_column, outcomes=True))
 
 

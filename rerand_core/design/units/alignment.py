@@ -36,7 +36,27 @@ def _doubtful(label: str) -> InputError:
 
 
 def align(values: Any, index: pd.Index, id_column: str | None, ids: list[str] | None, label: str) -> Any:
-    """`index` is that of the data that the design was given. Anything without an index is taken by position."""
+    """Put a Series or a DataFrame in the order of a design's rows. Anything else is taken by position.
+
+    Parameters
+    ----------
+    values : array_like
+    index : Index
+        That of the data that the design was given.
+    id_column : str or None
+    ids : list of str or None
+    label : str
+        What messages call the values.
+
+    Returns
+    -------
+    array_like
+
+    Raises
+    ------
+    InputError
+        If the index contradicts the order, and does not show the right one.
+    """
     if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(index):
         return values
     own, numbered = values.index, pd.RangeIndex(len(index))
@@ -71,7 +91,22 @@ def align(values: Any, index: pd.Index, id_column: str | None, ids: list[str] | 
 
 
 def index_after(earlier: pd.Index, given: pd.Series, ids: list[str] | None) -> pd.Index:
-    """The caller's labels for everyone after a wave, whose IDs were `given`. Row numbers if they clash."""
+    """The caller's labels for everyone after a wave.
+
+    Parameters
+    ----------
+    earlier : Index
+        The labels so far.
+    given : Series
+        The wave's IDs, under the caller's labels.
+    ids : list of str or None
+        Everyone's.
+
+    Returns
+    -------
+    Index
+        Row numbers if the labels clash.
+    """
     places = pd.Index(map(id_key, as_text(given))).get_indexer([id_key(text) for text in ids or ()])
     index = given.index[places] if (places >= 0).all() else earlier.append(given.index[places[len(earlier) :]])
     return index if index.is_unique else pd.RangeIndex(len(index))

@@ -49,7 +49,18 @@ class _Contents:
 
 
 def sheet_names(data: bytes) -> tuple[str, ...]:
-    """The names of a workbook's sheets; none if `data` is not a readable workbook."""
+    """The names of a workbook's sheets.
+
+    Parameters
+    ----------
+    data : bytes
+        The file.
+
+    Returns
+    -------
+    tuple of str
+        Empty if it is not a readable workbook.
+    """
     if not data.startswith((ZIP, OLE)):
         return ()
     try:

@@ -27,7 +27,17 @@ _UNUSUAL = 0.01
 
 
 def kind_of(column: pd.Series) -> str | None:
-    """One of "numbers", "dates", "durations" and "text". None for a column of gaps, which goes with any."""
+    """What a column holds, for telling whether two can be joined.
+
+    Parameters
+    ----------
+    column : Series
+
+    Returns
+    -------
+    {"numbers", "dates", "durations", "text"} or None
+        None for a column of gaps, which goes with any.
+    """
     if isinstance(column.dtype, pd.CategoricalDtype) and len(column.cat.categories):
         return "text"
     if is_quantity(column):
@@ -39,7 +49,18 @@ def kind_of(column: pd.Series) -> str | None:
 
 
 def as_kind(column: pd.Series, kind: str | None) -> pd.Series:
-    """The column in the one dtype of its kind, indexed by position."""
+    """The column in the one dtype of its kind, indexed by position.
+
+    Parameters
+    ----------
+    column : Series
+    kind : str or None
+        As `kind_of` gives it.
+
+    Returns
+    -------
+    Series
+    """
     if kind == "text":
         text = as_text(column)
         return text.where(text.str.strip() != "")
@@ -54,23 +75,52 @@ def as_kind(column: pd.Series, kind: str | None) -> pd.Series:
 
 @dataclass(eq=False, kw_only=True)
 class ColumnCheck:
-    """The check of one column. It adds what it learns to `remembered`."""
+    """The check of one column of later values.
 
-    earlier: pd.Series  # the trial's values
-    role: str  # "level", "stratum" or "cluster"
+    Attributes
+    ----------
+    earlier : Series
+        The trial's values.
+    role : {"level", "stratum", "cluster"}
+    is_covariate : bool
+    remembered : dict
+        The trial's conventions for this column. The check adds what it learns.
+    ids : ndarray of str
+        Those of the given rows.
+    new : ndarray of bool
+        The given rows whose values are to join the trial.
+    review : Review
+    recorded : Series, optional
+        What the trial has for the other given rows.
+    """
+
+    earlier: pd.Series
+    role: str
     is_covariate: bool
-    remembered: dict[str, Any]  # the trial's conventions for this column
-    ids: NDArray[np.str_]  # of the given rows
-    new: Mask  # the given rows whose values are to join the trial
+    remembered: dict[str, Any]
+    ids: NDArray[np.str_]
+    new: Mask
     review: Review
-    recorded: pd.Series | None = None  # what the trial has for the other given rows
+    recorded: pd.Series | None = None
     name: str = field(init=False)
 
     def __post_init__(self) -> None:
         self.name, self.earlier = str(self.earlier.name), unboxed(self.earlier)
 
     def checked(self, given: pd.Series, unit: str | None = None) -> pd.Series:
-        """`given` after the answers. `unit` is the one that its file stated."""
+        """Ask about the given values, and apply the answers.
+
+        Parameters
+        ----------
+        given : Series
+        unit : str, optional
+            The unit of measure that its file stated.
+
+        Returns
+        -------
+        Series
+            Indexed by position.
+        """
         given = unboxed(given.reset_index(drop=True)).rename(self.name)
         kind = (kind_of(self.earlier) or kind_of(given)) if self.is_covariate else "text"
         given = self._gaps(given)

@@ -17,7 +17,17 @@ _SERIES = 3
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """For each given ID its row among the known ones, or -1; the open questions; and notes of those answered."""
+    """Given IDs, matched to a trial's.
+
+    Attributes
+    ----------
+    places : ndarray of int
+        For each given ID its row among the known ones, or -1.
+    questions : tuple of Question
+        Those still open.
+    answered : tuple of str
+        The others, each with its answer.
+    """
 
     places: Ints
     questions: tuple[Question, ...]
@@ -31,7 +41,20 @@ def match_ids(
     former_ids: Mapping[str, int] | None = None,
     answers: Iterable[Answer] = (),
 ) -> Matched:
-    """Match IDs, and ask about those that look like known ones. No two get the same row."""
+    """Match IDs, and ask about those that look like known ones. No two get the same row.
+
+    Parameters
+    ----------
+    given, known : sequence of str
+    former_ids : mapping, optional
+        The row of each ID that has since been corrected.
+    answers : iterable of Answer
+        Those chosen for the questions of an earlier call.
+
+    Returns
+    -------
+    Matched
+    """
     review = Review(answers)
     places, _ = places_of(given, known, former_ids or {}, review)
     return Matched(places, tuple(review.open), tuple(review.answered))
@@ -40,7 +63,22 @@ def match_ids(
 def places_of(
     given: Sequence[str], known: Sequence[str], former_ids: Mapping[str, int], review: Review
 ) -> tuple[Ints, bool]:
-    """Each given ID's row, or -1; and whether it is safe to take those without a row for new people."""
+    """Match IDs as `match_ids` does, within a longer review.
+
+    Parameters
+    ----------
+    given, known : sequence of str
+    former_ids : mapping
+        The row of each ID that has since been corrected.
+    review : Review
+
+    Returns
+    -------
+    places : ndarray of int
+        For each given ID its row among the known ones, or -1.
+    safe : bool
+        Whether those without a row can be taken for new people.
+    """
     keys, rows = [id_key(text) for text in given], {id_key(text): row for row, text in enumerate(known)}
     former = {id_key(text): row for text, row in former_ids.items() if id_key(text) not in rows}
     places = np.array([rows.get(key, -1) for key in keys], dtype=np.int64)
@@ -90,6 +128,11 @@ def ask_about_spelling(new: Sequence[str], known: Sequence[str], review: Review)
     """Ask about new IDs that continue a series in another spelling, as P25 does after P-24.
 
     IDs set the order of the draw, and another file will have to match them.
+
+    Parameters
+    ----------
+    new, known : sequence of str
+    review : Review
     """
     by_form: dict[str, list[str]] = {}
     for text in map(id_key, known):

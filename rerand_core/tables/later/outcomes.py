@@ -17,7 +17,17 @@ from .text_among_numbers import numbers_from
 
 @dataclass(frozen=True, eq=False)
 class Checked:
-    """An outcome after the answers; the questions still open; and notes of those answered."""
+    """An outcome, checked.
+
+    Attributes
+    ----------
+    values : Series
+        After the answers.
+    questions : tuple of Question
+        Those still open.
+    answered : tuple of str
+        The others, each with its answer.
+    """
 
     values: pd.Series
     questions: tuple[Question, ...]
@@ -25,7 +35,30 @@ class Checked:
 
 
 def check_outcome(column: pd.Series, ids: Sequence[str], answers: Iterable[Answer] = ()) -> Checked:
-    """Once no question is open, an outcome that is mostly numbers is floats. Words and dates stay as they are."""
+    """Ask about words among an outcome's numbers, mixed units, and codes for "missing".
+
+    Parameters
+    ----------
+    column : Series
+    ids : sequence of str
+        Whose each value is.
+    answers : iterable of Answer
+        Those chosen for the questions of an earlier call.
+
+    Returns
+    -------
+    Checked
+        Once no question is open, an outcome that is mostly numbers is floats. Words and dates stay as they are.
+
+    Examples
+    --------
+    >>> pain = pd.Series(["3", "5", "withdrew"], name="pain")
+    >>> (question,) = check_outcome(pain, ["a", "b", "c"]).questions
+    >>> print(question)
+    "pain" holds numbers but also has "withdrew" (ID c).
+    >>> check_outcome(pain, ["a", "b", "c"], question.answers).values.tolist()
+    [3.0, 5.0, nan]
+    """
     review = Review(answers)
     values = _as_numbers(unboxed(column), np.array(list(ids), dtype=str), review)
     checked = column if values is None else pd.Series(values, column.index, name=column.name)

@@ -72,7 +72,20 @@ class Unsettled(InputError):
 
 
 class Review:
-    """Puts questions to the answers given so far, and lists those that are answered and those still open."""
+    """Puts questions to the answers given so far.
+
+    Parameters
+    ----------
+    answers : iterable of Answer
+        Those chosen for the questions of an earlier call.
+
+    Attributes
+    ----------
+    open : list of Question
+        Those that no answer fits.
+    answered : list of str
+        The others, each with its answer.
+    """
 
     def __init__(self, answers: Iterable[Answer] = ()) -> None:
         given = list(answers) if isinstance(answers, Iterable) else [answers]
@@ -83,7 +96,20 @@ class Review:
         self.answered: list[str] = []
 
     def ask(self, text: str, kind: QuestionKind, column: str | None, effects: Mapping[str, Effect]) -> Effect | None:
-        """The effect of the answer that was chosen; None while there is none. `effects` is by the answers' labels."""
+        """Put one question.
+
+        Parameters
+        ----------
+        text, kind, column
+            As in `Question`.
+        effects : mapping
+            Each answer's label, the likeliest first, with what it brings about.
+
+        Returns
+        -------
+        object
+            The chosen answer's effect; None while there is none.
+        """
         answer = self._given.get(text)
         if answer is None or answer.label not in effects:
             self.open.append(Question(text, kind, column, effects))
@@ -97,7 +123,16 @@ class Review:
 
 
 def questions_in(notes: Iterable[str]) -> tuple[Question, ...]:
-    """The notes that wait for an answer."""
+    """The notes that wait for an answer.
+
+    Parameters
+    ----------
+    notes : iterable of str
+
+    Returns
+    -------
+    tuple of Question
+    """
     return tuple(note for note in notes if isinstance(note, Question))
 
 

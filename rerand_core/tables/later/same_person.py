@@ -20,7 +20,20 @@ class Match(NamedTuple):
 
 
 def close_matches(frame: pd.DataFrame, earlier: int) -> list[Match]:
-    """The rows after the first `earlier` that repeat a row above them, in all values or in all but one."""
+    """The later rows that repeat a row above them, in all values or all but one, beyond chance.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Everyone, without their IDs.
+    earlier : int
+        How many of the first rows were in the trial already.
+
+    Returns
+    -------
+    list of Match
+        Each with its `row`, the `earlier_row`, and the column that it `differs_in`, if any.
+    """
     frame = frame.iloc[:, :_MOST_COLUMNS]
     if frame.empty:
         return []

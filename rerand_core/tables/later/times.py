@@ -14,7 +14,18 @@ _DECADE, _MONTH = pd.Timedelta(days=3653), pd.Timedelta(days=31)
 
 
 def times_from(column: pd.Series, kind: str | None) -> pd.Series:
-    """Text as dates or durations, if every cell can be read in one way only. Else the column itself."""
+    """Text as dates or durations, if every cell can be read in one way only.
+
+    Parameters
+    ----------
+    column : Series
+    kind : {"dates", "durations"}
+
+    Returns
+    -------
+    Series
+        The column itself if it cannot.
+    """
     cells = filled_cells(as_text(column))
     if kind == "dates":
         readings = [read_dates(cells, day_first=order) for order in (True, False)]

@@ -27,7 +27,17 @@ Conventions = dict[str, dict[str, Any]]
 
 
 def conventions_of(frame: pd.DataFrame) -> Conventions:
-    """What a trial keeps about these columns, as plain JSON values."""
+    """What a trial keeps about how these columns were read: units, codes, levels and spellings.
+
+    Parameters
+    ----------
+    frame : DataFrame
+
+    Returns
+    -------
+    dict
+        By column, as plain JSON values.
+    """
     remembered = {name: own for name, own in _remembered(frame).items() if name in frame}
     for own in remembered.values():
         own.pop("pattern", None)
@@ -36,7 +46,19 @@ def conventions_of(frame: pd.DataFrame) -> Conventions:
 
 
 def with_conventions(frame: pd.DataFrame, conventions: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
-    """The frame, remembering these conventions and no others."""
+    """The frame, remembering these conventions and no others.
+
+    Parameters
+    ----------
+    frame : DataFrame
+    conventions : mapping
+        As `conventions_of` gives them.
+
+    Returns
+    -------
+    DataFrame
+        A shallow copy.
+    """
     if not _are_conventions(conventions):
         raise InputError("The notes on how the columns were read are damaged.")
     frame = frame.copy(deep=False)
@@ -47,7 +69,19 @@ def with_conventions(frame: pd.DataFrame, conventions: Mapping[str, Mapping[str,
 
 
 def as_typed(frame: pd.DataFrame, columns: Iterable[str | None]) -> pd.DataFrame:
-    """The frame with these columns as their file had them: as a number, the ID 101.010 is 101.01."""
+    """The frame with these columns as their file had them: as a number, the ID 101.010 is 101.01.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        From `read_table`. Any other is left as it is.
+    columns : iterable of str or None
+        Those that hold labels, such as the ID.
+
+    Returns
+    -------
+    DataFrame
+    """
     remembered = _remembered(frame)
     for name in columns:
         if name in remembered and name in frame and is_quantity(frame[name]) and frame[name].notna().all():

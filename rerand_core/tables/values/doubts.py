@@ -31,7 +31,19 @@ class Doubt:
 
 
 def doubt_about(name: str, text: pd.Series) -> Doubt | None:
-    """What stands in the way of using `text`, indexed by position, as categories."""
+    """What stands in the way of using a column of text as categories.
+
+    Parameters
+    ----------
+    name : str
+        The column's name.
+    text : Series of str
+        Indexed by position.
+
+    Returns
+    -------
+    Doubt or None
+    """
     cells = filled_cells(text)
     if cells.empty or not cells.str.contains("[0-9]").any():
         return None
@@ -140,7 +152,17 @@ def stray_signs(name: str, cells: pd.Series, values: np.ndarray) -> FixableCauti
 
 
 def is_free_text(distinct: int, filled: int) -> bool:
-    """Whether so few cells share a value that these are names or remarks rather than groups."""
+    """Whether so few cells share a value that these are names or remarks rather than groups.
+
+    Parameters
+    ----------
+    distinct, filled : int
+        The numbers of different values, and of cells with a value.
+
+    Returns
+    -------
+    bool
+    """
     return distinct > filled / 2 and (distinct > FEW_LEVELS or distinct == filled > 4)
 
 

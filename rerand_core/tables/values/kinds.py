@@ -13,7 +13,17 @@ from .doubts import doubt_about, is_free_text
 
 
 def column_kind(series: pd.Series) -> Kind:
-    """How a column would be used; "text" is what is neither a quantity nor a set of groups."""
+    """How a column would be used.
+
+    Parameters
+    ----------
+    series : Series
+
+    Returns
+    -------
+    {"number", "date", "category", "text"}
+        Text is what is neither a quantity nor a set of groups.
+    """
     series = unboxed(series)
     if isinstance(series.dtype, pd.CategoricalDtype):
         return "category"
@@ -29,12 +39,31 @@ def column_kind(series: pd.Series) -> Kind:
 
 
 def is_quantity(series: pd.Series) -> bool:
-    """Whether the dtype is one of real numbers, truth values, dates or durations."""
+    """Whether the dtype is one of real numbers, truth values, dates or durations.
+
+    Parameters
+    ----------
+    series : Series
+
+    Returns
+    -------
+    bool
+    """
     return series.dtype.kind in "biufMm"
 
 
 def unboxed(series: pd.Series) -> pd.Series:
-    """Give numbers, dates or durations that are held as Python objects their own dtype."""
+    """Give numbers, dates or durations that are held as Python objects their own dtype.
+
+    Parameters
+    ----------
+    series : Series
+
+    Returns
+    -------
+    Series
+        The same one if it holds anything else.
+    """
     if isinstance(series.dtype, pd.PeriodDtype):
         return series.dt.to_timestamp()
     if not types.is_object_dtype(series.dtype):

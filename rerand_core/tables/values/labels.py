@@ -26,7 +26,23 @@ _SPREADSHEET_DIGITS, SHOWN_DIGITS = 15, 11
 
 
 def labels_of(column: pd.Series, *, role: str) -> list[str]:
-    """The cells as text, none of them empty. `role` is the column's job in messages, such as "stratum"."""
+    """A column of labels as text.
+
+    Parameters
+    ----------
+    column : Series
+    role : str
+        The column's job in messages, such as "stratum".
+
+    Returns
+    -------
+    list of str
+
+    Raises
+    ------
+    InputError
+        If a cell is empty.
+    """
     text = as_text(column)
     if (empty := text.str.strip() == "").any():
         raise InputError(
@@ -37,7 +53,21 @@ def labels_of(column: pd.Series, *, role: str) -> list[str]:
 
 
 def unit_ids(column: pd.Series) -> list[str]:
-    """The cells as text, none of them empty and no two with the same `id_key`."""
+    """A column of IDs as text.
+
+    Parameters
+    ----------
+    column : Series
+
+    Returns
+    -------
+    list of str
+
+    Raises
+    ------
+    InputError
+        If a cell is empty, or two have the same `id_key`.
+    """
     ids = labels_of(column, role="ID")
     keys = [id_key(text) for text in ids]
     if len(set(keys)) == len(keys):
@@ -53,7 +83,17 @@ def unit_ids(column: pd.Series) -> list[str]:
 
 
 def id_key(text: str) -> str:
-    """What two spellings of one ID share: no padding and no formula guard. 007 and 7 differ."""
+    """What two spellings of one ID share: no padding and no formula guard. 007 and 7 differ.
+
+    Parameters
+    ----------
+    text : str
+        An ID.
+
+    Returns
+    -------
+    str
+    """
     if "'" in text:
         text = _GUARDS.sub(r"\1\2", text.strip())
     return text.strip()
@@ -71,7 +111,17 @@ def plain_spelling(text: str) -> str:
 
 
 def loose_label(text: str) -> str:
-    """What "P-01", "p 1" and "P01" share. Numbers stay apart: "1-11" is not "11-1", nor "1.01" "1.1"."""
+    """What "P-01", "p 1" and "P01" share. Numbers stay apart: "1-11" is not "11-1", nor "1.01" "1.1".
+
+    Parameters
+    ----------
+    text : str
+        An ID or a label.
+
+    Returns
+    -------
+    str
+    """
     text = plain_spelling(text)
     if not text.isascii():
         text = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
@@ -85,7 +135,22 @@ def _between(mark: re.Match[str]) -> str:
 
 
 def lookalikes(new: Iterable[str], known: Iterable[str]) -> dict[str, str]:
-    """Each new ID or label that may be a known one as a typist or a spreadsheet left it, with the first such one."""
+    """The new IDs or labels that may be known ones, as a typist or a spreadsheet left them.
+
+    Parameters
+    ----------
+    new, known : iterable of str
+
+    Returns
+    -------
+    dict
+        Each such new one, with the first known one that it looks like.
+
+    Examples
+    --------
+    >>> lookalikes(["p 1", "2", "P-10"], ["P-01", "P-02"])
+    {'p 1': 'P-01', '2': 'P-02'}
+    """
     if not (new := list(new)):
         return {}
     loose: dict[str, str] = {}

@@ -129,7 +129,18 @@ def category_fix(name: str, cells: pd.Series) -> tuple[Fix, ...]:
 
 
 def mixed_levels(name: str, cells: pd.Series) -> FixableCaution | None:
-    """A caution for filled cells that are about to be used as categories, although they hold amounts."""
+    """A caution for filled cells that are about to be used as categories, although they hold amounts.
+
+    Parameters
+    ----------
+    name : str
+        The column's name.
+    cells : Series of str
+
+    Returns
+    -------
+    Caution or None
+    """
     levels = cells.drop_duplicates()
     if len(levels) > _MOST_LEVELS or not any(re.match(r"\W?[0-9]", level) for level in levels.tolist()):
         return None

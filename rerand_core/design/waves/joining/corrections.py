@@ -34,9 +34,28 @@ def corrected(
     former_ids: Mapping[str, int] | None = None,
     answers: Iterable[Answer] = (),
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The table with these values in `row`, and notes: the questions still open, then those answered.
+    """The table with other values in one row, checked as a newcomer's are.
 
-    Values may be given as text. None or "" is a missing value.
+    Parameters
+    ----------
+    recorded : DataFrame
+        The trial's table.
+    row : int
+        From 0.
+    values : mapping
+        By column. They may be text. None or "" is a missing value.
+    declared : Declaration
+        The columns' roles.
+    former_ids : mapping, optional
+        The row of each ID that has since been corrected.
+    answers : iterable of Answer
+        Those chosen for the questions of an earlier call.
+
+    Returns
+    -------
+    frame : DataFrame
+    notes : tuple of str
+        The questions still open, then those answered.
     """
     if unknown := [name for name in values if name not in recorded]:
         raise InputError(f"The trial has no column {quoted(unknown)}. It has {quoted(recorded.columns, most=20)}.")
@@ -61,7 +80,21 @@ def corrected(
 
 
 def with_value(frame: pd.DataFrame, row: int, column: str, value: object) -> pd.DataFrame:
-    """The table with one cell changed, unchecked. The column keeps its dtype if that can hold the value."""
+    """The table with one cell changed, unchecked. The column keeps its dtype if that can hold the value.
+
+    Parameters
+    ----------
+    frame : DataFrame
+    row : int
+        From 0.
+    column : str
+    value : object
+
+    Returns
+    -------
+    DataFrame
+        A shallow copy.
+    """
     before, given = unboxed(frame[column]), _cell(column, value)
     kind = kind_of(before)
     if kind == "numbers" and before.dtype.kind in "iu" and np.abs(before).max() >= 2**53:

@@ -90,9 +90,35 @@ def enrol(
     in_error: Mask | None = None,
     answers: Iterable[Answer] = (),
 ) -> tuple[pd.DataFrame, Enrolment]:
-    """Everyone so far, earlier rows first. `given` holds the newcomers, with or without the others.
+    """Join later rows to a trial's table, and ask about what may not mean the same.
 
-    `former_ids` gives the row of each ID that was corrected, and `in_error` marks those allocated in error.
+    Parameters
+    ----------
+    recorded : DataFrame
+        The trial's table.
+    given : DataFrame
+        The newcomers, with or without the others.
+    declared : Declaration
+        The columns' roles.
+    former_ids : mapping, optional
+        The row of each ID that has since been corrected.
+    in_error : ndarray of bool, optional
+        Those who were allocated in error.
+    answers : iterable of Answer
+        Those chosen for the questions of an earlier call.
+
+    Returns
+    -------
+    everyone : DataFrame
+        Earlier rows first.
+    enrolment : Enrolment
+
+    Raises
+    ------
+    Unsettled
+        If it is unclear who is new, or a column of numbers has words.
+    NobodyNew
+        If everyone is in the trial already.
     """
     id_column = _id_column(recorded, given, declared)
     given, review = as_typed(given, (id_column, declared.clusters)).reset_index(drop=True), Review(answers)
