@@ -32,6 +32,10 @@ def test_a_windows_file_with_a_title_row_then_a_bad_file(visitor):
     visitor.upload("Baseline file", "scan.csv", b"%PDF-1.7\n\x00\x01").sees("PDF").sees("still in use")
     assert visitor.cells() == cells
 
+    dotted = "\n".join(["who,age,weight", *(f"101.{n:03},{30 + n},{60 + n * n % 23}" for n in range(8, 20))])
+    visitor.upload("Baseline file", "dotted.csv", dotted.encode()).select("ID column", "who")
+    expect(visitor.main.get_by_test_id("stDataFrame").first).to_contain_text("101.010")
+
 
 def test_cautions_are_fixed_with_a_click_and_a_locked_trial_shows_its_own_data(visitor):
     rows = [

@@ -62,6 +62,7 @@ def test_respelt_ids_stop_the_wave_until_it_is_said_who_they_are(trial, way):
         ("P-{:02}", "P-100", False),
         ("N-{:02}", "S-01", False),
         ("P{}", "P100", False),
+        ("9-{:03}", "10-001", False),
     ],
 )
 def test_a_new_id_that_continues_the_series_in_another_spelling_is_asked_about(series, new, asked):
@@ -174,6 +175,11 @@ def test_other_codes_and_units_that_the_first_file_left_unsaid(earlier, later, l
     assert newcomers(design, "x") == right and not design.enrolment.questions
 
 
+def test_only_conversions_that_suit_the_column_are_offered(trial):
+    (question,) = trial.questions(with_last("age", "150"))
+    assert not any("lb" in answer.label for answer in question.answers)
+
+
 def test_a_new_record_of_a_count_raises_no_question():
     trial = Trial(FIRST.assign(children=[0] * 10 + [1] * 8 + [2] * 4 + [3] * 2))
     assert trial.questions(WAVE[:2].assign(children=[4, 1])) == ()
@@ -194,7 +200,7 @@ def test_a_saved_trial_remembers_units_codes_and_spellings(tmp_path):
     rc.save_record(trial.next_wave(wave, "app", 'Read "', "Read 1 as 0").draw(seed=2), tmp_path / "trial.json")
     trial.allocation = rc.load_record(tmp_path / "trial.json")
     assert newcomers(trial.next_wave(reworded(LAST), "app"), "sex") == LAST["sex"].tolist()
-    assert "has been in kg so far" in trial.questions(in_pounds(LAST[:1]), "app")[0]
+    assert "is in kg for others" in trial.questions(in_pounds(LAST[:1]), "app")[0]
     assert "came coded 1 and 2" in trial.questions(LAST[:1].assign(smoker="1"), "app")[0]
 
 

@@ -10,7 +10,7 @@ from ..session.state import Setting
 from .text import literal
 
 _IN_A_ROW = 3
-_AT_A_TIME = 4
+_AT_A_TIME = 3
 
 
 def _chosen(key: str) -> Setting[tuple[Answer, ...]]:
@@ -34,7 +34,8 @@ def ask(key: str, questions: Sequence[Question]) -> bool:
     with st.container(gap="xsmall"):
         for answer in chosen.value:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.caption(f":material/check: {literal(answer.label)}", help=literal(answer.question), width="stretch")
+                about = f"{answer.column}: {answer.label}" if answer.column else answer.label
+                st.caption(f":material/check: {literal(about)}", help=literal(answer.question), width="stretch")
                 rest = tuple(other for other in chosen.value if other != answer)
                 help = "Take this answer back."
                 st.button("Undo", _button_key("undo", key, answer), help, chosen.set, [rest], type="tertiary")

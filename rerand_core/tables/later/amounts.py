@@ -18,13 +18,16 @@ _MOST_CONVERSIONS = 2
 _MISSING = Conversion(np.nan)
 
 
-def in_one_unit(name: str, values: Floats, units: list[str], wanted: str, review: Review) -> Floats:
+def in_one_unit(
+    name: str, values: Floats, units: list[str], ids: NDArray[np.str_], wanted: str, review: Review
+) -> Floats:
     """Ask about each stated unit that is not the one `wanted`."""
     values = values.copy()
     for unit in dict.fromkeys(units):
         stated = (np.array(units) == unit) & ~np.isnan(values)
         if unit and stated.any() and not same_unit(unit, wanted):
-            text = f'"{name}" has been in {wanted} so far, and is now given in {unit}.'
+            found = with_ids(map(_shown, values[stated]), ids[stated])
+            text = f'"{name}" is in {wanted} for others, but has values in {unit}: {found}.'
             effects = conversions(unit, wanted) | {f"The numbers are in {wanted} as they stand": UNCHANGED}
             if conversion := review.ask(text, "unit", name, effects):
                 values[stated] = conversion(values[stated])
@@ -49,8 +52,8 @@ def on_the_scale(
     name: str, earlier: Floats, values: Floats, new: Mask, ids: NDArray[np.str_], unit: str | None, review: Review
 ) -> Floats:
     """Ask about the `new` values that do not go with the `earlier` ones. What converts them converts the rest too."""
-    values, so_far = values.copy(), _so_far(name, earlier, unit)
-    if (fitting := _shifted(earlier, values[new], unit)) is not None:
+    values, so_far, possible = values.copy(), _so_far(name, earlier, unit), possible_conversions(name, unit)
+    if (fitting := _shifted(earlier, values[new], unit, possible)) is not None:
         text = f"{so_far} The new values may be in another unit: {with_ids(map(_shown, values[new]), ids[new])}."
         conversion = review.ask(text, "unit", name, fitting | {"They are right as they stand": UNCHANGED})
         if conversion in (None, UNCHANGED):
@@ -65,7 +68,11 @@ def on_the_scale(
         effects = {"It is right" if one else "They are right": UNCHANGED}
         effects[f"Make {'it' if one else 'them'} missing"] = _MISSING
         text = f"{so_far} Far outside that: {with_ids(map(_shown, values[cells]), ids[cells])}."
-        if conversion := review.ask(text, "far", name, _fitting(earlier, values[cells], unit) | effects):
+        # In a few cells, a slip of the decimal point is likelier than another unit.
+        mends = sorted(
+            _fitting(earlier, values[cells], possible).items(), key=lambda mend: mend[0].startswith("Convert")
+        )
+        if conversion := review.ask(text, "far", name, dict(mends) | effects):
             values[cells] = conversion(values[cells])
     return values
 
@@ -93,9 +100,8 @@ def _chances(earlier: Floats, later: Floats, count: int = 1) -> Floats:
         return np.fmax(plain, chances(np.log(positive), np.log(later)))
 
 
-def _fitting(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conversion]:
+def _fitting(earlier: Floats, later: Floats, possible: dict[str, Conversion]) -> dict[str, Conversion]:
     """The conversions that would make `later` usual, the best first."""
-    possible = possible_conversions(unit)
     middles = np.array([conversion(np.median(later, keepdims=True))[0] for conversion in possible.values()])
     margin = np.ptp(earlier) / 4
     inside = (earlier.min() - margin <= middles) & (middles <= earlier.max() + margin)
@@ -104,7 +110,9 @@ def _fitting(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conv
     return {label: possible[label] for label in best if chances[label] > _UNUSUAL}
 
 
-def _shifted(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conversion] | None:
+def _shifted(
+    earlier: Floats, later: Floats, unit: str | None, possible: dict[str, Conversion]
+) -> dict[str, Conversion] | None:
     """If the later values as a whole lie off the earlier ones, the conversions that would mend that. Else None."""
     low, high = earlier.min(), earlier.max()
     if unit == "%" and np.abs(later).max() <= 1 < low and later.any():
@@ -116,7 +124,7 @@ def _shifted(earlier: Floats, later: Floats, unit: str | None) -> dict[str, Conv
     (chance,) = _chances(earlier, middle, len(later))
     if chance > _RARE and not _far(earlier, middle)[0]:
         return None
-    if fitting := _fitting(earlier, later, unit):
+    if fitting := _fitting(earlier, later, possible):
         return fitting
     # A running number or a day of enrolment always moves on.
     rising = (np.diff(earlier) >= 0).all() and middle[0] > high

@@ -188,7 +188,7 @@ class ColumnCheck:
             if found := unit_so_far(self.name, earlier, later, stated, self.review):
                 self.remembered["unit"] = found
         if wanted := self.remembered.get("unit"):
-            values = in_one_unit(self.name, values, units, wanted, self.review)
+            values = in_one_unit(self.name, values, units, self.ids, wanted, self.review)
         # One question at a time: the next may go away with the answer to this one.
         for check in (self._as_recorded, self._like_earlier) if self.role == "level" else ():
             if len(self.review.open) == asked:

@@ -141,19 +141,21 @@ def ask_about_spelling(new: Sequence[str], known: Sequence[str], review: Review)
     forms = {text: _form(text) for text in map(id_key, new)}
     unknown = set(forms.values()).difference(by_form)
     alike = {form: match for match, form in lookalikes(series, sorted(unknown)).items()} | lookalikes(unknown, series)
-    padding = {form: (set(map(len, ids)), any(map(_is_padded, ids))) for form, ids in series.items()}
+    numbers = {form: set(map(_last_number, ids)) for form, ids in series.items()}
+    widths = {form: set(map(len, own)) for form, own in numbers.items()}
+    padded = {form for form, own in numbers.items() if any(map(_is_padded, own))}
     respelt = {}
     for text, form in forms.items():
         if form in alike:
             respelt[text] = series[alike[form]][-1]
-        elif form in series:
-            lengths, padded = padding[form]
-            if len(text) not in lengths and (_is_padded(text) or (padded and len(text) < min(lengths))):
+        elif form in series and len(number := _last_number(text)) not in widths[form]:
+            lost_zeros = form in padded and len(number) < min(widths[form])
+            if lost_zeros or _is_padded(number):
                 respelt[text] = series[form][-1]
     if respelt:
         text = (
-            f'The trial writes its IDs like "{next(iter(respelt.values()))}", but the new data have {quoted(respelt)}. '
-            "If that is a slip, correct it there."
+            f'The trial writes its IDs like "{next(iter(respelt.values()))}", but is now given {quoted(respelt)}. '
+            "If that is a slip, correct it first."
         )
         review.ask(text, "id", None, {"They are right as they stand": True})
 
@@ -162,9 +164,12 @@ def _form(text: str) -> str:
     return re.sub("[0-9]+", "1", text)
 
 
-def _is_padded(text: str) -> bool:
-    """Whether the last number of an ID has a leading zero."""
-    return bool(re.search("(?<![0-9])0[0-9]+[^0-9]*$", text))
+def _last_number(text: str) -> str:
+    return "".join(re.findall("[0-9]+", text)[-1:])
+
+
+def _is_padded(number: str) -> bool:
+    return len(number) > 1 and number.startswith("0")
 
 
 def _difference(matches: Mapping[str, str]) -> str:

@@ -77,7 +77,7 @@ def _as_numbers(column: pd.Series, ids: np.ndarray, review: Review) -> np.ndarra
             return None
         values, units = read
         if stated := [unit for unit in units if unit]:
-            values = in_one_unit(name, values, units, pd.Series(stated).mode()[0], review)
+            values = in_one_unit(name, values, units, ids, pd.Series(stated).mode()[0], review)
     filled = np.flatnonzero(np.isfinite(values))
     if len(filled) and not review.open and (coded := coded_numbers(values[filled])) is not None:
         rows = filled[coded]

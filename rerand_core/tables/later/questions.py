@@ -1,7 +1,7 @@
 """Doubts about later values, and the answers that settle them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self, TypeVar
 
 from ...errors import Caution, InputError, listing
@@ -21,10 +21,13 @@ class Answer:
         The words of the question.
     label : str
         The answer in a few words, such as "Convert from lb to kg".
+    column : str or None
+        The column that the question is about, if it is about one.
     """
 
     question: str
     label: str
+    column: str | None = field(default=None, compare=False)
 
     @property
     def note(self) -> str:
@@ -54,7 +57,7 @@ class Question(Caution):
     ) -> Self:
         question = super().__new__(cls, text)
         question.kind, question.column = kind, column
-        question.answers = tuple(Answer(text, label) for label in labels)
+        question.answers = tuple(Answer(text, label, column) for label in labels)
         return question
 
 

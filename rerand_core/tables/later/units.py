@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ..naming import words_of
 from ..values.mixtures import unit_key
 
 
@@ -36,8 +37,13 @@ _QUANTITIES = (
     {"%": 1, "fractions": 100},
 )
 _ZEROS = {"°F": 32}
-# Where no unit is stated: the pairs that are most often confused.
-_CONFUSED = (("lb", "kg"), ("in", "cm"), ("months", "years"), ("days", "years"), ("°F", "°C"))
+# Where no unit is stated: the pairs that are most often confused, under the words that name their quantity.
+_CONFUSED = {
+    "weight wt mass gewicht poids peso": [("lb", "kg")],
+    "height ht length waist größe taille altura": [("in", "cm")],
+    "age duration alter âge edad": [("months", "years"), ("days", "years")],
+    "temperature temp temperatur": [("°F", "°C")],
+}
 
 
 class _Unit(NamedTuple):
@@ -75,10 +81,12 @@ def other_units(given: str) -> dict[str, Conversion]:
     return {unit.name: conversion for unit in _UNITS.values() for conversion in conversions(given, unit.name).values()}
 
 
-def possible_conversions(wanted: str | None) -> dict[str, Conversion]:
-    """What may bring numbers that state no unit into the unit `wanted`, which may be unknown too."""
+def possible_conversions(name: str, wanted: str | None) -> dict[str, Conversion]:
+    """What may bring a column's numbers that state no unit into the unit `wanted`, which may be unknown too."""
     if wanted is None:
-        pairs = [*_CONFUSED, *(pair[::-1] for pair in _CONFUSED)]
+        hinted = [pairs for words, pairs in _CONFUSED.items() if set(words.split()).intersection(words_of(name))]
+        pairs = [pair for confused in hinted or _CONFUSED.values() for pair in confused]
+        pairs += [(target, source) for source, target in pairs]
     else:
         pairs = [(unit.name, wanted) for unit in _UNITS.values()]
     found = {label: conversion for pair in pairs for label, conversion in conversions(*pair).items()}
