@@ -41,7 +41,7 @@ def settling() -> Iterator[None]:
         waiting_for.append(str(question))
     except rc.InputError as error:
         show_error(error)
-        waiting_for.append("First mend what is refused.")
+        waiting_for.append("First correct what the message names.")
 
 
 def unfold() -> None:

@@ -75,3 +75,9 @@ def test_each_row_has_the_date_of_its_own_wave():
     allocation = replace(in_waves(people(12), [8, 4]), created="2031-05-06T23:59:00+00:00")
     dates = allocation_dates(allocation)
     assert (dates.dt.year == 2031).tolist() == [False] * 8 + [True] * 4
+
+
+def test_a_trial_without_people_takes_no_outcomes():
+    empty = rc.Design(people(4)[:0], id_column="id", newcomers=rc.BalancingCoin()).draw(seed=1)
+    with pytest.raises(rc.InputError, match="Nobody has been allocated"):
+        join_outcomes(empty, people(4), "id")

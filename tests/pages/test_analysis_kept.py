@@ -48,6 +48,7 @@ def test_outcomes_answers_and_analyses_survive_a_reload(key):
     assert "Analysed:" in trial_flow_diagram(trial)
 
 
+@pytest.mark.slow
 def test_choices_fixed_beforehand_are_the_defaults_and_a_departure_is_reported(key):
     # The baseline file, given by mistake, holds no outcome.
     give(opened(key), key, PEOPLE)

@@ -75,7 +75,7 @@ def _likeliest(table: pd.DataFrame, suggested: str | None) -> list[str]:
         statuses = status_candidates(table, name) if looks_censored(table, name) else []
         if statuses and suggested in (None, name, statuses[0]):
             return [name]
-    return [suggested] if suggested in table else []
+    return [suggested] if suggested is not None and suggested in table else []
 
 
 def choose_outcomes(

@@ -16,7 +16,7 @@ from rerand_core.errors import cautions, listing
 from rerand_core.reports import number
 from rerand_core.studies import practice_effects, practice_outcome
 
-from .answers import answers_for
+from .answers import Unanswered, answers_for
 from .case import SAMPLE_MARK, Case, choose_outcomes
 
 SIMULATED = "Simulated outcome"
@@ -32,6 +32,8 @@ def _baseline(design: rc.Design, dataset: Dataset) -> pd.DataFrame:
 def practice() -> Case | None:
     plan, dataset = current_plan(), active_dataset()
     st.caption("The preview from the Design page, with a simulated outcome whose true effect you know.")
+    if dataset.table.frame.empty:
+        raise Unanswered("Practice needs rows, and these data have none. Choose a sample on the Data page.")
     left, right = st.columns(2)
     help = (
         "What treatment adds to each outcome. With more arms it is what the last one adds, and the others rise to it "

@@ -92,6 +92,8 @@ def join_outcomes(
     """Duplicate or empty IDs are an error. IDs found on one side only are noted, and near misses are asked about."""
     model = allocation.design.model
     theirs, ours = pd.Index(unit_ids(outcomes[id_column])), row_ids(allocation.design)
+    if ours.empty:
+        raise InputError("Nobody has been allocated in this trial yet, so it can have no outcomes.")
     found = match_ids(theirs.tolist(), ours.tolist(), former_ids=model.register.former_ids, answers=answers)
     known = found.places >= 0
     if not known.any() and not found.questions:

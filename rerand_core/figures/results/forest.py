@@ -82,7 +82,7 @@ def _effect_axis(result: Analysis, outcome: str) -> tuple[str, float]:
     return f"Effect on {outcome}", 1.0
 
 
-def _rows(table: pd.DataFrame, labels: Sequence[str], units: object = 1.0) -> list[ForestRow]:
+def _rows(table: pd.DataFrame, labels: Sequence[str], units: float | pd.Series = 1.0) -> list[ForestRow]:
     values = table.reindex(columns=["estimate", "low", "high", "margin"]).to_numpy(float) / np.reshape(units, (-1, 1))
     return [ForestRow(label, *row) for label, row in zip(labels, values.tolist(), strict=True)]
 
@@ -148,8 +148,8 @@ def forest_figure(forest: Forest, alpha: float) -> go.Figure:
     rule(figure, x=forest.no_effect)
     if margins := [(place, row.margin) for place, row in enumerate(forest.rows) if not math.isnan(row.margin)]:
         across = [end for _, margin in margins for end in (margin, margin, None)]
-        up = [end for place, _ in margins for end in (place - 0.5, place + 0.5, None)]
-        curve(figure, across, up, "Margin", ALERT, hoverinfo="x")
+        edges = [end for place, _ in margins for end in (place - 0.5, place + 0.5, None)]
+        curve(figure, across, edges, "Margin", ALERT, hoverinfo="x")
     axis: dict[str, object] = {"range": forest.span, "hoverformat": ".3~g"}
     if forest.ratio:
         ticks = {"tickvals": forest.ticks, "ticktext": [f"{tick:,g}" for tick in forest.ticks]}

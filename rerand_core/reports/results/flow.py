@@ -122,7 +122,7 @@ def flow_diagram(flow: Flow) -> Markup:
     """As SVG. Many arms go in several rows, which a line down the left joins."""
     middle, total = svg.WIDTH / 2, sum(flow.counts["Allocated"])
     parts = _box(middle, 1, 220, _LINE + 14, [f"Randomized: {total:,}"], bold=1)
-    first = top = _LINE + 15 + _GAP
+    first = top = _LINE + 15.0 + _GAP
     parts.append(svg.line(middle, top - _GAP, middle, top, svg.INK))
     for start in range(0, len(flow.arms), _ARMS_IN_A_ROW):
         if len(flow.arms) > _ARMS_IN_A_ROW:

@@ -9,7 +9,7 @@ WIDTH = 780
 INK, RULE, FAINT = "#1d2129", "#858b96", "#eceef1"
 
 
-def element(tag: str, content: str = "", **attributes: object) -> Markup:
+def element(tag: str, content: str = "", /, **attributes: object) -> Markup:
     """Text is escaped, unless it is markup. An underscore in an attribute's name stands for a hyphen."""
     written = Markup("").join(
         Markup(' {}="{}"').format(name.replace("_", "-"), round(value, 1) if isinstance(value, float) else value)
