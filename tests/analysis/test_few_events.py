@@ -67,3 +67,26 @@ def test_few_events_in_arms_that_never_met_get_a_caution():
     result = rc.analyse(design, z, np.arange(80) < 8, contrasts="pairs", draws=99)
     assert result.effects["estimate"].tolist() == pytest.approx([0, 0, 0], abs=1e-9)
     assert any('No stratum holds all the arms of "New vs Old"' in note for note in result.notes)
+
+
+def in_clusters(control, treated, size=40):
+    village, events = np.arange(20 * size) // size, np.array([*control, *treated])
+    design = rc.Design(pd.DataFrame({"x": village % 3, "village": village}), clusters="village", acceptance=0.5)
+    z = design.draw(seed=1).assignment
+    events = events[np.argsort(np.argsort(z[::size], kind="stable"))]
+    return rc.analyse(design, z, np.arange(20 * size) % size < events[village], adjust=False, draws=999)
+
+
+def test_one_event_fewer_in_a_cluster_trial_barely_moves_the_interval():
+    control = [4, 8, 5, 7, 6, 3, 9, 6, 7, 5]
+    few, more = (in_clusters(control, [1, 2, 0, 1, 1, 0, 2, 1, 1, last]).effects.iloc[0] for last in (0, 1))
+    assert few[["low", "high"]].tolist() == pytest.approx([-0.170, -0.088], abs=5e-4) and few["p_value"] < 0.01
+    assert more[["low", "high"]].tolist() == pytest.approx(few[["low", "high"]].tolist(), abs=0.012)
+
+
+def test_events_that_gather_in_clusters_count_for_less():
+    result = in_clusters([20, 20, 20] + [0] * 7, [9] + [0] * 9)
+    shares = np.array([[20, 20, 20] + [0] * 7, [9] + [0] * 9]) / 40
+    effect = shares.var(axis=1, ddof=1).sum() / (shares.mean(axis=1) * (1 - shares.mean(axis=1)) / 40).sum()
+    assert f"design effect, {effect:.1f}." in " ".join(result.notes) and result.effects["high"][0] > 0
+    assert "too few to show how much they gather" in " ".join(in_clusters([1] + [0] * 9, [0] * 10).notes)

@@ -198,3 +198,21 @@ def test_a_split_cluster_is_refused():
     design = rc.Design(frame_of(normal(8, 1), village=[*"aabbccdd"]), clusters="village", method=COMPLETE)
     with pytest.raises(rc.InputError, match='"b" and "c" hold both arms'):
         rc.randomization_test(design, [1, 1, 1, 0, 1, 0, 0, 0], range(8))
+
+
+def test_each_lin_estimate_has_its_own_standard_error_where_a_covariate_varies_in_one_arm_only():
+    z, x = np.arange(60) % 2, normal(60, 2)
+    x[:, 1] = z * (np.arange(60) < 16)
+    design, y, centred = rc.Design(x, method=COMPLETE), x @ [1, 4] + normal(60, 1, seed=1)[:, 0], x - x.mean(axis=0)
+    single, full = (
+        rc.randomization_test(design, z, y, statistic="adjusted", draws=19),
+        rc.analyse(design, z, y, draws=19),
+    )
+    # The single test gives both arms the slope that one of them shows. `analyse` gives the other arm none.
+    found = [(single.estimate, single.standard_error), full.effects.loc[0, ["estimate", "std_error"]].tolist()]
+    for numbers, rare in zip(found, (centred[:, 1], z * centred[:, 1]), strict=True):
+        model = np.column_stack([z, np.ones(60), centred[:, 0], z * centred[:, 0], rare])
+        solver = np.linalg.pinv(model)
+        variance = solver[0] ** 2 @ ((y - model @ solver @ y) ** 2 / (1 - np.diag(model @ solver)))
+        assert numbers == pytest.approx((solver[0] @ y, variance**0.5), rel=1e-5)
+    assert abs(found[0][0] - found[1][0]) > 0.3 and abs(found[0][1] - found[1][1]) > 0.005
