@@ -1,0 +1,123 @@
+"""How long a visitor waits: with nothing compiled, after a minute on the Start page, and once all is compiled.
+
+Needs the `dev` extra and Chromium. Each checkout gets an empty cache of its own.
+"""
+
+import io
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+from tests.browser.driver import CHROMIUM, PAGES, QUIET, Visitor, running_app
+
+from .beside import HERE, environment_of, other_checkout
+
+MINUTE = 60.0
+SETTLING = 0.35  # how long `Visitor.settle` waits after a page has become idle
+TRACE = ".st-key-chart-trace .scatterlayer .point"
+
+# In a new process, on whatever cache the server left. Prints each task's seconds, or nothing if a release lacks it.
+FIRST_USES = """
+import time
+import numpy as np, pandas as pd, rerand_core as rc
+
+people = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3)), columns=list("xyz")).assign(id=range(60))
+design = lambda **options: rc.Design(people[:59], id_column="id", **options)
+first = design().draw(seed=0)
+tasks = {"three-arm draw": lambda: design(arms=3).draw(seed=0)}
+tasks["analysis"] = lambda: rc.analyse(first.design, first.assignment, np.arange(59.0), draws=99)
+if hasattr(rc, "BalancingCoin"):
+    tasks["draw with exact chances"] = lambda: design(arms={"a": 1, "b": 2}, exact_chances=True).draw(seed=0)
+    rules = rc.BalancingCoin(), rc.PermutedBlocks(), rc.Minimization(cuts=dict.fromkeys("xyz", [0]))
+    enrol = lambda rule: design(newcomers=rule).draw(seed=0).next_wave(people[59:]).draw(seed=0)
+    tasks["newcomer under each rule"] = lambda: list(map(enrol, rules))
+for name, task in tasks.items():
+    start = time.perf_counter()
+    task()
+    print(f"{name}:{time.perf_counter() - start}")
+"""
+
+Waits = Iterator[tuple[str, float]]
+
+
+def python_in(checkout: Path, cache: Path, code: str) -> list[str]:
+    path = environment_of(checkout)["PYTHONPATH"]
+    return ["env", f"PYTHONPATH={path}", f"NUMBA_CACHE_DIR={cache}", sys.executable, "-P", "-c", code]
+
+
+@contextmanager
+def served(browser: Browser, checkout: Path, cache: Path) -> Iterator[Visitor]:
+    """A visitor to a server that the `rerand` command has just started."""
+    command = python_in(checkout, cache, "from rerand_core.cli import main; main()")
+    with redirect_stdout(io.StringIO()), running_app(command) as url, Visitor(browser, url) as visitor:
+        yield visitor
+
+
+def first_trace(browser: Browser, checkout: Path, cache: Path) -> Waits:
+    """The visitor opens Start, goes on to Design at once, and presses Run if no trace comes by itself."""
+    start = time.perf_counter()
+    with served(browser, checkout, cache) as visitor:
+        visitor.page.goto(visitor.url)
+        visitor.page.get_by_test_id("stSidebar").locator('a[href$="design"]').click()
+        if checkout != HERE:
+            visitor.button("Run").click()
+        visitor.page.locator(TRACE).first.wait_for(state="attached")
+        waited = time.perf_counter() - start
+    yield "Nothing compiled: from the server's start to the first trace", waited
+
+
+def after_a_minute(browser: Browser, checkout: Path, cache: Path) -> Waits:
+    start = time.time()
+    with served(browser, checkout, cache) as visitor:
+        visitor.open("")
+        visitor.page.wait_for_timeout(1000 * max(0.0, start + MINUTE - time.time()))
+    last = max(entry.stat().st_mtime for entry in cache.rglob("*.nbc"))
+    yield "Nothing compiled: until the server stops compiling", last - start
+    for line in subprocess.check_output(python_in(checkout, cache, FIRST_USES), text=True).splitlines():
+        name, seconds = line.split(":")
+        yield f"After a minute on Start: the first {name}, in Python", float(seconds)
+
+
+def first_visits(browser: Browser, checkout: Path, cache: Path) -> Waits:
+    """Each page in turn, until it and its jobs are idle. An earlier server has compiled what the pages need."""
+    for _ in range(2):
+        waits, start = {}, time.perf_counter()
+        with served(browser, checkout, cache) as visitor:
+            waits["Compiled: until the server answers"] = time.perf_counter() - start
+            for page in PAGES:
+                start = time.perf_counter()
+                if page == "start":
+                    visitor.open(page)
+                else:
+                    visitor.go(page)
+                waits[f"Compiled: first visit to {page.capitalize()}"] = time.perf_counter() - start - SETTLING
+    yield from waits.items()
+
+
+def measure(browser: Browser, checkout: Path) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        abandoned, kept = Path(folder, "abandoned"), Path(folder, "kept")
+        waits = dict(first_trace(browser, checkout, abandoned))
+        time.sleep(10)  # the stopped server's compiler finishes its step
+        return waits | dict(after_a_minute(browser, checkout, kept)) | dict(first_visits(browser, checkout, kept))
+
+
+def main() -> None:
+    checkouts = [HERE, other] if (other := other_checkout(__doc__)) else [HERE]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        columns = [measure(browser, checkout) for checkout in checkouts]
+    print("| Wait, in seconds | Here |" + (f" In {other} |\n|---|--:|--:|" if other else "\n|---|--:|"))
+    for name in columns[0]:
+        cells = (f"{column[name]:.1f}" if name in column else "" for column in columns)
+        print(f"| {name} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()
