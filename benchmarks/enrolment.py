@@ -1,5 +1,6 @@
 """How long someone waits for one more participant's arm: from the click, through the store, to the page."""
 
+import logging
 import os
 import statistics
 import tempfile
@@ -60,6 +61,7 @@ def _measure(key: str, newcomers: pd.DataFrame) -> tuple[float, float]:
 
 
 def main() -> None:
+    logging.disable(logging.WARNING)  # AppTest warns that it has no server
     values = np.random.default_rng(0).uniform(size=(ENROLLED + REPEATS + 1, COVARIATES)).round(3)
     people = pd.DataFrame(values).add_prefix("x")
     people.insert(0, "id", [f"P{row:04}" for row in people.index])

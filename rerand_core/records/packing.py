@@ -118,7 +118,7 @@ def import_trial(content: bytes, file: str, progress: Progress | None = None) ->
     Returns
     -------
     Trial
-        Its `differences` hold what the replay found.
+        Its `differences` hold what the replay found. There is no replay if its method is not installed.
     """
     archive = Archive(content) if is_zip(content) else None
     rebuilt = rebuild(archive.record() if archive else content, progress)
@@ -127,7 +127,9 @@ def import_trial(content: bytes, file: str, progress: Progress | None = None) ->
             f"This record cannot be imported. {' '.join(rebuilt.saved.differences)} Use another copy of the file, "
             "or open this one on the Analysis page."
         )
-    trial = trial_of(rebuilt, replay_differences(rebuilt.allocation, progress))
+    # A method that is missing today is no flaw of the trial's, to be kept with it for good.
+    can_replay = rebuilt.allocation.design.method.installed
+    trial = trial_of(rebuilt, replay_differences(rebuilt.allocation, progress) if can_replay else ())
     if archive and (index := archive.read(f"{_FOLDER}/{_INDEX}")) is not None:
         try:
             trial = _with_kept_files(trial, archive, parse_json(index))

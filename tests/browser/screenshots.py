@@ -21,7 +21,7 @@ def main():
         with Visitor(browser, url, height=900) as visitor:
             save(visitor.open("design").run_options(Chains="3").press("Run").sees("3 of 3 chains accepted"), "design")
             save(visitor.go("balance"), "balance")
-            save(visitor.open("learn?lesson=5.+Inside+LGR&step=3"), "learn")
+            save(visitor.go("learn"), "learn")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from pages.ui.session.trial import wave_key
 from pages.ui.widgets.reading import Upload
 from rerand_core.records import Store, StoreError, correct, import_trial
 from tests.helpers import ROOT
-from tests.records.trials import locked, people
+from tests.records.trials import locked, people, resealed
 
 
 @pytest.fixture(autouse=True)
@@ -255,3 +255,9 @@ def test_a_file_with_nobody_new_offers_its_changes_but_not_an_old_value():
     press(app, "Correct 1 value")
     kept = Store.of_user().open(key).table.frame
     assert (kept["age"][1], kept["weight"][2], kept["weight"][3]) == (65, 80.5, people()["weight"][3])
+
+
+def test_a_trial_whose_method_is_not_installed_has_not_failed():
+    record = resealed(locked().record, lambda document: document["design"]["method"].update(name="quantum"))
+    app = tab(Store.of_user().take_in(import_trial(record, "a.json")).key)
+    assert "cannot be verified here" in said(app) and not app.error and len(app.dataframe[0].value) == 60

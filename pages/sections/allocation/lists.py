@@ -18,6 +18,7 @@ from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.records import RECORD_NAME, Amended, Trial
 from rerand_core.reports import count_of, design_facts, moment
 from rerand_core.reports.trial import Bundle, amendment_text, attachments_table, further_columns, history_table
+from rerand_core.samplers import MissingMethod
 
 ADDING, AMENDING, REPLACING = "adding", "amending", "replacing"
 _FILES = {
@@ -99,6 +100,8 @@ def _show_state(trial: Trial) -> None:
         show_warnings([trouble])
     if trial.differences:
         st.error(f"**This trial fails verification.**\n{bullets(trial.differences)}", icon=":material/error:")
+    if isinstance(method := trial.allocation.design.method, MissingMethod):
+        st.warning(f"**This trial cannot be verified here.** {literal(method.needed)}", icon=":material/warning:")
     if held.plan != current_plan():
         st.info("The data or settings have changed since. This trial keeps its own; close it to lock a new one.")
     show_warnings(trial.allocation.notes)

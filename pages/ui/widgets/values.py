@@ -49,7 +49,8 @@ def ask_value(trial: Trial, name: str, key: str, *, label: str | None = None, ro
         return None if days is None else pd.Timedelta(days=days)
     if kind in "iuf" and not (column.abs() >= 1e15).any():  # a longer number would lose its last digits
         options = tied(None if start is None else float(start))
-        return st.number_input(label, value=None, step=1.0, format="%.15g", **options)
+        hint = "1 or 0; yes is 1" if set(column.dropna().unique()) == {0, 1} else None  # as a file's yes is read
+        return st.number_input(label, value=None, step=1.0, format="%.15g", placeholder=hint, **options)
     text = "" if row is None else as_text(column.iloc[[row]])[0]
     has_levels = name in design.model.frame or isinstance(column.dtype, pd.CategoricalDtype)
     if name == design.id_column or not has_levels:
