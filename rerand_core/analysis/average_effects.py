@@ -85,7 +85,7 @@ def _with_verdicts(table: pd.DataFrame, results: Mapping[str, OutcomeResult]) ->
     """Each verdict joins the row of its own measure."""
     if not any(result.verdicts for result in results.values()):
         return table
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for row in table.to_dict("records"):
         verdict = results[row["outcome"]].verdicts.get(row["contrast"])
         if verdict and verdict.measure.endswith(row.get("measure", "difference")):

@@ -24,6 +24,7 @@ from ..design import (
 )
 from ..errors import InputError, ThresholdNotReached, listing, quoted
 from ..runtime import Progress
+from ..samplers import MissingMethod
 from ..tables import counted, with_conventions
 from .columns import column_to_json, frame_from_json, value_from_json, value_to_json
 from .settings import Document, first_design, settings_to_json
@@ -159,7 +160,7 @@ def renamed(allocation: Allocation, arm_names: Sequence[str]) -> Allocation:
 def replay_differences(allocation: Allocation, progress: Progress | None) -> Iterator[str]:
     """Each wave is drawn again after the earlier ones as recorded, so that a difference is found where it lies."""
     design, waves = allocation.design, allocation.waves
-    if not design.method.installed:
+    if isinstance(design.method, MissingMethod):
         yield design.method.needed
         return
     ids, differing = design.model.structure.ids, []

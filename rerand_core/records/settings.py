@@ -51,12 +51,13 @@ def settings_from_json(saved: Document) -> Settings:
     """A setting that an earlier format lacks has its default."""
     values = {item.name: saved[item.name] for item in fields(Settings) if item.name in saved}
     rule = saved.get("newcomers")
-    follows_rule = rule is not None and rule["name"] != Settings().rule.key
+    if rule and rule["name"] == Settings().rule.key:
+        rule = None  # the default, which is not given as `newcomers`
     threshold = math.inf if saved["threshold"] is None else saved["threshold"]
     values.update(
         covariates=saved["covariates"],
         arms=_arms(saved),
-        newcomers=_named(rule, "rule for newcomers", NEWCOMER_RULES) if follows_rule else None,
+        newcomers=_named(rule, "rule for newcomers", NEWCOMER_RULES) if rule else None,
         method=method_from_json(saved["method"]),
         metric=_named(saved["metric"], "metric", METRICS),
         threshold=threshold if saved["acceptance"] is None else None,

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
-from .kernels import subroutine
+from .kernels import primitive, subroutine
 
 _LN_2, _LOG2_E = math.log(2), 1 / math.log(2)
 
 
 def _chooser(comparison: str) -> Any:
-    @intrinsic
+    @primitive
     def choose(_: Any, a: Any, b: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             flags = ("nnan", "nsz")
@@ -28,7 +27,7 @@ def _chooser(comparison: str) -> Any:
 lesser, greater = _chooser("<"), _chooser(">")
 
 
-@intrinsic
+@primitive
 def quotient(_: Any, a: Any, b: Any) -> Any:
     """a / b, worked out once. The compiler would move a plain division into the loop that multiplies by it."""
 
@@ -38,7 +37,7 @@ def quotient(_: Any, a: Any, b: Any) -> Any:
     return types.float64(types.float64, types.float64), generate
 
 
-@intrinsic
+@primitive
 def _power_of_two(_: Any, exponent: Any) -> Any:
     """2 to the power of a whole real, built from its bits."""
 

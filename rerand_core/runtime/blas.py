@@ -12,10 +12,11 @@ from llvmlite import ir
 from llvmlite.binding import add_symbol
 from numba import types
 from numba.core import cgutils
-from numba.extending import get_cython_function_address, intrinsic
+from numba.extending import get_cython_function_address
+from numpy.typing import NDArray
 
 from ..arrays import Floats
-from .kernels import in_place_kernel, subroutine
+from .kernels import in_place_kernel, primitive, subroutine
 
 _LOWER, _NO, _TRANSPOSE = np.frombuffer(b"LNT", np.uint8)
 _MISFIT = "The shapes of the matrices do not fit."
@@ -28,7 +29,7 @@ def _routine(library: str, name: str) -> Any:
         address = get_cython_function_address(f"scipy.linalg.cython_{library}", prefix + name)
         add_symbol(f"rerand_{prefix}{name}", address)
 
-    @intrinsic
+    @primitive
     def call(_: Any, kinds: Any) -> Any:
         real, *others = {kind.dtype for kind in kinds if isinstance(kind, types.Array)}
         if others or not isinstance(real, types.Float):
@@ -83,8 +84,8 @@ def _multiply(out: Floats, a: Floats, b: Floats, form: np.uint8) -> None:
 
 
 @in_place_kernel
-def set_product(out: Floats, a: Floats, b: Floats) -> None:
-    """out ← a·b."""
+def set_product(out: NDArray[Any], a: NDArray[Any], b: NDArray[Any]) -> None:
+    """out ← a·b, in single or double precision."""
     _multiply(out, a, b, _NO)
 
 

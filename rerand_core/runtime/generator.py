@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import overload, register_jitable
 
 from ..arrays import Floats
-from .kernels import OPTIONS
+from .kernels import OPTIONS, primitive
 
 Rng = np.random.Generator | np.void
 
@@ -70,7 +70,7 @@ def with_generator(kernel: Callable[..., None], *arguments: object) -> Callable[
     return call
 
 
-@intrinsic
+@primitive
 def _step(_: Any, *halves: Any) -> Any:
     """One step of PCG64. From the halves of the state and the increment: the new halves, and 64 random bits."""
 

@@ -9,14 +9,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 from .kernel_cache import file_digest, remove_entries, remove_older_entries, sources_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorize; infinities keep their meaning.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+OPTIONS: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 _INLINED = OPTIONS | {"forceinline": True}
 
 # Log messages and not warnings, so that a program which treats warnings as errors still runs.
@@ -134,3 +134,8 @@ def subroutine(function: Function) -> Function:
     """A part of kernels. Called from Python, it runs as plain Python."""
     file_digest(function.__code__.co_filename)
     return cast(Function, register_jitable(**_INLINED)(function))
+
+
+def primitive(definition: Callable[..., Any]) -> Any:
+    """A part of kernels that is written in LLVM's instructions. Callers leave out the definition's first argument."""
+    return intrinsic(definition)

@@ -195,7 +195,7 @@ class MissingMethod(Method):
             "Then open the record again."
         )
 
-    def search(self, *_: Any) -> NoReturn:
+    def search(self, problem: Any, chains: Any, rng: Any) -> NoReturn:
         raise InputError(self.needed)
 
     search_arms = search

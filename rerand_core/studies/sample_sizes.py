@@ -78,7 +78,7 @@ def sample_sizes(scenario: Scenario) -> SampleSizes:
     -------
     SampleSizes
     """
-    options, notes = [], []
+    options, notes = [], list[str]()
     for adjusted in (False, True):
         result, curve = scenario.power(adjusted=adjusted), scenario.curve(adjusted=adjusted)
         notes += result.notes

@@ -93,8 +93,8 @@ def _more(subject: Subject, over_time: bool, column: str | None) -> dict[str, An
     strata, covariates = subject.roles
     covariates = [name for name in covariates if name != column]
     help = "The strata of the blocks. A number is cut at its median."
-    setting = Setting(f"designs-blocks-{strata}-{covariates}", studies.usual_block_strata(strata, covariates))
-    chosen["block_by"] = st.multiselect("Blocks within", [*strata, *covariates], help=help, **setting.tie())
+    blocks = Setting(f"designs-blocks-{strata}-{covariates}", studies.usual_block_strata(strata, covariates))
+    chosen["block_by"] = st.multiselect("Blocks within", [*strata, *covariates], help=help, **blocks.tie())
     help = "Of the second arm, in SDs of the outcome. Empty: one that complete randomization finds half the time."
     effect: Setting[float | None] = Setting("designs-effect", None)
     chosen["effect"] = st.number_input(
@@ -125,7 +125,7 @@ def side_by_side() -> Study:
     )
     subject = Subject(plan) if plan else _simulated(size)
     with st.expander("More settings"):
-        options = _more(subject, over_time, column) | {"size": size, "r_squared": r_squared}
+        options: dict[str, Any] = _more(subject, over_time, column) | {"size": size, "r_squared": r_squared}
 
     def work(progress: Progress) -> Iterator[CitedResult]:
         design = plan.build(progress) if plan else subject.design(progress)

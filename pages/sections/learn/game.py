@@ -90,8 +90,10 @@ def show_game() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container(width="stretch")
         help = "Balance two covariates, then ten, and then see what a split made by hand lacks."
-        options = linked(_ROUND.key, help) | {"required": True, "label_visibility": "collapsed"}
-        name = st.segmented_control("Round", _ROUNDS, default=_ROUND.default, **options)
+        options = linked(_ROUND.key, help)
+        name = st.segmented_control(
+            "Round", _ROUNDS, default=_ROUND.default, required=True, label_visibility="collapsed", **options
+        )
     place = _ROUNDS.index(name)
     with heading:
         question = "Can your split be tested?" if name == _ENDING else "Can you beat a shuffle, and then LGR?"
@@ -101,8 +103,10 @@ def show_game() -> None:
         st.popover("How it works", help="The rules, and how the rivals are set.").markdown(_RULES)
         help = f"Each number is another {GAME_PEOPLE} simulated people. A link gives everyone the same group."
         st.markdown("Group of people", width="content", help=help)
-        options = linked("people", help) | {"label_visibility": "collapsed"}
-        group = st.number_input("Group of people", 1, GAME_GROUPS, 1, width=130, **options)
+        options = linked("people", help)
+        group = st.number_input(
+            "Group of people", 1, GAME_GROUPS, 1, width=130, label_visibility="collapsed", **options
+        )
         st.space("stretch")
         if name == _ENDING:
             navigation.next_button(navigation.GAME)

@@ -52,7 +52,7 @@ def _fit(design: rc.Design | None) -> BaselineFit | None:
     dataset = active_dataset()
     frame = dataset.table.frame
     columns = baseline_columns(design, frame) if design else []
-    column = _NO_COLUMN
+    column: str | None = _NO_COLUMN
     if columns:
         column = st.selectbox(
             "Estimate SD and R² from",

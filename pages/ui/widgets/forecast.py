@@ -1,6 +1,7 @@
 """Before the lock of a trial whose people join over time: the balance to expect, and how guessable its arms are."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -24,7 +25,7 @@ def _ask(label: str, help: str, setting: Setting[int], low: int, high: int = MAX
 
 def forecast_of(plan: Plan, design: rc.Design) -> Forecast | None:
     """Ask how large the trial will grow, and simulate it. None until that is done."""
-    known, source, options = design.n_units, plan.dataset.origin, {}
+    known, source, options = design.n_units, plan.dataset.origin, dict[str, Any]()
     with st.container(horizontal=True):
         label = "Clusters in the end" if design.clusters else "People in the end"
         help = "For this simulation only. The trial itself takes as many as join."

@@ -30,7 +30,7 @@ def _factorial_effects(factors: Factors) -> Iterator[tuple[str, Floats]]:
                 label = f"{chosen[0]}: {steps[chosen[0]]}"
             else:
                 label = " × ".join(name if len(factors[name]) == 2 else f"{name} ({steps[name]})" for name in chosen)
-            yield label, reduce(np.kron, parts)
+            yield label, reduce(np.multiply.outer, parts).ravel()
 
 
 def named_contrasts(kind: str, arm_names: Sequence[str], factors: Factors | None) -> dict[str, Floats]:

@@ -61,7 +61,7 @@ class Cox:
     """Takes one value for each person. With `clusters`, the errors are robust."""
 
     def __init__(self, time: Floats, event: Mask, arm: Ints, strata: Ints, clusters: Ints | None) -> None:
-        self._people, self._clusters = (time, event, arm, strata), clusters
+        self._time, self._event, self._arm, self._strata, self._clusters = time, event, arm, strata, clusters
         sets = RiskSets(time, event, arm, strata)
         # Whether the row's arm had an event while the column's was at risk. A finite ratio needs a path both ways.
         self._overtakes = sets.events.T @ sets.at_risk > 0
@@ -75,16 +75,17 @@ class Cox:
             return None
         # At the likelihood's maximum, the arms of other groups have left these arms' risk sets.
         arms = np.flatnonzero(self._group == group)
-        rows = np.isin(self._people[2], arms)
-        time, event, arm, strata = (column[rows] for column in self._people)
+        rows = np.isin(self._arm, arms)
+        arm, strata = self._arm[rows], self._strata[rows]
         if group not in self._fits:
-            self._fits[group] = _Fit(time, event, np.searchsorted(arms, arm), strata)
+            self._fits[group] = _Fit(self._time[rows], self._event[rows], np.searchsorted(arms, arm), strata)
         fit, weights = self._fits[group], contrast[arms]
         estimate = float(weights @ fit.log_hazards)
         if self._clusters is None:
             return Wald(estimate, np.sqrt([weights @ fit.covariance @ weights]), math.inf)
         _, first, cluster = np.unique(self._clusters[rows], return_index=True, return_inverse=True)
-        return _robust(estimate, np.bincount(cluster, fit.influence() @ weights), arm[first], strata[first])
+        influence = np.bincount(cluster, fit.influence() @ weights).astype(float)
+        return _robust(estimate, influence, arm[first].astype(np.int8), strata[first])
 
     def limit(self, contrast: Floats) -> float:
         """Where a ratio that is not finite tends to: 0 or infinity, or NaN if the data do not say."""

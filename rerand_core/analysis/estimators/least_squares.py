@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Arms, Floats, Ints, Mask
 from ...runtime import kernel, subroutine
 from ...runtime.blas import invert_root
-from .products import add_combinations, add_inner_products
+from .products import Index, add_combinations, add_inner_products
 
 A, C, Q0, Q1, Q2 = range(5)  # the places of a draw's five sums, which inference/intervals.py defines
 
@@ -115,7 +115,7 @@ def _arm_grams(units: Units, draw: _Draw) -> Floats:
 
 
 @subroutine
-def _transposed(upper: Floats, first_row: int, rows: int) -> Floats:
+def _transposed(upper: Floats, first_row: Index, rows: int) -> Floats:
     """These rows of an upper triangle, as columns. Whatever lies below the triangle is ignored."""
     columns = np.zeros((len(upper), rows))
     for i in range(rows):
@@ -125,7 +125,7 @@ def _transposed(upper: Floats, first_row: int, rows: int) -> Floats:
 
 
 @subroutine
-def _project(draw: _Draw, basis: Floats, means: Floats, first_arm: int) -> None:
+def _project(draw: _Draw, basis: Floats, means: Floats, first_arm: Index) -> None:
     """Fit the arms from `first_arm` on. Each row of `means` holds one's mean in terms of the basis."""
     end_arm, columns, leverage = first_arm + len(means), draw.columns, draw.leverage
     first, end, coordinates = draw.starts[first_arm], draw.starts[end_arm], np.zeros((len(columns), len(basis)))

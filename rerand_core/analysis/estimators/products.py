@@ -11,9 +11,12 @@ from ...runtime import subroutine
 
 _STRETCH = 512
 
+# Kernels pass constants as NumPy scalars, since Numba compiles a subroutine anew for each literal.
+Index = int | np.int64
+
 
 @subroutine
-def add_inner_products(out: Floats, a: Floats, b: Floats, first: int, end: int, upper: bool) -> None:
+def add_inner_products(out: Floats, a: Floats, b: Floats, first: Index, end: int, upper: bool | np.bool_) -> None:
     """Add a·bᵀ to `out`. With `upper`, only its upper triangle is wanted."""
     last = len(b) - 1
     for start in range(first, end, _STRETCH):
@@ -36,7 +39,7 @@ def add_inner_products(out: Floats, a: Floats, b: Floats, first: int, end: int, 
 
 
 @subroutine
-def add_combinations(out: Floats, weights: Floats, b: Floats, first: int, end: int) -> None:
+def add_combinations(out: Floats, weights: Floats, b: Floats, first: Index, end: int) -> None:
     """Add weights·b to `out`. Weights of 0 cost little, as in a triangular matrix."""
     last = len(b) - 1
     for start in range(first, end, _STRETCH):

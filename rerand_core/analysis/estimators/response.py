@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Ints, Mask
 from ...errors import InputError
 from .plan import Plan
 
@@ -29,7 +29,7 @@ class Response:
         self.by_row = np.where(counted, given, np.nan)
         self.by_unit, present = structure.unit_means(self.by_row), ~np.isnan(self.by_row)
         self.kept: Mask = ~np.isnan(self.by_unit)
-        self.people = np.bincount(structure.unit_of_row, present)
+        self.people: Floats = np.bincount(structure.unit_of_row, present).astype(float)
         self.sizes = self.people if plan.by_people else np.ones(len(plan.z))
         self.missing: Mask = counted & ~present
         if not present.any():
@@ -51,9 +51,9 @@ class Response:
         self.analysed: Mask = present & self.compared[structure.unit_of_row]  # by row
         self.arm_of_row = plan.z[structure.unit_of_row]
 
-    def count_by_arm(self, rows: Mask) -> Floats:
+    def count_by_arm(self, rows: Mask) -> Ints:
         """How many of these rows each arm has among those analysed."""
-        return np.bincount(self.arm_of_row, rows & self.analysed, len(self.arm_sizes))
+        return np.bincount(self.arm_of_row[rows & self.analysed], minlength=len(self.arm_sizes))
 
     def require_two_in_each_arm(self, plan: Plan) -> None:
         if (fewest := self.arm_sizes.min()) < 2:

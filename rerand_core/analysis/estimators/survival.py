@@ -128,8 +128,8 @@ def kaplan_meier(time: Floats, event: Mask, horizon: float, alpha: float) -> Cur
     if len(high) > 1 and not open_ended[-1]:
         high[-1] = high[-2]
 
-    def from_start_to_end(heights: Floats) -> Floats:
-        heights = np.append(1.0, heights)
+    def from_start_to_end(steps: ArrayLike) -> Floats:
+        heights = np.append(1.0, steps)
         return np.append(heights, heights[-1])
 
     times, survival = np.concatenate([[0], sets.times, [time.max()]]), from_start_to_end(survival)

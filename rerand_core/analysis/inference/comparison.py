@@ -99,7 +99,7 @@ class Comparison:
     def __init__(self, statistic: Statistic, place: tuple[int, int], sums: Floats, replayed: Replayed) -> None:
         self.statistic, self.response, self.replayed = statistic, statistic.responses[place[0]], replayed
         self.estimate, self._variance = float(statistic.estimates[place]), float(statistic.variances[place])
-        self.observed, self.defined = statistic.observed[place], ~np.isnan(sums).any(axis=1)
+        self.observed, self.defined = statistic.observed[place], ~np.any(np.isnan(sums), axis=1)
         error = math.sqrt(max(self._variance, LEAST_VARIANCE)) if statistic.studentized else 1.0
         tolerance = statistic.tolerance + self.response.rounding
         self._drawn = sums, error, tolerance

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Ints, Mask
 from ...checks import positive_number
 from ...errors import Caution, InputError, listing, quoted
 from ..estimators.cox import Cox
@@ -147,9 +147,9 @@ class CensoredTime(Outcome):
         return float(horizon)
 
     @cached_property
-    def _early_events(self) -> Floats:
+    def _early_events(self) -> Ints:
         """By arm: the events before the horizon, on which the restricted means rest."""
-        return np.bincount(self._arm, self._event & (self._time < self.horizon))
+        return np.bincount(self._arm, self._event & (self._time < self.horizon)).astype(np.int64)
 
     def obstacle_to_adjustment(self) -> str | None:
         events = self._columns[1][~np.isnan(self.response.by_row)].sum()

@@ -44,7 +44,7 @@ class TwoValues(Outcome):
         """None if no stratum holds all the contrast's arms."""
         plan, response, units = self.plan, self.response, self.response.compared
         if plan.own_ratios:  # where an arm was not on offer, a stratum would confound the risks
-            units = units & response.held[:, contrast != 0].all(axis=1)[plan.strata]
+            units = units & np.all(response.held[:, contrast != 0], axis=1)[plan.strata]
         if not units.any():
             return None
         weights = self.estimator.regression.weights(plan.z)[units[response.kept]]

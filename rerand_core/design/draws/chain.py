@@ -63,7 +63,7 @@ class Chain:
     def arms_distance(self) -> float:
         if self.slot_arms is None and not np.isnan(self._state.distances[0]):
             return float(self._state.distances[0])
-        return float(self.model.distances(self.assignment[self.model.structure.first_row]))
+        return float(self.model.distances(self.assignment[self.model.structure.first_row].astype(np.int8)))
 
     @property
     def kept_share(self) -> float | None:

@@ -31,7 +31,7 @@ def draw_pool(model: Model, draws: int, seed: int | None, executor: Executor | N
             if slot_arms is not None:
                 assignments[part] = np.take_along_axis(slot_arms[part], assignments[part], axis=1)
             if slot_arms is not None or np.isnan(block.distances).any():  # the search did not measure the arms
-                distances[part] = model.distances(assignments[part][:, model.structure.first_row])
+                distances[part] = model.distances(assignments[part][:, model.structure.first_row].astype(np.int8))
     except ThresholdNotReached as error:
         raise model.explained(error) from None
     kept_share = None if np.isnan(kept).all() else float(np.nanmean(kept))

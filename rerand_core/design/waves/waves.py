@@ -42,7 +42,7 @@ class Waves:
     def any_searched(self) -> bool:
         """Whether any wave had a threshold. A wave of one or two cannot, so those need not be built."""
         large = np.flatnonzero(np.diff(self.register.ends, prepend=0) > 2) + 1
-        return any(self.rule.stage(self.register.at(wave), self.terms).has_threshold for wave in large)
+        return any(self.rule.stage(self.register.at(wave), self.terms).has_threshold for wave in large.tolist())
 
     def by_row(self, fresh: Arms) -> Arms:
         """Everyone's arms, or slots, given those of the last wave's units."""

@@ -112,7 +112,7 @@ def design_facts(design: Design, allocation: Allocation | None = None) -> dict[s
     if model.slots:
         facts["Chances"] = f"Exactly {_ratio(design)} for everyone, through {model.slots.count} equal slots"
     if model.waves:
-        waves = np.count_nonzero(np.diff(model.register.ends, prepend=0))
+        waves = int(np.count_nonzero(np.diff(model.register.ends, prepend=0)))
         facts["Enrolment"] = f"{people} in {count_of(waves, 'wave')} so far" if waves else "Nobody yet"
     if design.newcomers:
         facts["Newcomers"] = _rule_text(design.newcomers)

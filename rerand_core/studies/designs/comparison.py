@@ -217,8 +217,9 @@ def compare_designs(
     _check(cohort, block_by)
     if effect is None:
         effect = float(f"{NORMAL_95 * math.sqrt((1 / cohort.shares[:2]).sum() / cohort.size):.2g}")
-    named = (str(outcome.name), None) if isinstance(outcome, pd.Series) else (outcome, r_squared)
-    result = DesignComparison(pd.DataFrame(), cohort, *named, real_number(effect, "The effect"), wave_size, seed)
+    effect = real_number(effect, "The effect")
+    name, explained = (str(outcome.name), None) if isinstance(outcome, pd.Series) else (outcome, r_squared)
+    result = DesignComparison(pd.DataFrame(), cohort, name, explained, effect, wave_size, seed)
     tallies = [_Tally(each) for each in contenders(cohort, wave_size, acceptances, block_by)]
     return _rounds(result, tallies, untreated, blocks, progress)
 

@@ -44,7 +44,8 @@ def close_matches(frame: pd.DataFrame, earlier: int) -> list[Match]:
     for place in (None, *range(len(codes))):
         groups = pd.factorize(whole if place is None else whole - cells[place])[0]
         first = np.unique(groups, return_index=True)[1][groups]
-        rows = [row for row in np.flatnonzero(first < np.arange(len(frame))) if row >= earlier and row not in found]
+        repeated = np.flatnonzero(first < np.arange(len(frame))).tolist()
+        rows = [row for row in repeated if row >= earlier and row not in found]
         if not rows:
             continue
         if log_chances is None:

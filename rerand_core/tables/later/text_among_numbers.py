@@ -29,8 +29,7 @@ def numbers_from(column: pd.Series, ids: NDArray[np.str_], review: Review) -> tu
         strays = cells[cells.isin(words)]
         effects = {f"Make {'it' if len(strays) == 1 else 'them'} missing": dict.fromkeys(words, "")}
         if len(bare := bare_numbers(words)) == len(words):
-            readings = [bare, bare | signed_numbers(words)]
-            effects = {reading_as(reading): reading for reading in readings} | effects
+            effects = {reading_as(numbers): numbers for numbers in (bare, bare | signed_numbers(words))} | effects
         found = with_ids((f'"{cell}"' for cell in strays), ids[strays.index])
         answer = review.ask(f'"{name}" holds numbers but also has {found}.', "stray", name, effects)
         settled &= answer is not None

@@ -23,7 +23,7 @@ class Conversion(NamedTuple):
 UNCHANGED = Conversion(1.0)
 
 # For each quantity: the spellings of a unit, and what turns it into the first one.
-_QUANTITIES = (
+_QUANTITIES: tuple[dict[str, float], ...] = (
     {"kg kilo kilogram кг 公斤": 1, "g gram": 1e-3, "mg": 1e-6, "lb pound": 0.45359237, "oz ounce": 0.028349523125}
     | {"st stone": 6.35029318},
     {"cm centimetre centimeter см 厘米": 1, "m metre meter": 100, "mm": 0.1, "in inch inche": 2.54, "ft feet": 30.48},
