@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+EARLIER := .venv/release-1.1
 
 .PHONY: run test quick lint bench study screenshots
 
@@ -19,19 +20,20 @@ lint: .venv/dev-installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
-bench: .venv/app-installed
-	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.arms
-	$(BIN)/python -m benchmarks.scale
-	$(BIN)/python -m benchmarks.analysis
-	$(BIN)/python -m benchmarks.waves
-	$(BIN)/python -m benchmarks.enrolment
+bench: .venv/dev-installed $(EARLIER)
+	for name in speed arms scale analysis coverage waves chances designs enrolment; do \
+		$(BIN)/python -m benchmarks.$$name || exit; done
+	for name in speed arms reanalysis reading start; do \
+		$(BIN)/python -m benchmarks.$$name --beside $(EARLIER) || exit; done
 
 study: .venv/app-installed
 	$(BIN)/python -m benchmarks.paper_study
 
 screenshots: .venv/dev-installed
 	$(BIN)/python -m tests.browser.screenshots
+
+$(EARLIER): | $(BIN)/python
+	git archive --prefix=$@/ 709874f | tar -x
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

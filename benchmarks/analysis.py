@@ -46,9 +46,7 @@ def cases() -> Iterator[tuple[str, int, Work]]:
     allocation = at_once(500, 10)
     yield "`analyse`, unadjusted; n = 500, d = 10", DRAWS, analysis(allocation, adjust=False)
     yield "`analyse`, unadjusted, ten outcomes; n = 500, d = 10", DRAWS, analysis(allocation, 10, adjust=False)
-    large = analysis(at_once(10_000, 10))
-    for draws in (999, DRAWS):
-        yield "`analyse`, adjusted; n = 10,000, d = 10", draws, large
+    yield "`analyse`, adjusted; n = 10,000, d = 10", 999, analysis(at_once(10_000, 10))
     yield "`analyse`, three arms; n = 900, d = 10", DRAWS, analysis(at_once(900, 10, arms=3))
     yield "`analyse`, 19 waves (40, then 20s); n = 400, d = 10", DRAWS, analysis(in_waves(400, 10, 40, 20))
     yield "`analyse`, 361 waves (40, then one at a time); n = 400, d = 10", DRAWS, analysis(in_waves(400, 10, 40, 1))

@@ -1,6 +1,6 @@
-"""Time draws in this checkout and in another, such as an earlier release, taking turns.
+"""Measure in this checkout and in another, such as an earlier release.
 
-Each checkout runs this file in a process of its own, so it uses only what every release offers.
+For draws the two take turns. Each runs this file in a process of its own, so it uses only what every release offers.
 """
 
 import argparse
@@ -59,6 +59,23 @@ def other_checkout(description: str | None) -> Path | None:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--beside", type=Path, metavar="PATH", help="take turns with the checkout in this folder")
     return parser.parse_args().beside
+
+
+def taken_in(checkout: Path, benchmark: str) -> dict[str, float]:
+    """What this checkout's benchmark measures with the other checkout's core."""
+    code = (
+        f"import json, sys, rerand_core; sys.path.insert(0, {str(HERE)!r}); "
+        f"from benchmarks.{benchmark} import measure; print(json.dumps(measure()))"
+    )
+    return json.loads(subprocess.check_output([sys.executable, "-P", "-c", code], env=environment_of(checkout)))
+
+
+def print_figures(title: str, here: dict[str, float], there: dict[str, float] | None) -> None:
+    columns = {"Here": here} if there is None else {"Here": here, "There": there}
+    print(f"| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for name in here:
+        cells = (f"{column[name]:,.1f}" if name in column else "" for column in columns.values())
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 @contextmanager

@@ -7,6 +7,8 @@ import pandas as pd
 
 import rerand_core as rc
 
+from .beside import other_checkout, print_figures, taken_in
+
 
 def baseline(rows: int) -> pd.DataFrame:
     """An ID and nine columns of the kinds that trials have."""
@@ -36,7 +38,7 @@ def seconds(data: bytes, runs: int) -> float:
     return min(times)
 
 
-def main() -> None:
+def measure() -> dict[str, float]:
     wide = pd.DataFrame(np.random.default_rng(0).lognormal(size=(1_000, 200)).round(6)).add_prefix("x")
     files = {
         "100 rows × 10 columns": (baseline(100), 30),
@@ -44,9 +46,12 @@ def main() -> None:
         "200,000 × 10": (baseline(200_000), 3),
         "1,000 × 200 numbers": (wide, 5),
     }
-    print("| CSV file | Milliseconds |\n|---|--:|")
-    for name, (frame, runs) in files.items():
-        print(f"| {name} | {1000 * seconds(frame.to_csv(index=False).encode(), runs):,.0f} |", flush=True)
+    return {name: 1000 * seconds(frame.to_csv(index=False).encode(), runs) for name, (frame, runs) in files.items()}
+
+
+def main() -> None:
+    other = other_checkout(__doc__)
+    print_figures("A CSV file: milliseconds", measure(), taken_in(other, "reading") if other else None)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from tests.browser.driver import CHROMIUM, PAGES, QUIET, Visitor, running_app
 
-from .beside import HERE, environment_of, other_checkout
+from .beside import HERE, environment_of, other_checkout, print_figures
 
 MINUTE = 60.0
 SETTLING = 0.35  # how long `Visitor.settle` waits after a page has become idle
@@ -109,14 +109,10 @@ def measure(browser: Browser, checkout: Path) -> dict[str, float]:
 
 
 def main() -> None:
-    checkouts = [HERE, other] if (other := other_checkout(__doc__)) else [HERE]
+    other = other_checkout(__doc__)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        columns = [measure(browser, checkout) for checkout in checkouts]
-    print("| Wait, in seconds | Here |" + (f" In {other} |\n|---|--:|--:|" if other else "\n|---|--:|"))
-    for name in columns[0]:
-        cells = (f"{column[name]:.1f}" if name in column else "" for column in columns)
-        print(f"| {name} | {' | '.join(cells)} |")
+        print_figures("Wait: seconds", measure(browser, HERE), measure(browser, other) if other else None)
 
 
 if __name__ == "__main__":
