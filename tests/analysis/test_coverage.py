@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import binom
 
 import rerand_core as rc
+from benchmarks import coverage
 from tests.helpers import frame_of, normal
 
 
@@ -104,3 +105,39 @@ def test_arms_that_are_empty_in_some_draws_of_small_waves_are_handled():
     result = rc.analyse(allocation.design, allocation.assignment, y, missing="exclude", draws=499)
     assert result.arms["n"].sum() == 13 and result.effects[["estimate", "p_value", "p_adjusted"]].notna().all(axis=None)
     assert any("set aside" in note for note in result.notes) and not any("ratios" in note for note in result.notes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", coverage.CASES)
+def test_times_ratios_margins_and_subgroups_cover_and_hold_their_levels(name):
+    trials, found = 200, coverage.rates(coverage.CASES[name](), 200, draws=39)
+    levels = {"no effect": 0.05, "interaction": 0.05, "margin": 0.025}
+    errors = {measure: rate if measure in levels else 1 - rate for measure, rate in found.items()}
+    assert [measure for measure, rate in errors.items() if rate > most_of(trials, levels.get(measure, 0.05))] == []
+
+
+def test_censored_times_taken_as_numbers_lose_the_level():
+    case = coverage.CASES["Time, 150 and 50, no effect, tenfold dropout in the small arm"]()
+    as_numbers = case._replace(simulate=lambda z, rng: {"outcomes": case.simulate(z, rng)["outcomes"].time})
+    assert coverage.rates(as_numbers, 40, draws=39)["no effect"] > 0.5
+
+
+def share_called_skewed(draw_outcome):
+    design = rc.Design(normal(150, 2), n_treated=50, acceptance=0.1)
+    results = (
+        rc.analyse(design, z, draw_outcome(np.random.default_rng(seed)) + z, draws=19, seed=seed)
+        for seed, z in enumerate(design.sample(60, seed=5).assignments)
+    )
+    return np.mean([any("very skewed" in note for note in result.notes) for result in results])
+
+
+def test_a_very_skewed_outcome_gets_a_caution():
+    assert share_called_skewed(lambda rng: rng.lognormal(sigma=1.5, size=150)) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters"),
+    [("normal", ()), ("exponential", ()), ("lognormal", (0, 0.5)), ("poisson", (1,)), ("standard_t", (5,))],
+)
+def test_an_ordinary_outcome_is_seldom_called_skewed(law, parameters):
+    assert share_called_skewed(lambda rng: getattr(rng, law)(*parameters, size=150)) <= 0.05

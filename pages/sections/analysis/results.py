@@ -57,10 +57,10 @@ def _show_forest(trial: AnalysedTrial, forest: figures.Forest, key: str, about: 
 
 
 def _show_survival(trial: AnalysedTrial, outcome: str) -> None:
-    result, finding = trial.result, trial.result.by_outcome[outcome]
-    assert finding.survival is not None
+    result, outcome_result = trial.result, trial.result.by_outcome[outcome]
+    assert outcome_result.survival is not None
     place = list(result.by_outcome).index(outcome) + 1
-    curves = figures.survival_figure(figures.survival_plot(finding.survival, outcome))
+    curves = figures.survival_figure(figures.survival_plot(outcome_result.survival, outcome))
     caption = (
         f"{outcome}: Kaplan–Meier curves with pointwise {result_reports.interval_name(result.alpha)}s. {trial.mark}"
     )
@@ -68,7 +68,7 @@ def _show_survival(trial: AnalysedTrial, outcome: str) -> None:
     _show_table(result_reports.survival_table(result, outcome))
     _show_table(result_reports.hazard_table(result, outcome))
     st.caption(result_reports.hazard_note(result, outcome))
-    if finding.verdicts:
+    if outcome_result.verdicts:
         ratios = figures.ratios_forest(result_reports.hazard_ratios(result, outcome))
         _show_forest(trial, ratios, f"hazard-ratios-{place}", f"{outcome}.")
 
@@ -98,14 +98,14 @@ def _show_subgroups(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
 
 
 def _show_draws(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
-    finding, caption = trial.result.by_outcome[outcome], f"{outcome}, {contrast}. {trial.mark}"
-    effect = finding.effects[contrast]
+    outcome_result, caption = trial.result.by_outcome[outcome], f"{outcome}, {contrast}. {trial.mark}"
+    effect = outcome_result.effects[contrast]
     null_place = st.container()
     # Where the test's own interval is in doubt, so is its curve.
     if not effect.doubted:
         null_place, curve_place = null_place.columns(2)
         with curve_place:
-            curve = figures.p_curve_figure(effect.test, finding.yes_no)
+            curve = figures.p_curve_figure(effect.test, outcome_result.yes_no)
             chart(curve, "p-curve", "The p-value against the hypothesized effect", caption)
     with null_place:
         draws = figures.null_figure(effect.test)
@@ -147,16 +147,16 @@ def _show_downloads(trial: AnalysedTrial, report: bytes, file_name: Callable[[st
 
 
 def _show_one(trial: AnalysedTrial, outcome: str, contrast: str) -> None:
-    result, finding = trial.result, trial.result.by_outcome[outcome]
+    result, outcome_result = trial.result, trial.result.by_outcome[outcome]
     _show_headline(result, outcome, contrast)
     _show_verdicts(trial)
-    if finding.survival is not None:
+    if outcome_result.survival is not None:
         _show_survival(trial, outcome)
     else:
         _show_table(result_reports.arms_table(result, trial.filled))
     _show_difference(result, outcome, contrast)
     _show_ratios(result)
-    if finding.verdicts and (forest := figures.effects_forest(result)):
+    if outcome_result.verdicts and (forest := figures.effects_forest(result)):
         _show_forest(trial, forest, "forest")
     _show_notes(trial)
 
@@ -165,8 +165,8 @@ def _show_several(trial: AnalysedTrial) -> tuple[str, str]:
     """Gives the comparison that is chosen for its details."""
     result, comparisons = trial.result, trial.comparisons
     _show_verdicts(trial)
-    for name, finding in result.by_outcome.items():
-        if finding.survival is not None:
+    for name, outcome_result in result.by_outcome.items():
+        if outcome_result.survival is not None:
             st.markdown(f"**{literal(name)}, by arm**")
             _show_survival(trial, name)
     if len(arms := result_reports.arms_table(result, trial.filled)):

@@ -88,15 +88,15 @@ def precision(r_squared: float, covariates: int) -> Film:
     def frame(trials: int) -> Frame:
         result = whole.first(trials)
         if not result.measurable:
-            finding = "it is too early to compare the spreads"
+            conclusion = "it is too early to compare the spreads"
         elif r_squared:
             share = f"**{max(0.0, result.measured):.0%}** (± {100 * result.margin:.1f} points)"
-            finding = f"LGR removes {share} of the estimate's variance"
+            conclusion = f"LGR removes {share} of the estimate's variance"
         else:
-            finding = "LGR removes **none** of the estimate's variance"
+            conclusion = "LGR removes **none** of the estimate's variance"
         return Frame(
             precision_figure(result),
-            f"Over {count_of(trials, 'trial')} of {LARGE_TRIAL} people, {finding}.  \n"
+            f"Over {count_of(trials, 'trial')} of {LARGE_TRIAL} people, {conclusion}.  \n"
             f"Theory for uniform draws gives {result.theory:.0%}.",
         )
 

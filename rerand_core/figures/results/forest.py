@@ -74,10 +74,10 @@ class Forest(NamedTuple):
 
 def _effect_axis(result: Analysis, outcome: str) -> tuple[str, float]:
     """An outcome's axis title, and the size of one unit on it."""
-    finding = result.by_outcome[outcome]
-    if finding.survival is not None:
+    outcome_result = result.by_outcome[outcome]
+    if outcome_result.survival is not None:
         return f"Difference in restricted mean ({time_unit(outcome) or outcome})", 1.0
-    if finding.yes_no:
+    if outcome_result.yes_no:
         return "Risk difference (percentage points)", 0.01
     return f"Effect on {outcome}", 1.0
 
@@ -97,7 +97,7 @@ def _labels(table: pd.DataFrame) -> list[str]:
 
 def effects_forest(result: Analysis) -> Forest | None:
     """The differences on one axis, in SDs if their units differ. Times to an event have `ratios_forest` instead."""
-    names = [name for name, finding in result.by_outcome.items() if finding.survival is None]
+    names = [name for name, outcome_result in result.by_outcome.items() if outcome_result.survival is None]
     if not names:
         return None
     effects = result.effects[result.effects["outcome"].isin(names)]

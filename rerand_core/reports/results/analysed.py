@@ -71,17 +71,20 @@ class AnalysedTrial:
         columns = dict(zip(self.result.by_outcome, self.plan.outcomes, strict=True))
         return self.fixed.subgroups_for(columns[outcome], self.plan)
 
-    def _finding(self, outcome: str, contrast: str) -> str:
-        finding = self.result.by_outcome[outcome]
-        if finding.survival is not None:
+    def _summary_line(self, outcome: str, contrast: str) -> str:
+        outcome_result = self.result.by_outcome[outcome]
+        if outcome_result.survival is not None:
             estimate, interval = ratio_texts(hazard_ratio(self.result, outcome, contrast))
-            estimate, test = f"hazard ratio {estimate}", finding.survival.log_rank[contrast]
+            estimate, test = f"hazard ratio {estimate}", outcome_result.survival.log_rank[contrast]
         else:
-            (estimate, interval), test = effect_texts(self.result, outcome, contrast), finding.effects[contrast].test
+            (estimate, interval), test = (
+                effect_texts(self.result, outcome, contrast),
+                outcome_result.effects[contrast].test,
+            )
         text = f"{outcome}, {contrast}: {estimate} ({interval}), {p_statement(test.p_value)}"
         if len(self.result.effects) > 1:
             text += " taken alone"
-        if verdict := finding.verdicts.get(contrast):
+        if verdict := outcome_result.verdicts.get(contrast):
             text += ", non-inferior" if verdict.non_inferior else ", non-inferiority not shown"
         return text
 
@@ -95,7 +98,7 @@ class AnalysedTrial:
             "choices": self.plan and self.plan.to_json(),
             "provenance": list(self.provenance),
             "assumptions": list(self.assumptions),
-            "findings": [self._finding(*comparison) for comparison in self.comparisons],
+            "findings": [self._summary_line(*comparison) for comparison in self.comparisons],
             "flow": [[[label, counts] for label, counts in stage.items()] for stage in self.flow.stages],
         }
 

@@ -22,17 +22,17 @@ def margin_meaning(outcome: str, kind: str, margin: float) -> str:
 
 
 def _bound_and_margin(result: Analysis, outcome: str, contrast: str) -> tuple[str, str]:
-    finding = result.by_outcome[outcome]
-    verdict = finding.verdicts[contrast]
+    outcome_result = result.by_outcome[outcome]
+    verdict = outcome_result.verdicts[contrast]
     if verdict.measure == HAZARD_RATIO:
         bound, margin = ratio_text(verdict.bound), verdict.margin
     else:
-        bound = difference_text(verdict.bound, finding, contrast)
-        margin = 100 * verdict.margin if finding.yes_no else verdict.margin
+        bound = difference_text(verdict.bound, outcome_result, contrast)
+        margin = 100 * verdict.margin if outcome_result.yes_no else verdict.margin
     # An end that rounds to the margin would hide which side it is on.
     if math.isclose(verdict.bound, verdict.margin, rel_tol=0.02):
         bound = number(verdict.bound * margin / verdict.margin, 5)
-    if finding.yes_no:
+    if outcome_result.yes_no:
         return f"{bound} points", f"{number(margin, 6)} points"
     return bound, number(margin, 6)
 
@@ -60,8 +60,8 @@ def margins_table(result: Analysis) -> pd.DataFrame:
             p_text(verdict.p_value),
             "Non-inferior" if verdict.non_inferior else "Not shown",
         )
-        for name, finding in result.by_outcome.items()
-        for contrast, verdict in finding.verdicts.items()
+        for name, outcome_result in result.by_outcome.items()
+        for contrast, verdict in outcome_result.verdicts.items()
     ]
     end = f"Worse end of the {interval_name(result.alpha)}"
     p_heading = f"One-sided p (α = {result.alpha / 2:g})"
@@ -88,12 +88,12 @@ def subgroup_headings(result: Analysis, outcome: str, contrast: str, fixed: Coll
 
 
 def subgroups_table(result: Analysis, outcome: str, contrast: str, fixed: Collection[str]) -> pd.DataFrame:
-    finding, rows = result.by_outcome[outcome], []
+    outcome_result, rows = result.by_outcome[outcome], []
     for by, levels in _subgroups(result, outcome, contrast).groupby("by", sort=False):
         name, interaction = f"{by} ({_standing(str(by), fixed)})", p_text(levels["p_interaction"].iloc[0])
         for level in levels.to_dict("records"):
             estimate, low, high = (
-                difference_text(level[end], finding, contrast) for end in ("estimate", "low", "high")
+                difference_text(level[end], outcome_result, contrast) for end in ("estimate", "low", "high")
             )
             found = (with_unit(estimate, result, outcome), f"{low} to {high}")
             if math.isnan(level["estimate"]):
@@ -104,7 +104,7 @@ def subgroups_table(result: Analysis, outcome: str, contrast: str, fixed: Collec
         "Subgroups by",
         "Level",
         "People",
-        difference_heading([finding]),
+        difference_heading([outcome_result]),
         interval_name(result.alpha),
         "Interaction p",
     ]

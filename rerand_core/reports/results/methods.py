@@ -9,12 +9,12 @@ from .result_wording import with_unit
 
 
 def _differences(result: Analysis) -> Iterator[str]:
-    findings = result.by_outcome.values()
-    strata = ", with an intercept for each stratum" if any(each.within_strata for each in findings) else ""
+    outcome_results = result.by_outcome.values()
+    strata = ", with an intercept for each stratum" if any(each.within_strata for each in outcome_results) else ""
     yield f"Each difference is an average effect, from a least-squares regression of the outcome on the arms{strata}."
-    if any(each.adjusted for each in findings):
-        terms = ["the balanced covariates"] if any(each.on_design_covariates for each in findings) else []
-        if further := dict.fromkeys(name for each in findings for name in each.adjusted_for):
+    if any(each.adjusted for each in outcome_results):
+        terms = ["the balanced covariates"] if any(each.on_design_covariates for each in outcome_results) else []
+        if further := dict.fromkeys(name for each in outcome_results for name in each.adjusted_for):
             terms.append(f"the baseline values of {quoted(further, most=99)}")
         yield f"Where adjusted, each arm has slopes of its own on {' and '.join(terms)} (Lin, 2013)."
     draws = f"over all its {result.draws:,} assignments" if result.exact else f"in {result.draws:,} reference draws"

@@ -43,9 +43,9 @@ def ratios_table(result: Analysis) -> pd.DataFrame:
             f"{ratio.measure.capitalize()} ({interval_name(result.alpha)})": "{} ({})".format(*ratio_texts(ratio))
             for ratio in ratios
         }
-        for name, finding in result.by_outcome.items()
-        if finding.yes_no
-        for contrast, ratios in finding.ratios.items()
+        for name, outcome_result in result.by_outcome.items()
+        if outcome_result.yes_no
+        for contrast, ratios in outcome_result.ratios.items()
         if ratios
     ]
     return without_repeats(pd.DataFrame(rows).fillna("–")) if rows else pd.DataFrame()
@@ -75,18 +75,18 @@ def hazard_note(result: Analysis, outcome: str) -> str:
 
 
 def hazard_sentence(result: Analysis, outcome: str, contrast: str) -> str:
-    finding, ratio = result.by_outcome[outcome], hazard_ratio(result, outcome, contrast)
-    assert finding.survival is not None
-    test = f"log-rank {p_statement(finding.survival.log_rank[contrast].p_value)}"
+    outcome_result, ratio = result.by_outcome[outcome], hazard_ratio(result, outcome, contrast)
+    assert outcome_result.survival is not None
+    test = f"log-rank {p_statement(outcome_result.survival.log_rank[contrast].p_value)}"
     if ratio is None or not 0 < ratio.estimate < math.inf:
         return f"There is no finite hazard ratio ({test})."
-    (estimate, interval), weights = ratio_texts(ratio), finding.effects[contrast].weights
+    (estimate, interval), weights = ratio_texts(ratio), outcome_result.effects[contrast].weights
     details = f"({interval_name(result.alpha)} {interval}; {test})"
     if is_interaction(weights):
         return f"The ratio of the hazard ratios is {estimate} {details}."
     if np.count_nonzero(weights) > 2:
         return f"Averaged over the other factors, the hazard ratio is {estimate} {details}."
-    arms = list(finding.survival.curves)
+    arms = list(outcome_result.survival.curves)
     return (
         f"The hazard ratio is {estimate} {details}: on average over the follow-up, the event's rate with "
         f"{arms[weights.argmax()]} was {estimate} times that with {arms[weights.argmin()]}."

@@ -36,26 +36,28 @@ def _percent(share: float) -> str:
     return number(100 * share, 1) if 1e-12 < abs(share) < 0.0005 else rounded(100 * share, 10)
 
 
-def difference_text(value: float, finding: OutcomeResult, contrast: str) -> str:
-    if finding.yes_no:
+def difference_text(value: float, outcome_result: OutcomeResult, contrast: str) -> str:
+    if outcome_result.yes_no:
         return ("+" if value > 1e-12 else "") + _percent(value)
-    effect = finding.effects[contrast]
+    effect = outcome_result.effects[contrast]
     return rounded(value, effect.high - effect.low)
 
 
 def with_unit(text: str, result: Analysis, outcome: str) -> str:
     """A difference with its unit, where that is known: percentage points, or the days of a time to an event."""
-    finding = result.by_outcome[outcome]
-    if finding.survival is not None:
+    outcome_result = result.by_outcome[outcome]
+    if outcome_result.survival is not None:
         return f"{text} {time_unit(outcome)}".rstrip()
-    return f"{text} points" if finding.yes_no else text
+    return f"{text} points" if outcome_result.yes_no else text
 
 
 def effect_texts(result: Analysis, outcome: str, contrast: str) -> tuple[str, str]:
     """The estimate and its interval: in percentage points for a yes/no outcome, otherwise in its own units."""
-    finding = result.by_outcome[outcome]
-    effect = finding.effects[contrast]
-    estimate, low, high = (difference_text(x, finding, contrast) for x in (effect.estimate, effect.low, effect.high))
+    outcome_result = result.by_outcome[outcome]
+    effect = outcome_result.effects[contrast]
+    estimate, low, high = (
+        difference_text(x, outcome_result, contrast) for x in (effect.estimate, effect.low, effect.high)
+    )
     return with_unit(estimate, result, outcome), f"{low} to {high}"
 
 
@@ -71,15 +73,20 @@ def _arm_texts(result: Analysis, outcome: str) -> list[str]:
 
 def arms_table(result: Analysis, filled: Mapping[str, Sequence[int]]) -> pd.DataFrame:
     """A row for each arm of each outcome but the times to an event. `filled` counts the gaps that got a value."""
-    findings = {name: finding for name, finding in result.by_outcome.items() if finding.survival is None}
-    arms, kinds = result.arms[result.arms["outcome"].isin(findings)], {each.yes_no for each in findings.values()}
-    gaps = [count for name in findings for count in filled.get(name, [0] * arms["arm"].nunique())]
+    outcome_results = {
+        name: outcome_result for name, outcome_result in result.by_outcome.items() if outcome_result.survival is None
+    }
+    arms, kinds = (
+        result.arms[result.arms["outcome"].isin(outcome_results)],
+        {each.yes_no for each in outcome_results.values()},
+    )
+    gaps = [count for name in outcome_results for count in filled.get(name, [0] * arms["arm"].nunique())]
     table = pd.DataFrame(
         {
             "Outcome": arms["outcome"],
             "Arm": arms["arm"],
             "Result" if len(kinds) > 1 else "Events" if True in kinds else "Mean": [
-                text for name in findings for text in _arm_texts(result, name)
+                text for name in outcome_results for text in _arm_texts(result, name)
             ],
             "Analysed": arms["n"].map("{:,}".format),
             "Missing": [
@@ -96,8 +103,8 @@ def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns="Outcome" if len(table) == 1 else same)
 
 
-def difference_heading(findings: Iterable[OutcomeResult]) -> str:
-    return "Difference in restricted mean" if all(each.survival for each in findings) else "Difference"
+def difference_heading(outcome_results: Iterable[OutcomeResult]) -> str:
+    return "Difference in restricted mean" if all(each.survival for each in outcome_results) else "Difference"
 
 
 def effects_table(result: Analysis) -> pd.DataFrame:
@@ -116,10 +123,10 @@ def effects_table(result: Analysis) -> pd.DataFrame:
 
 def effects_note(result: Analysis) -> str:
     """How to read `effects_table`."""
-    findings, sentences = result.by_outcome.values(), [adjustment_text(result)]
-    if any(finding.yes_no for finding in findings):
+    outcome_results, sentences = result.by_outcome.values(), [adjustment_text(result)]
+    if any(outcome_result.yes_no for outcome_result in outcome_results):
         sentences.append("Points are percentage points.")
-    if any(finding.survival is not None for finding in findings):
+    if any(outcome_result.survival is not None for outcome_result in outcome_results):
         sentences.append("For a time to an event, the difference and its p-values are those of the restricted means.")
     if len(result.effects) > 1:
         sentences.append(
@@ -136,26 +143,28 @@ def is_interaction(weights: Floats) -> bool:
 
 def headline(result: Analysis, outcome: str, contrast: str) -> str:
     """The comparison in the reader's terms, such as "52 of 408 (12.7%) against 51 of 406 (12.6%): +0.2 …"."""
-    finding = result.by_outcome[outcome]
-    effect = finding.effects[contrast]
-    estimate, weights = difference_text(effect.estimate, finding, contrast), effect.weights
-    adjusted = finding.adjusted and not effect.few_events
+    outcome_result = result.by_outcome[outcome]
+    effect = outcome_result.effects[contrast]
+    estimate, weights = difference_text(effect.estimate, outcome_result, contrast), effect.weights
+    adjusted = outcome_result.adjusted and not effect.few_events
     if np.count_nonzero(weights) > 2:
         kind = "A difference of differences" if is_interaction(weights) else "Averaged over the other factors"
-        amount = f"{estimate} percentage points" if finding.yes_no else with_unit(estimate, result, outcome)
+        amount = f"{estimate} percentage points" if outcome_result.yes_no else with_unit(estimate, result, outcome)
         return f"{kind}: {amount}, adjusted for the covariates." if adjusted else f"{kind}: {amount}."
     means = result.arms["mean"][result.arms["outcome"] == outcome].to_numpy()
-    plain, sides = difference_text(float(weights @ means), finding, contrast), (weights.argmax(), weights.argmin())
-    if finding.survival is not None:
-        first, second = (difference_text(means[arm], finding, contrast) for arm in sides)
+    plain = difference_text(float(weights @ means), outcome_result, contrast)
+    sides = weights.argmax(), weights.argmin()
+    if outcome_result.survival is not None:
+        first, second = (difference_text(means[arm], outcome_result, contrast) for arm in sides)
+        horizon = with_unit(number(outcome_result.survival.horizon), result, outcome)
         sentence = (
-            f"Up to {with_unit(number(finding.survival.horizon), result, outcome)}, the mean time without the event "
+            f"Up to {horizon}, the mean time without the event "
             f"is {first} against {second}: a difference of {with_unit(plain, result, outcome)}"
         )
     else:
         both = " against ".join(_arm_texts(result, outcome)[arm] for arm in sides)
         sentence = f"A mean of {both}: a difference of {plain}"
-        if finding.yes_no:
+        if outcome_result.yes_no:
             sentence = f"{both}: {plain} percentage points"
     if estimate == plain:
         return f"{sentence}."
@@ -163,18 +172,18 @@ def headline(result: Analysis, outcome: str, contrast: str) -> str:
     return f"{sentence}, or {estimate} when {allowance}."
 
 
-def _adjusted_for(finding: OutcomeResult) -> str:
-    further = quoted(finding.adjusted_for, most=99)
-    if not finding.on_design_covariates:
+def _adjusted_for(outcome_result: OutcomeResult) -> str:
+    further = quoted(outcome_result.adjusted_for, most=99)
+    if not outcome_result.on_design_covariates:
         return further
     return f"the covariates, and for {further}" if further else "the covariates"
 
 
 def adjustment_text(result: Analysis) -> str:
     groups: dict[str, list[str]] = {}
-    for name, finding in result.by_outcome.items():
-        if finding.adjusted:
-            groups.setdefault(_adjusted_for(finding), []).append(name)
+    for name, outcome_result in result.by_outcome.items():
+        if outcome_result.adjusted:
+            groups.setdefault(_adjusted_for(outcome_result), []).append(name)
     if not groups:
         return "Not adjusted for the covariates."
     sentences = [
@@ -183,8 +192,8 @@ def adjustment_text(result: Analysis) -> str:
         else f"Adjusted for {terms}: {quoted(names, most=99)}."
         for terms, names in groups.items()
     ]
-    adjusted = (finding for finding in result.by_outcome.values() if finding.adjusted)
-    if any(effect.few_events for finding in adjusted for effect in finding.effects.values()):
+    adjusted = (outcome_result for outcome_result in result.by_outcome.values() if outcome_result.adjusted)
+    if any(effect.few_events for outcome_result in adjusted for effect in outcome_result.effects.values()):
         sentences.append("Where an arm has few events, only the p-value is.")
     return " ".join(sentences)
 
@@ -207,10 +216,10 @@ def overall_text(result: Analysis) -> str:
     if result.arms["arm"].nunique() == 2:
         return ""
     parts = []
-    for name, finding in result.by_outcome.items():
-        test = "" if finding.survival is None else "log-rank "
+    for name, outcome_result in result.by_outcome.items():
+        test = "" if outcome_result.survival is None else "log-rank "
         which = f" for {name}" if len(result.by_outcome) > 1 else ""
-        parts.append(f"{test}{p_statement(finding.overall)}{which}")
+        parts.append(f"{test}{p_statement(outcome_result.overall)}{which}")
     return f"The overall test that no arm differs: {'; '.join(parts)}."
 
 
