@@ -16,7 +16,8 @@ EXAMPLES = {page.name: re.findall(r"```python\n(.*?)```", page.read_text(encodin
 
 @pytest.mark.parametrize("name", [name for name, blocks in EXAMPLES.items() if blocks])
 def test_examples_run(name, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    if name != "README.md":  # whose example must run outside a clone
+        shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     shutil.copy(ROOT / "tests" / "promises" / "record-v1.json", tmp_path / "design-record.json")
     (tmp_path / "baseline.csv").write_text("id,site,age\n1,1,40\n2,2,-99\n3,1,51\n")
     monkeypatch.chdir(tmp_path)

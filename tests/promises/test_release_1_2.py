@@ -1,15 +1,21 @@
 """What release 1.2 added, and every later release must keep. Add to the pins; never change one to make a test pass."""
 
 import json
+import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import rerand_core as rc
+from rerand_core.records import Store
 from tests.helpers import ROOT
-from tests.promises.test_promises import HERE, digits
+from tests.promises.test_analysis_numbers import assert_same_tables, pinned_people
+from tests.promises.test_promises import HERE, digits, surface
 
-ALLOCATIONS = json.loads((HERE / "allocations-1.2.json").read_bytes())
+ALLOCATIONS, API, ANALYSES = (
+    json.loads((HERE / f"{name}-1.2.json").read_bytes()) for name in ("allocations", "api", "analysis")
+)
 ONE_TO_TWO = {"Usual care": 1, "New": 2}
 EXACT, CUTS = {"arms": ONE_TO_TWO, "exact_chances": True}, {"age": [20, 27], "educ": [10], "re75": [1]}
 FEW_AT_A_TIME = [0, 1, 2, 3, 4, 9, 10, 50, 51, 60]
@@ -47,3 +53,44 @@ def pinned_allocation(case):
 @pytest.mark.parametrize("case", ALLOCATIONS)
 def test_a_seed_gives_the_same_allocation_with_exact_chances_newcomers_and_amendments(case):
     assert digits(pinned_allocation(case).assignment) == ALLOCATIONS[case]
+
+
+@pytest.mark.parametrize("name", API)
+def test_the_added_arguments_and_fields_stay(name):
+    assert set(API[name]) <= set(surface(name))
+
+
+PEOPLE = pinned_people()
+# Made-up follow-up: the time to a first job, which is cut short for every third person.
+FOLLOW_UP = PEOPLE["re78"] // 100 + PEOPLE["age"], np.arange(len(PEOPLE)) % 3 > 0
+TIME, EMPLOYED = {"job": rc.TimeToEvent(*FOLLOW_UP)}, PEOPLE[["employed"]]
+# Each case has the design's options, its outcomes, and the options of the analysis.
+ANALYSIS_CASES = {
+    "time to event": ({}, TIME, {}),
+    "time to event in three arms and strata": ({"arms": 3, "strata": "marr"}, TIME | dict(EMPLOYED), {}),
+    "time to event in clusters": ({"clusters": "group"}, {"job": rc.TimeToEvent(*FOLLOW_UP, horizon=90)}, {}),
+    "ratios": ({"n_treated": 80}, PEOPLE[["employed", "rich"]], {}),
+    "margins": (
+        {},
+        TIME | dict(PEOPLE[["re78", "employed"]]),
+        {"margin": {"job": 1.5, "re78": -2e3, "employed": -0.1}},
+    ),
+    "subgroups": ({}, PEOPLE[["re78"]], {"subgroups": PEOPLE[["nodegree", "marr"]]}),
+    "further adjustment": ({}, PEOPLE[["re78"]], {"adjust_for": PEOPLE[["re74", "black"]]}),
+    "exact chances": (EXACT, PEOPLE[["re78"]], {}),
+    "coin": ({"newcomers": rc.BalancingCoin(), "arms": ONE_TO_TWO}, TIME, {}),
+    "minimization": ({"newcomers": rc.Minimization(cuts=CUTS)}, EMPLOYED, {}),
+    "blocks": ({"newcomers": rc.PermutedBlocks(), "strata": "nodegree"}, PEOPLE[["re78"]], {}),
+}
+
+
+def analysed(case):
+    options, outcomes, choices = ANALYSIS_CASES[case]
+    design = rc.Design(PEOPLE, covariates=["age", "educ", "re75"], id_column="id", acceptance=0.05, **options)
+    allocation = design.draw(seed=2026)
+    return rc.analyse(allocation.design, allocation.assignment, outcomes, draws=199, seed=1, **choices)
+
+
+@pytest.mark.parametrize("case", ANALYSES)
+def test_an_analysis_gives_the_numbers_of_release_1_2(case):
+    assert_same_tables(analysed(case), ANALYSES[case])
