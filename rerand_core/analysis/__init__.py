@@ -7,7 +7,7 @@ from .estimators.statistics import STATISTICS
 from .inference.comparison import Inference
 from .inference.reference_draws import replayed_assignments
 from .inference.stored_draws import ReferenceDraws
-from .outcomes.censoring import looks_censored, status_candidates
+from .outcomes.censoring import looks_censored, named_as_time_to_event, status_candidates
 from .outcomes.results import Effect, OutcomeResult, Ratio, Survival, Verdict
 from .outcomes.time_to_event import TimeToEvent
 from .single_test import randomization_test, randomization_tests
@@ -29,6 +29,7 @@ __all__ = [
     "analyse",
     "analyse_with",
     "looks_censored",
+    "named_as_time_to_event",
     "randomization_test",
     "randomization_tests",
     "replayed_assignments",

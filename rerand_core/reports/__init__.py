@@ -23,6 +23,7 @@ from .wording import (
     methods_paragraph,
     settings_text,
     shifts_chances,
+    waves_text,
 )
 
 __all__ = [
@@ -58,4 +59,5 @@ __all__ = [
     "to_xlsx_bytes",
     "told_apart",
     "waves_note",
+    "waves_text",
 ]

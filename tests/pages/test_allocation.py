@@ -230,6 +230,7 @@ def test_a_correction_meets_the_same_check_and_needs_a_reason():
     amended = Store.of_user().open(key).allocation
     assert amended.amendments["kind"].tolist() == ["correction", "in error", "withdrawal", "reinstatement"]
     assert "59 participants" in said(press(app, "Back")) and (amended.assignment == trial.allocation.assignment).all()
+    assert "Saved" not in said(press(app, "Add participants"))
 
 
 def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
@@ -240,6 +241,8 @@ def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
     assert labelled(bedside.selectbox, "sex").options == ["F", "M"]
     assert arms_shown(press(press(bedside, "Check"), "Confirm and allocate")) == [kept_arm(key, 0)]
     assert "1 participant" in said(settled(app)) and not app.error
+    press(press(filled(tab(key, page="enrol"), "P2", age=51), "Check"), "Confirm and allocate")
+    assert "2 participants in waves 2 to 3" in said(settled(app)) and labelled(app.number_input, "Wave").value == 3
 
 
 def test_a_file_with_nobody_new_offers_its_changes_but_not_an_old_value():

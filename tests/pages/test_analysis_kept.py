@@ -48,6 +48,11 @@ def test_outcomes_answers_and_analyses_survive_a_reload(key):
     assert "Analysed:" in trial_flow_diagram(trial)
 
 
+def test_a_planned_outcome_that_is_named_as_a_time_to_an_event_starts_as_one(key):
+    app = opened(key, **{f"planned-outcomes-{Store.of_user().open(key).origin[:12]}": ["Days to relapse", "Pain"]})
+    assert [box.value for box in app.selectbox if box.label.startswith("Kind of")] == ["time to event", "number"]
+
+
 @pytest.mark.slow
 def test_choices_fixed_beforehand_are_the_defaults_and_a_departure_is_reported(key):
     # The baseline file, given by mistake, holds no outcome.

@@ -16,7 +16,7 @@ from pages.ui.widgets.renaming import ask_new_name
 from pages.ui.widgets.text import bullets, literal, show_facts, show_warnings
 from rerand_core.analysis.diagnostics import strata_table
 from rerand_core.records import RECORD_NAME, Amended, Trial
-from rerand_core.reports import count_of, design_facts, moment
+from rerand_core.reports import count_of, design_facts, moment, waves_text
 from rerand_core.reports.trial import Bundle, amendment_text, attachments_table, further_columns, history_table
 from rerand_core.samplers import MissingMethod
 
@@ -30,6 +30,7 @@ _FILES = {
     "reproduce.py": ("Python script", "Draws the allocation again. Keep it beside the design record."),
 }
 _EVENTS_SHOWN = 100
+_LEFT_AT = Setting("task-left-at", "")  # the record's checksum, so that the next task does not report an earlier save
 
 
 def task_setting(trial: Trial) -> Setting[str | None]:
@@ -37,14 +38,18 @@ def task_setting(trial: Trial) -> Setting[str | None]:
     return Setting(f"task-{wave_key(trial)}", None)
 
 
+def _leave_task(trial: Trial) -> None:
+    task_setting(trial).set(None)
+    _LEFT_AT.set(trial.sha256)
+
+
 def show_task_heading(trial: Trial, title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(title, anchor=False)
-        help = "Return to the lists."
-        st.button("Back", on_click=task_setting(trial).set, args=[None], icon=":material/arrow_back:", help=help)
+        st.button("Back", on_click=_leave_task, args=[trial], icon=":material/arrow_back:", help="Return to the lists.")
     job = jobs.find(DRAWING)
     with st.container():
-        if job and job.result and job.result.sha256 == trial.sha256:
+        if job and job.result and job.result.sha256 == trial.sha256 != _LEFT_AT.value:
             made = [each for each in trial.history if each.follows == trial.history[-1].follows]
             if texts := [amendment_text(each) for each in made if isinstance(each, Amended)]:
                 saved = literal(texts[0]) if len(texts) == 1 else f"{count_of(len(texts), 'value')} corrected."
@@ -75,8 +80,8 @@ def _summary(trial: Trial) -> str:
     allocation, model = trial.allocation, trial.allocation.design.model
     if not len(allocation.assignment):
         return "Nobody is enrolled yet."
-    waves = sum(wave.rows > 0 for wave in allocation.waves)
-    when = f" in {waves:,} waves, the last drawn" if waves > 1 else ", drawn"
+    several = allocation.wave[0] < model.n_waves
+    when = f" in {waves_text(allocation.design)}, the last drawn" if several else ", drawn"
     sentences = [f"{count_of(trial.size, 'participant')}{when} {moment(allocation.created)}."]
     if model.withdrawn.any():
         sentences.append(f"Of those, {model.withdrawn.sum():,} withdrew.")

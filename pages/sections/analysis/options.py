@@ -9,7 +9,7 @@ import streamlit as st
 import rerand_core as rc
 from pages.ui.session.state import remembered
 from pages.ui.widgets.text import literal
-from rerand_core.analysis import CONTRASTS, STATISTICS, UNITS_A_TERM, Choices
+from rerand_core.analysis import CONTRASTS, STATISTICS, UNITS_A_TERM, Choices, named_as_time_to_event
 from rerand_core.analysis.outcomes import needs_cut
 from rerand_core.limits import MAX_DRAWS
 from rerand_core.reports.results import (
@@ -29,6 +29,10 @@ TIMES = "A time to an event"
 _MARGIN, _SUBGROUPS, _FURTHER = "A non-inferiority margin", "Subgroups", "More columns to adjust for"
 _FILL, _SINGLE = "A value for missing outcomes", "A protocol's own test"
 _MARGIN_UNITS = {"number": "in its own units", "yes/no": "in percentage points", "time to event": "as a hazard ratio"}
+
+
+def _likely_kind(name: str) -> str:
+    return "time to event" if named_as_time_to_event(name) else "number"
 
 
 def _start(case: Case) -> AnalysisPlan:
@@ -222,7 +226,7 @@ def planned_outcomes(case: Case) -> dict[str, str]:
             _MARGIN_UNITS,
             format_func=str.capitalize,
             help=help,
-            **case.options.tie(f"kind-{name}", planned[name].kind if name in planned else "number"),
+            **case.options.tie(f"kind-{name}", planned[name].kind if name in planned else _likely_kind(name)),
         )
         for name in names
     }

@@ -38,7 +38,8 @@ def _is_event(subjects: set[str]) -> bool:
     return any(stems[0] in subjects for stems in _EVENTS)
 
 
-def _named_as_time_to_event(name: Hashable) -> bool:
+def named_as_time_to_event(name: Hashable) -> bool:
+    """Whether the name alone says so, as "days_to_death" and "PFS" do."""
     words = words_of(name)
     if _UNITS.intersection(words):
         leads_to = any(first in _UNITS and second in ("to", "until") for first, second in pairwise(words))
@@ -48,7 +49,7 @@ def _named_as_time_to_event(name: Hashable) -> bool:
 
 def _named_as_time(name: Hashable) -> bool:
     words = set(words_of(name))
-    return _named_as_time_to_event(name) or (bool(words & (_UNITS | {"duration"})) and "age" not in words)
+    return named_as_time_to_event(name) or (bool(words & (_UNITS | {"duration"})) and "age" not in words)
 
 
 def status_candidates(table: pd.DataFrame, name: Hashable) -> list[str]:
@@ -62,7 +63,7 @@ def status_candidates(table: pd.DataFrame, name: Hashable) -> list[str]:
             ranks[str(other)] = 0
         elif says_status and not subjects:
             ranks[str(other)] = 1
-        elif _is_event(subjects) and (not about or _named_as_time_to_event(name)):
+        elif _is_event(subjects) and (not about or named_as_time_to_event(name)):
             ranks[str(other)] = 2
     return sorted(ranks, key=ranks.__getitem__)
 
@@ -72,7 +73,7 @@ def looks_censored(table: pd.DataFrame, name: Hashable) -> bool:
     column = table[name]
     if column.dtype.kind not in "iuf" or column.nunique() <= 2 or (column < 0).mean() > 0.05:
         return False
-    if _named_as_time_to_event(name):
+    if named_as_time_to_event(name):
         return True
     statuses = status_candidates(table, name)
     if _named_as_time(name):

@@ -85,9 +85,9 @@ def forecast_caption(found: Forecast) -> str:
     ]
     if found.size > cohort.size:
         sentences.append(f"No more than {cohort.size:,} are simulated: with {found.size:,}, balance will be better.")
-    margins = [f"± {margin_text(design.stray.margin)} {cohort.word}"]
+    margins = [f"±\N{NO-BREAK SPACE}{margin_text(design.stray.margin)} {cohort.word}"]
     if cohort.basis.size:
-        margins.insert(0, f"± {margin_text(design.difference.margin)} SD")
+        margins.insert(0, f"±\N{NO-BREAK SPACE}{margin_text(design.difference.margin)} SD")
     if found.wave_size is not None:
-        margins.append(f"± {margin_text(100 * design.guessed.margin)} points")
+        margins.append(f"±\N{NO-BREAK SPACE}{margin_text(100 * design.guessed.margin)} points")
     return " ".join([*sentences, f"95% simulation margins: {', '.join(margins)}."])

@@ -46,7 +46,8 @@ def _draw_sentences(draw: Draw, number: int, person: str | None) -> Iterator[str
     if person is not None:
         yield f"Participant {person}."
     else:
-        yield f"{count_of(draw.participants, 'participant')}." if draw.participants else "Set up, with nobody enrolled."
+        nobody = "Set up, with nobody enrolled. This counts as wave 1."
+        yield f"{count_of(draw.participants, 'participant')}." if draw.participants else nobody
     if draw.reason:
         yield f'Replaces draw {number - 1}, for this reason: "{draw.reason}".'
     if draw.file:

@@ -9,6 +9,7 @@ from .facts import (
     metric_text,
     settings_text,
     shifts_chances,
+    waves_text,
 )
 from .methods import methods_paragraph, references_for
 
@@ -23,4 +24,5 @@ __all__ = [
     "references_for",
     "settings_text",
     "shifts_chances",
+    "waves_text",
 ]

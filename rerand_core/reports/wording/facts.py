@@ -104,6 +104,14 @@ def drawn_by(design: Design) -> str:
     return _rule_text(design.newcomers) if design.newcomers else settings_text(design)
 
 
+def waves_text(design: Design) -> str:
+    """The waves in which people joined, by the numbers that the lists give them."""
+    if design.model.register.ends[0]:
+        return count_of(design.n_waves, "wave")
+    # The set-up, with nobody, was wave 1.
+    return f"waves 2 to {design.n_waves:,}" if design.n_waves > 2 else "wave 2"
+
+
 def design_facts(design: Design, allocation: Allocation | None = None) -> dict[str, str]:
     first, model, people = design.first, design.model, count_of(len(design.model.frame), "participant")
     facts = {"Arms": _arms_text(design, allocation)}
@@ -112,8 +120,7 @@ def design_facts(design: Design, allocation: Allocation | None = None) -> dict[s
     if model.slots:
         facts["Chances"] = f"Exactly {_ratio(design)} for everyone, through {model.slots.count} equal slots"
     if model.waves:
-        waves = int(np.count_nonzero(np.diff(model.register.ends, prepend=0)))
-        facts["Enrolment"] = f"{people} in {count_of(waves, 'wave')} so far" if waves else "Nobody yet"
+        facts["Enrolment"] = f"{people} in {waves_text(design)} so far" if len(model.frame) else "Nobody yet"
     if design.newcomers:
         facts["Newcomers"] = _rule_text(design.newcomers)
     if design.clusters:
