@@ -203,6 +203,7 @@ def test_a_split_cluster_is_refused():
 def test_each_lin_estimate_has_its_own_standard_error_where_a_covariate_varies_in_one_arm_only():
     z, x = np.arange(60) % 2, normal(60, 2)
     x[:, 1] = z * (np.arange(60) < 16)
+    x[:, 0] -= np.polyval(np.polyfit(x[:, 1], x[:, 0], 1), x[:, 1])  # so that each is a direction of W
     design, y, centred = rc.Design(x, method=COMPLETE), x @ [1, 4] + normal(60, 1, seed=1)[:, 0], x - x.mean(axis=0)
     single, full = (
         rc.randomization_test(design, z, y, statistic="adjusted", draws=19),

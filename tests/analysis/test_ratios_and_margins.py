@@ -116,9 +116,10 @@ def test_p_margin_is_the_level_at_which_the_interval_touches_the_margin(kind):
 
 
 def test_each_interval_goes_with_p_value_and_not_with_p_adjusted():
-    effect = rc.analyse(DESIGN, Z, Y - Z, draws=999).effects.iloc[0]
+    effects = rc.analyse(DESIGN, Z, Y - Z, draws=999).effects
+    effect = effects.loc[row := effects["p_value"].idxmin()]
     for alpha, holds in ((effect["p_value"] - 1e-4, True), (effect["p_value"] + 1e-4, False)):
-        low, high = rc.analyse(DESIGN, Z, Y - Z, draws=999, alpha=alpha).effects.loc[0, ["low", "high"]]
+        low, high = rc.analyse(DESIGN, Z, Y - Z, draws=999, alpha=alpha).effects.loc[row, ["low", "high"]]
         assert (low <= 0 <= high) == holds
     assert effect["p_adjusted"] > effect["p_value"] + 0.01
 

@@ -184,7 +184,7 @@ def test_any_design_gives_the_analysis_of_the_pseudo_values(structure):
     for own in (present & (z == arm) for arm in np.unique(z)):
         pseudo[own] = pseudo_values(time[own], event[own], 6)
     outcome = rc.TimeToEvent(pd.to_timedelta(time, "D"), np.where(present, event, np.nan), horizon=6)
-    result = rc.analyse(allocation.design, z, {"a": outcome, "b": pseudo}, missing="exclude", draws=99)
+    result = rc.analyse(allocation.design, z, {"a": outcome, "b": pseudo}, missing="exclude", adjust=True, draws=99)
     first, second = (rows[[*ENDS, "p_value"]].to_numpy() for _, rows in result.effects.groupby("outcome"))
     assert first == pytest.approx(second) and result.by_outcome["a"].adjusted
     assert np.isfinite(result.ratios[ENDS]).all(axis=None) and result.arms["missing"].sum() == 2
@@ -232,7 +232,8 @@ def test_the_single_test_sends_a_time_to_analyse():
         *((name, "died", False) for name in ("weight", "age_years", "days_in_hospital", "followup_score")),
         *((name, "sex", False) for name in ("time", "reaction_time", "days_absent", "re78", "weight_12_months")),
         ("years_of_school", "marital_status", False),
-        ("bp_6_months", "status", False),
+        *((name, "status", False) for name in ("bp_6_months", "pain_week12", "Day 28 score", "weight (2 yrs)")),
+        *((name, "status", True) for name in ("time2", "days_2", "days_to_death_90_days", "months")),
         ("income", "status", False),
     ],
 )

@@ -104,6 +104,7 @@ class Visitor:
         return self.settle()
 
     def go(self, name):
+        self.page.mouse.move(0, 0)  # or the tooltip of the last button may lie over the link
         self.page.get_by_test_id("stSidebar").locator(f'a[href$="{name}"], a[href*="{name}?"]').click()
         expect(self.main.locator("h1")).to_have_text("Rerand" if name == "start" else name.capitalize())
         return self.settle()

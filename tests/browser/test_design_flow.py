@@ -163,7 +163,7 @@ def test_a_running_chain_is_steered_on_a_projector_and_never_becomes_a_preview(b
 
 
 def test_a_comparison_runs_and_a_stopped_one_keeps_its_results(visitor):
-    visitor.open("compare").press("Run comparison").sees("is fastest here")
+    visitor.open("compare").press("Head to head").sees("is fastest here")
     table = pd.read_csv(io.BytesIO(visitor.download("Download CSV")))
     assert len(table) == 6 and table["ms_per_draw"].notna().all()
 

@@ -84,7 +84,7 @@ def test_every_page_with_every_sample(visitor):
         for page in (page for page in PAGES if page not in ("start", "learn")):
             visitor.go(page).sees(f"Data: {sample}")
             if page == "compare":
-                visitor.type("People", 60)
+                visitor.type("Clusters" if "villages" in sample else "People", 60)
             if page in results:
                 button, result = results[page]
                 visitor.press(button).sees(result)

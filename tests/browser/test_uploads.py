@@ -22,7 +22,7 @@ NO_MARKUP = "a[href$='/b'], a[href='b'], b, em, .katex, tspan[style*='bold']"
 def test_a_windows_file_with_a_title_row_then_a_bad_file(visitor):
     rows = [f"{i:03};{30 + i},5;{('Zürich', 'Genève')[i % 2]}" for i in range(1, 31)]
     content = "\r\n".join(["Étude de référence;;", "id;Größe;ville", *rows]).encode("cp1252")
-    visitor.open("data").bring("étude.csv", content).sees("30 units will be balanced on 2 covariates")
+    visitor.open("data").bring("étude.csv", content).sees("30 participants will be balanced on 2 covariates")
     cells = visitor.cells()
     assert {"Größe", "001", "31.5", "Genève", "Zürich"} <= set(cells)
     notes = visitor.main.locator(".st-key-notes").inner_text()
@@ -45,7 +45,7 @@ def test_cautions_are_fixed_with_a_click_and_a_locked_trial_shows_its_own_data(v
     ]
     content = "\n".join(["record_id,redcap_event_name,age,health", *rows]).encode()
     visitor.open("data").sees("Sample data, for practice").bring("visits.csv", content).sees("The ID repeats")
-    visitor.press('Keep "start" (40 rows)').sees("40 units will be balanced on 2 covariates")
+    visitor.press('Keep "start" (40 rows)').sees("40 participants will be balanced on 2 covariates")
     expect(visitor.widget("stSelectbox", "ID column").locator("input")).to_have_value("record_id")
     visitor.sees('"health" has -1 in rows 6 and 8').press("Make -1 missing").sees('"health" has 2 missing values')
     expect(visitor.main).not_to_contain_text("Check these")

@@ -1,5 +1,6 @@
 """Which columns look like a censored time, and which like its status. As plain numbers, such times mislead."""
 
+import re
 from collections.abc import Hashable
 from itertools import pairwise
 
@@ -10,6 +11,8 @@ from ...tables import words_of
 
 _MOST_STATUSES = 4
 _UNITS = {"time", "times", "t", "day", "days", "week", "weeks", "month", "months", "year", "years", "yrs", "hours"}
+# "6 months" and "week 12" say when something was measured, not how long it took.
+_VISIT = re.compile(r"\d[\W_]*(?:hour|day|week|month|year|yr)s?|(?:day|week|month|year)[\W_]*\d", re.IGNORECASE)
 _ENDPOINTS = {"os", "pfs", "dfs", "rfs", "efs", "tte", "ttp", "survival", "surv"}
 _TIMES = {"futime", "survtime", "stime", "lenfol", "followup", "fu"}
 _CENSORING = {"censor", "censored", "censoring", "cens", "cnsr"}
@@ -48,7 +51,7 @@ def named_as_time_to_event(name: Hashable) -> bool:
 
 
 def _named_as_time(name: Hashable) -> bool:
-    words = set(words_of(name))
+    words = set(words_of(_VISIT.sub(" ", str(name))))
     return named_as_time_to_event(name) or (bool(words & (_UNITS | {"duration"})) and "age" not in words)
 
 
