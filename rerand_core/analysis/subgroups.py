@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Mask
-from ..errors import Caution, InputError, listing, quoted
+from ..errors import Caution, InputError, quoted
 from ..tables import cell_text, counted, unboxed
 from .estimators.baseline import Baseline, baseline_columns
 from .estimators.estimator import Estimator
@@ -112,8 +112,8 @@ class Subgroups:
                     doubted.append(level.name)
             if doubted:
                 yield Caution(
-                    f'Where "{by}" is {listing(doubted)}, too few people in an arm have an event, or differ from the '
-                    "rest. The interval there can be too narrow, and the p-value of interaction too small."
+                    f'Where "{by}" is {" or ".join(doubted)}, too few people in an arm have an event, or differ from '
+                    "the rest. The interval there can be too narrow, and the p-value of interaction too small."
                 )
 
 

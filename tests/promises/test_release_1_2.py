@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 import rerand_core as rc
+from pages.ui.session import privacy
 from rerand_core.records import Store
 from tests.helpers import ROOT
+from tests.pages import analysis_page
 from tests.promises.test_analysis_numbers import assert_same_tables, pinned_people
 from tests.promises.test_promises import HERE, digits, surface
 
@@ -18,6 +20,7 @@ ALLOCATIONS, API, ANALYSES = (
 )
 ONE_TO_TWO = {"Usual care": 1, "New": 2}
 EXACT, CUTS = {"arms": ONE_TO_TWO, "exact_chances": True}, {"age": [20, 27], "educ": [10], "re75": [1]}
+RECORD_SHA256 = "498a76527b527436cf16264393c180cb8fa212d623d3df534e7e26bef57d1f1f"
 FEW_AT_A_TIME = [0, 1, 2, 3, 4, 9, 10, 50, 51, 60]
 # Each case has its options, and the rows at which its waves end.
 CASES = {
@@ -94,3 +97,35 @@ def analysed(case):
 @pytest.mark.parametrize("case", ANALYSES)
 def test_an_analysis_gives_the_numbers_of_release_1_2(case):
     assert_same_tables(analysed(case), ANALYSES[case])
+
+
+def test_a_record_of_format_version_3_opens_whole():
+    result = rc.verify_record(HERE / "record-v3.json")
+    allocation, design = result.allocation, result.allocation.design
+    assert result.ok and result.sha256 == RECORD_SHA256
+    assert (allocation.arm_names, design.newcomers) == (("Usual care", "New"), rc.BalancingCoin())
+    assert [wave.rows for wave in allocation.waves] == [0, 1, 1, 1, 1, 1, 1, 42]
+    assert digits(allocation.assignment) == "110110011100111110011001101101101111100111101011"
+    assert allocation.amendments[["id", "kind", "before", "after", "reason"]].to_numpy().tolist() == [
+        ["H-004", "correction", 650, 77, "Typed as 650"],
+        ["H-002", "withdrawal", None, None, "Moved away"],
+    ]
+
+
+def test_a_store_of_schema_2_opens_whole_with_its_plan_outcomes_and_answers(home, monkeypatch):
+    home.mkdir()
+    store = Store(shutil.copy(HERE / "trials-v2.sqlite", home / "trials.sqlite"))
+    (entry,) = store.entries()
+    trial = store.open(entry.key)
+    assert (trial.name, trial.sha256, trial.differences, len(trial.history)) == ("Hip study", RECORD_SHA256, (), 10)
+    assert json.loads(trial.record) == json.loads((HERE / "record-v3.json").read_bytes())
+    assert [each.kind for each in trial.attachments] == ["plan", "outcomes", *["answers"] * 5, "analysis"]
+    assert b"The hazard ratio is 0.34" in trial.latest("analysis").content
+
+    monkeypatch.setattr(privacy, "is_private", lambda *_: True)
+    app = analysis_page.opened(entry.key)
+    assert "departs from the choices fixed on 2026-12-24 17:16" in analysis_page.text(app)
+    app = analysis_page.run(analysis_page.choose(app, "number_input", "draws", 39))
+    result = analysis_page.analysed(app).result
+    assert result.ratios["estimate"][0] == pytest.approx(0.34, abs=0.005)
+    assert result.subgroups["n"].tolist() == [26, 22]
