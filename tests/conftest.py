@@ -1,4 +1,7 @@
+from functools import cache
+
 import pytest
+from streamlit.components.v2 import manifest_scanner
 
 
 @pytest.fixture(autouse=True)
@@ -14,4 +17,12 @@ def no_work_in_the_background():
     """A page that a test opens would start draws and an analysis beside whichever tests follow."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("rerand_core.startup.get_ready", lambda: None)
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_search_for_components():
+    """Streamlit would read every installed package's metadata again for each page that a test opens."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(manifest_scanner, "scan_component_manifests", cache(manifest_scanner.scan_component_manifests))
         yield

@@ -1,6 +1,6 @@
 """Data and independent calculations that many tests share."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, cycle, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -91,3 +91,10 @@ def in_waves(frame, sizes, seed=0, **options):
     for wave, (start, end) in enumerate(pairwise(ends), start=1):
         allocation = allocation.next_wave(frame[start:end]).draw(seed=seed + 1_000_003 * wave)
     return allocation
+
+
+def methods_in_turn(cases):
+    """LGR in every case, and each other method in one. For tests that are too slow for every pair."""
+    others = [method for method in BUILT_IN.values() if method is not rc.LangevinGradient]
+    pairs = [*((rc.LangevinGradient, case) for case in cases), *zip(others, cycle(cases))]
+    return [pytest.param(method(), case, id=f"{method.key}-{cases.index(case)}") for method, case in pairs]

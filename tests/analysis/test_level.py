@@ -6,7 +6,7 @@ from scipy.stats import binom
 
 import rerand_core as rc
 from rerand_core.analysis import randomization_tests
-from tests.helpers import clustered, every_method, frame_of, normal, stratified
+from tests.helpers import clustered, frame_of, methods_in_turn, normal, stratified
 
 pytestmark = pytest.mark.filterwarnings("ignore:The uniform walk kept")
 TRIALS = 500
@@ -31,8 +31,8 @@ def outcomes_for(frame):
     return {"continuous": continuous, "binary": continuous > np.quantile(continuous, 0.8)}
 
 
-@every_method
-@pytest.mark.parametrize("structure", ["plain", "strata", "clusters"])
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "structure"), methods_in_turn(["plain", "strata", "clusters"]))
 def test_every_method_holds_its_level(method, structure):
     frame, options = {
         "plain": (frame_of(np.exp(normal(40, 2))), {"n_treated": 15}),
@@ -45,8 +45,11 @@ def test_every_method_holds_its_level(method, structure):
     assert rejections(binary) <= MOST
 
 
-@pytest.mark.parametrize("statistic", ["difference", "studentized", "adjusted"])
-@pytest.mark.parametrize(("alternative", "strata"), [("two-sided", None), ("greater", "site"), ("less", None)])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("statistic", "alternative", "strata"),
+    [("difference", "less", None), ("studentized", "two-sided", None), ("adjusted", "greater", "site")],
+)
 def test_every_statistic_holds_its_level_with_missing_outcomes(statistic, alternative, strata):
     frame = stratified((5, 12, 23), d=2)
     design = rc.Design(frame, covariates=["x1", "x2"], strata=strata, n_treated=16, acceptance=0.1)

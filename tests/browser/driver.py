@@ -16,7 +16,8 @@ from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 PAGES = ("start", "data", "design", "balance", "allocation", "analysis", "learn", "compare", "power")
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the first is the quickest
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PATIENCE_MS = 90_000  # a first run compiles the samplers
 

@@ -198,6 +198,6 @@ def test_sliders_keep_their_values_while_hidden_or_disabled_and_take_a_tuned_cel
 
     visitor.go("compare").press("Tuning").type("Draws", 20).type("Seconds each", 0.1).press("Run comparison")
     visitor.select("Cell", "δ = 0.1, η = 10").press("Send to the Design page").sees("Runs here are previews")
-    for _ in range(2):
-        assert [visitor.slider_value(label) for label in labels] == ["0.005", "0.1", "10"]
-        visitor.run_options(Chains="2").go("power").go("design")
+    assert [visitor.slider_value(label) for label in labels] == ["0.005", "0.1", "10"]
+    visitor.run_options(Chains="2").go("data").go("design")
+    assert [visitor.slider_value(label) for label in labels] == ["0.005", "0.1", "10"]

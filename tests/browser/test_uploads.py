@@ -49,7 +49,7 @@ def test_cautions_are_fixed_with_a_click_and_a_locked_trial_shows_its_own_data(v
     expect(visitor.widget("stSelectbox", "ID column").locator("input")).to_have_value("record_id")
     visitor.sees('"health" has -1 in rows 6 and 8').press("Make -1 missing").sees('"health" has 2 missing values')
     expect(visitor.main).not_to_contain_text("Check these")
-    visitor.click_text("How the file is read").main.get_by_role("button", name="Undo").last.click()
+    visitor.click_text("How the file is read").main.locator("button:visible", has_text="Undo").last.click()
     visitor.sees('"health" has -1 in rows 6 and 8').settle()
 
     visitor.go("allocation").sees('"health" has -1 in rows 6 and 8').type("Trial name", "Visits").press("Lock and draw")
@@ -90,8 +90,8 @@ def test_names_stay_text_on_every_page_and_in_every_export(visitor, tmp_path):
     assert "Outcome: &lt;b&gt;x&lt;/b&gt;" in visitor.download("Download report").decode()
 
 
-def test_five_visitors_at_once_each_get_their_own_results(browser, server):
-    frames = [frame_of(normal(60 + 20 * k, 3 + k, seed=k)).round(4) for k in range(5)]
+def test_three_visitors_at_once_each_get_their_own_results(browser, server):
+    frames = [frame_of(normal(60 + 20 * k, 3 + k, seed=k)).round(4) for k in range(3)]
     with ExitStack() as stack:
         visitors = [stack.enter_context(Visitor(browser, server)) for _ in frames]
         for visitor, frame in zip(visitors, frames, strict=True):

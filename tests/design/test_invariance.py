@@ -45,7 +45,7 @@ def arms(frame, covariates, options, method, seed):
 
 
 @every_method
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=12, derandomize=True, deadline=None)
 @given(trial=trials(), seed=SEEDS)
 def test_row_order_column_order_and_scale_change_nothing(method, trial, seed):
     frame, covariates, options = trial

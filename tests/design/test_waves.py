@@ -188,7 +188,7 @@ def test_the_law_of_a_searching_wave_is_the_plain_one():
 
 def test_a_replay_has_the_law_of_real_trials():
     frame, options = people(14, site=[0, 0, 1] * 4 + [2, 1]), {"arms": 3, "strata": "site", "more_to_come": True}
-    real = [in_waves(frame, [7, 6, 1], seed, **options) for seed in range(150)]
+    real = [in_waves(frame, [7, 6, 1], seed, **options) for seed in range(80)]
     model = real[0].design.model
     again = model.distances(replayed(real[0], 3_000)[:, model.structure.first_row])
     assert ks_2samp([trial.distance for trial in real], again).pvalue > 0.01

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
+import pandas as pd
 import streamlit as st
-from streamlit.column_config import NumberColumn, TextColumn
 
 from pages.ui.session.state import Setting
 from rerand_core import figures, studies
 from rerand_core.reports import SIMULATED, cite_design, cite_paper, p_text, paper_sentence
 from rerand_core.runtime import Progress
 
-from .results import LEGEND, CitedResult, Study
+from .results import LEGEND, CitedResult, Study, show_table
 from .setup import DRAWS_HELP, choose_methods, choose_seed
 
 _PUBLISHED = Setting("paper-published", False)
@@ -76,16 +75,18 @@ def _show_uniformity(cited: CitedResult) -> None:
         "them between the lines, and its distance from uniform at the noise floor."
     )
     cited.chart(figures.uniformity_figure(results), "uniformity", "How often each acceptable assignment was drawn")
-    config: dict[str, Any] = {
-        "method": "Method",
-        "distance_from_uniform": NumberColumn("Distance from uniform", format="%.3f", help="Total variation."),
-        "noise_floor": NumberColumn(
-            "Noise floor", format="%.3f", help="What an exactly uniform sampler shows with this many draws."
-        ),
-        "p_value": TextColumn("Goodness-of-fit p", help="Small values reject uniformity."),
+    table = studies.uniformity_table(results)
+    shown = {
+        "Method": table["method"],
+        "Distance from uniform": table["distance_from_uniform"].map("{:.3f}".format),
+        "Noise floor": table["noise_floor"].map("{:.3f}".format),
+        "Goodness-of-fit p": table["p_value"].map(p_text),
     }
-    table = studies.uniformity_table(results)[list(config)]
-    st.dataframe(table.assign(p_value=table["p_value"].map(p_text)), column_config=config, hide_index=True)
+    show_table(pd.DataFrame(shown))
+    st.caption(
+        "The distance is total variation. The noise floor is what an exactly uniform sampler shows with this many "
+        "draws. A small p rejects uniformity."
+    )
     cited.download("frequencies", studies.frequency_table(results))
 
 
