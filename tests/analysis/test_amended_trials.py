@@ -22,6 +22,7 @@ TRIALS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trial", TRIALS)
 def test_someone_in_error_leaves_the_statistic_but_not_the_replay_and_others_stay_as_allocated(trial):
     sizes, options = TRIALS[trial]

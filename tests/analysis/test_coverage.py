@@ -27,6 +27,7 @@ def rare_events(x, noise):
     return (noise[0] < -2.054) * 1.0, (noise[1] < -1.751) * 1.0  # risks of 2% and 4%
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("treated", "n", "outcomes"),
     [(50, 200, doubled_spread), (30, 200, explained_in_control_only), (50, 100, rare_events)],
@@ -45,6 +46,7 @@ def test_the_interval_covers_the_average_effect_where_one_for_a_constant_effect_
     assert "Use analyse" in constant.notes[-1]
 
 
+@pytest.mark.slow
 def test_adjusted_p_values_hold_the_family_wise_error_of_ten_correlated_outcomes():
     design, trials = rc.Design(normal(60, 2)), 150
     outcomes = normal(60, 10, seed=1) + normal(60, 1, seed=2) + normal(60, 2)[:, :1]
@@ -56,6 +58,7 @@ def test_adjusted_p_values_hold_the_family_wise_error_of_ten_correlated_outcomes
     assert 0.015 <= adjusted <= most_of(trials) < plain
 
 
+@pytest.mark.slow
 def test_three_arms_hold_their_levels_even_beside_a_large_effect():
     x, trials = normal(60, 2), 200
     design, y = (
@@ -76,6 +79,7 @@ def test_three_arms_hold_their_levels_even_beside_a_large_effect():
     assert power > 0.9 and unstudentized < 0.015
 
 
+@pytest.mark.slow
 def test_waves_hold_the_level_under_drift_and_ignoring_them_does_not():
     people, trials, p_values = frame_of(normal(24, 1), id=range(24)), 80, []
     y = 3.0 * (np.arange(24) // 8) + normal(24, 1, seed=1)[:, 0]
@@ -136,6 +140,7 @@ def test_a_very_skewed_outcome_gets_a_caution():
     assert share_called_skewed(lambda rng: rng.lognormal(sigma=1.5, size=150)) > 0.85
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "parameters"),
     [("normal", ()), ("exponential", ()), ("lognormal", (0, 0.5)), ("poisson", (1,)), ("standard_t", (5,))],

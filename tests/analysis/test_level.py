@@ -61,6 +61,7 @@ def test_every_statistic_holds_its_level_with_missing_outcomes(statistic, altern
     assert rejections(binary) <= MOST
 
 
+@pytest.mark.slow
 def test_a_strict_inequality_fails_the_check_under_ties():
     design = rc.Design(normal(40, 2), acceptance=0.1)
     (results,) = null_results(design, {"rare": np.arange(40) < 2})
@@ -68,6 +69,7 @@ def test_a_strict_inequality_fails_the_check_under_ties():
     assert rejections(results) <= MOST < np.mean(strict)
 
 
+@pytest.mark.slow
 def test_a_test_that_ignores_the_clusters_fails_the_check():
     frame = clustered(30)
     outcome = {"shared": normal(30, 1, seed=8)[frame["village"], 0] + 0.2 * normal(len(frame), 1, seed=9)[:, 0]}

@@ -94,6 +94,7 @@ def test_a_tiny_first_wave_is_too_early_to_fail(people, arms):
     assert "nan" not in str(randomness_facts(check, design))
 
 
+@pytest.mark.slow
 def test_all_the_waves_are_drawn_again():
     check = rc.randomness_check(in_waves(normal(90, 5), [40, 40, *[1] * 10]), draws=1_000)
     assert check.passed and check.units_outside == 0  # earlier arms held fixed would give chances of 0 and 1
@@ -104,6 +105,7 @@ def test_pairs_that_a_small_wave_ties_get_advice_for_its_stage():
     assert "larger first wave" in first.concerns[0] and "from those who recruit" in later.concerns[0]
 
 
+@pytest.mark.slow
 def test_small_waves_at_an_unequal_ratio_get_advice_that_can_be_followed():
     check = rc.randomness_check(in_waves(normal(30, 2), [1] * 30, arms={"Usual": 1, "New": 3}))
     assert "intended 75% chance" in check.concerns[0] and check.concerns[0].endswith("enrol larger waves.")

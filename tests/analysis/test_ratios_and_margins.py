@@ -99,6 +99,7 @@ def outcome_of(kind):
     return {"number": Y, "yes/no": np.median(Y) < Y, "few events": Y > 4, "coded": 1 + 2 * (Y > 4), "time": time}[kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["number", "yes/no", "few events", "coded", "time"])
 def test_p_margin_is_the_level_at_which_the_interval_touches_the_margin(kind):
     def row(**options):

@@ -37,6 +37,7 @@ def test_nsw_balance():
     assert table.loc[["age", "educ"], "variance_ratio"].tolist() == pytest.approx([1.027755, 1.551284], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_nsw_difference_standard_error_and_p_value():
     result = nsw_test(draws=199_999)
     assert (result.estimate, result.standard_error) == pytest.approx((1794.3424, 670.9965), abs=1e-4)

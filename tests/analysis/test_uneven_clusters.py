@@ -25,6 +25,7 @@ def test_the_average_over_people_pools_small_strata_of_unequal_clusters(per_stra
     assert np.isclose(result.effects["estimate"][0], y[z == 1].mean() - y[z == 0].mean()) == pooled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("within_strata", [False, True], ids=["as built", "broken"])
 def test_pairs_of_unequal_clusters_cover_the_average_over_people(within_strata, monkeypatch):
     if within_strata:

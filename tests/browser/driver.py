@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlparse
 
+from playwright.sync_api import TimeoutError as TimedOut
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -19,6 +20,7 @@ PAGES = ("start", "data", "design", "balance", "allocation", "analysis", "learn"
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the first is the quickest
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+UNFOLDED = "part => part.closest('details').open && !part.closest('details').getAnimations().length"
 PATIENCE_MS = 90_000  # a first run compiles the samplers
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -132,17 +134,26 @@ class Visitor:
     def reveal(self, part):
         """Open the expander that hides this part of the page, if one does."""
         expect(part).to_be_attached()
-        folded = part.locator("xpath=ancestor::details[not(@open)]/summary")
+        folded = part.locator("xpath=self::*[not(ancestor::summary)]/ancestor::details[not(@open)]/summary")
         if folded.count():
             folded.first.click()
+            # A list of options closes when the page scrolls, as it may while the expander grows.
+            self.page.wait_for_function(UNFOLDED, arg=part.element_handle())
             expect(part).to_be_visible()
         return part
 
     def select(self, label, option, kind="stSelectbox"):
         field = self.reveal(self.widget(kind, label).locator("input"))
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        for tries_left in (2, 1, 0):  # on a busy machine, a late scroll or rerun can close the list
+            field.click()
+            field.fill(option)
+            try:
+                self.page.get_by_role("option", name=option, exact=True).click(timeout=PATIENCE_MS / 6)
+                break
+            except TimedOut:
+                if not tries_left:
+                    raise
+                field.blur()
         if kind == "stMultiSelect":
             self.page.keyboard.press("Escape")
         return self.settle()

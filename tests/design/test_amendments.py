@@ -25,6 +25,7 @@ def amended(allocation):
     return fixed.withdraw("P005", reason="Moved away").withdraw("P000", reason="Enrolled twice", in_error=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "sizes"),
     [
@@ -131,6 +132,7 @@ def test_outcomes_match_the_corrected_id():
         fixed.withdraw("P003", reason="Left")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "value"), [("born", "1999-12-31"), ("visits", 2.5), ("smokes", None), ("sex", "x")])
 def test_a_correction_of_any_kind_is_saved_and_undone(column, value, tmp_path):
     born = pd.date_range("1970-01-01", periods=30, freq="97D")

@@ -98,6 +98,7 @@ def test_mean_distance_by_chance_is_the_degrees_of_freedom(frame, options):
         assert np.mean(distances) != pytest.approx(expected, rel=0.05)
 
 
+@pytest.mark.slow
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     sizes=st.lists(st.integers(1, 9), min_size=1, max_size=12),
@@ -113,6 +114,7 @@ def test_controlled_rounding_keeps_totals_and_is_unbiased(sizes, ratio):
         assert counts.mean(axis=0) == pytest.approx(expected, abs=0.055)
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.filterwarnings("ignore:The uniform walk kept")
 @pytest.mark.parametrize(
@@ -124,6 +126,7 @@ def test_every_metric_with_a_simulated_threshold(method, metric):
     assert np.mean(distances <= design.threshold) == pytest.approx(1 if method.balances else 0.1, abs=0.025)
 
 
+@pytest.mark.slow
 def test_a_rare_level_puts_a_floor_under_three_arms_too():
     frame = frame_of(normal(9, 1), rare=[1] + [0] * 8)
     least = pillai(frame[["rare"]].to_numpy(float), np.arange(9) % 3)[0]

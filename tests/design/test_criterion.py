@@ -69,6 +69,7 @@ def test_as_many_directions_as_units_less_one_are_refused(d):
         rc.Design(normal(20, d))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frame", "options"),
     [

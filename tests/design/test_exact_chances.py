@@ -48,6 +48,7 @@ def test_every_chance_is_exactly_the_ratio_in_an_enumerated_case(n):
     assert np.ptp((acceptable(False) == 0).mean(axis=0)) > 0.2
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize(
     ("options", "sizes"),

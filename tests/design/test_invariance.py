@@ -44,6 +44,7 @@ def arms(frame, covariates, options, method, seed):
     return dict(zip(frame["id"], design.draw(seed=seed).assignment, strict=True))
 
 
+@pytest.mark.slow
 @every_method
 @settings(max_examples=12, derandomize=True, deadline=None)
 @given(trial=trials(), seed=SEEDS)

@@ -28,6 +28,7 @@ def next_chances(allocation, newcomer):
     return stage.chances[0](np.append(allocation.drawn, 0).astype(np.int8)[None])[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("arms", "slots"), [(2, 2), ({"a": 1, "b": 2}, 3)])
 @pytest.mark.parametrize("rule", RULES[:2], ids=lambda rule: rule.key)
 def test_the_chances_are_those_of_the_definition(rule, arms, slots):
@@ -45,6 +46,7 @@ def test_the_chances_are_those_of_the_definition(rule, arms, slots):
         allocation = allocation.next_wave(frame[t : t + 1]).draw(seed=t)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ratio", "sizes"), [((1, 1), (4, 6)), ((1, 2), (3, 6)), ((1, 1, 1), (3,)), ((1, 1), (2, 4))])
 def test_blocks_have_the_chances_of_listed_blocks(ratio, sizes):
     arms, rule, length = dict(zip("abc", ratio, strict=False)), rc.PermutedBlocks(sizes=sizes), 9
@@ -122,6 +124,7 @@ def test_the_level_holds_when_the_outcome_drifts(rule):
     assert levels[1] < 0.03  # a test that ignores the rule has another level
 
 
+@pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("options", [{}, {"arms": {"a": 1, "b": 2}, "strata": "site"}, {"clusters": "site"}])
 def test_a_trial_set_up_from_its_columns_is_drawn_saved_checked_and_analysed(rule, options, tmp_path):

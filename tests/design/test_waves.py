@@ -26,6 +26,7 @@ def replayed(allocation, draws, **options):
     return np.concatenate(list(blocks))[:, model.structure.unit_of_row]
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize(
     "options",
@@ -157,6 +158,7 @@ def plain_trials(frame, sizes, share, acceptance, count):
     return np.array(trials)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("treated", [3, 2])
 def test_the_law_of_small_waves_is_the_plain_one(treated):
     frame, sizes, options = people(11, d=2), [6, 1, 3, 1], {"method": rc.RejectionSampling(), "acceptance": 0.5}
@@ -173,6 +175,7 @@ def test_the_law_of_small_waves_is_the_plain_one(treated):
     assert agreement([6, 5]) < 1e-6
 
 
+@pytest.mark.slow
 def test_the_law_of_a_searching_wave_is_the_plain_one():
     frame, method = people(51, d=4), rc.RejectionSampling()
     allocation = in_waves(frame, [10, 21, 20], method=method, acceptance=0.1)
@@ -186,6 +189,7 @@ def test_the_law_of_a_searching_wave_is_the_plain_one():
     assert agreement(in_waves(frame, [10, 21, 20], method=method, acceptance=0.2)) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_replay_has_the_law_of_real_trials():
     frame, options = people(14, site=[0, 0, 1] * 4 + [2, 1]), {"arms": 3, "strata": "site", "more_to_come": True}
     real = [in_waves(frame, [7, 6, 1], seed, **options) for seed in range(80)]
@@ -203,6 +207,7 @@ def test_equal_arms_give_everyone_the_same_chance_in_every_wave(arms):
         assert low <= (z == arm).sum(axis=0).min() and (z == arm).sum(axis=0).max() <= high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sizes", "mean"), [([100] * 4, 0.67), ([40] + [20] * 18, 0.15), ([40] + [4] * 90, 0.99)])
 def test_mean_final_distance(sizes, mean):
     """The means are those of a separate prototype, on other normal covariates."""
@@ -235,6 +240,7 @@ def test_newcomers_to_known_clusters_take_their_arms(method):
     assert all((z[40:] == z[:5]).all() for z in replayed(allocation, 20))
 
 
+@pytest.mark.slow
 def test_one_seed_for_every_wave_repeats_no_draw():
     frame = people(60).assign(x1=0.0, x2=0.0, x3=0.0, site=range(60))
     allocation = rc.Design(frame[:1], id_column="id", strata="site", more_to_come=True).draw(seed=1)

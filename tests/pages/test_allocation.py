@@ -108,6 +108,7 @@ def test_two_bedsides_each_see_their_own_person_and_nobody_gets_two_arms():
     assert "could be lost" in said(settled(first)) and not first.text_input
 
 
+@pytest.mark.slow
 def test_a_reload_during_the_draw_loses_no_arm(monkeypatch):
     key, go_on, advance = Store.of_user().add(locked()), threading.Event(), Store.advance
     monkeypatch.setattr(Store, "advance", lambda *arguments: go_on.wait(60) and advance(*arguments))
@@ -128,6 +129,7 @@ def test_a_typed_slip_is_settled_before_the_draw():
     assert Store.of_user().open(key).table.frame["age"][60] == 65
 
 
+@pytest.mark.slow
 def test_an_arm_that_only_an_open_tab_still_has_goes_back_into_the_store():
     store = Store.of_user()
     key = store.add(locked())
@@ -141,6 +143,7 @@ def test_an_arm_that_only_an_open_tab_still_has_goes_back_into_the_store():
     assert arms_shown(settled(app)) and store.open(key).record == record
 
 
+@pytest.mark.slow
 def test_a_draw_that_cannot_be_saved_is_shown_only_on_request_and_with_a_warning(monkeypatch):
     def full(*_):
         raise StoreError("The disk is full.")
@@ -158,6 +161,7 @@ def test_a_draw_that_cannot_be_saved_is_shown_only_on_request_and_with_a_warning
     assert labelled(app.button, "Close this trial").disabled
 
 
+@pytest.mark.slow
 def test_a_damaged_store_is_named_on_both_pages_and_left_alone(home):
     home.mkdir()
     Store.of_user().path.write_bytes(b"junk" * 999)
@@ -194,6 +198,7 @@ def test_a_date_and_a_yes_can_be_typed_in():
     )
 
 
+@pytest.mark.slow
 def test_a_replacement_keeps_the_names_that_an_old_record_gave_its_arms():
     old = import_trial((ROOT / "tests" / "promises" / "record-v1.json").read_bytes(), "old.json")
     key = Store.of_user().take_in(old).key
@@ -233,6 +238,7 @@ def test_a_correction_meets_the_same_check_and_needs_a_reason():
     assert "Saved" not in said(press(app, "Add participants"))
 
 
+@pytest.mark.slow
 def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
     columns = people().astype({"site": "category"})[:0]
     key = Store.of_user().add(locked(frame=columns, newcomers=rc.BalancingCoin(), arms={"A": 1, "B": 2}))
@@ -245,6 +251,7 @@ def test_a_trial_of_nobody_has_its_pages_and_takes_its_first_person():
     assert "2 participants in waves 2 to 3" in said(settled(app)) and labelled(app.number_input, "Wave").value == 3
 
 
+@pytest.mark.slow
 def test_a_file_with_nobody_new_offers_its_changes_but_not_an_old_value():
     trial, frame = correct(locked(), {"P0001": {"age": 65}}, "Typo"), people()
     key = Store.of_user().add(trial)

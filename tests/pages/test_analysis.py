@@ -48,6 +48,7 @@ def test_one_numeric_outcome_meets_no_more_controls_than_in_release_1_1():
     assert (len(folded), folded.count(False)) == (17, 6) and not control(app, "button", "Run test").disabled
 
 
+@pytest.mark.slow
 def test_nothing_that_can_decide_the_result_is_assumed():
     grams, score = np.where(ROWS < 3, np.nan, 3000 + 17 * (ROWS % 13)), np.where(ROWS == 9, np.nan, ROWS % 7)
     arm = np.array(ALLOCATION.arm_names)[np.where(ROWS == 6, 1 - Z, Z)]
@@ -73,6 +74,7 @@ def test_nothing_that_can_decide_the_result_is_assumed():
     assert "choices have changed" in text(choose(app, "number_input", "“grams”", 3000)) and not app.table
 
 
+@pytest.mark.slow
 def test_a_stray_word_a_code_and_a_scale_in_words_are_settled_before_the_test():
     scale = ["Poor", "Fair", "Good", "Excellent"]
     pain = np.select([ROWS == 6, ROWS == 8], ["withdrew", "999"], (ROWS % 9).astype(str))
@@ -96,6 +98,7 @@ def test_a_stray_word_a_code_and_a_scale_in_words_are_settled_before_the_test():
     assert all(words in " ".join(trial.assumptions) for words in ("withdrew", "999", "Poor = 1, Fair = 2"))
 
 
+@pytest.mark.slow
 def test_a_time_beside_a_status_is_asked_about_and_can_have_a_margin():
     app = answer(
         with_columns(days=DAYS, status=1 + DIED),
@@ -126,6 +129,7 @@ def test_dates_give_the_same_result_as_the_days_between_them():
     pd.testing.assert_frame_equal(analysed(run(app)).result.effects, wanted.effects)
 
 
+@pytest.mark.slow
 def test_further_columns_are_confirmed_as_baseline_and_every_analysis_shares_the_draws(monkeypatch):
     before = normal(40, 1)[:, 0].round(2)
     score, group = (before + 0.3 * normal(40, 1, seed=1)[:, 0]).round(2), np.where(ROWS < 20, "East", "West")
@@ -162,6 +166,7 @@ def test_a_sample_allocated_elsewhere_is_marked_and_can_take_a_protocols_test():
     assert "could not have produced the assignment" in text(app)
 
 
+@pytest.mark.slow
 def test_the_colon_sample_gives_the_hazard_ratios_and_medians_of_rs_survival():
     app = opened(**{"trial-kind": "Allocated elsewhere"}, dataset=sample_dataset("Colon cancer trial (three arms)"))
     assert [row[1:3] for row in table(run(app), "Hazard ratio")] == [["0.97", "0.78 to 1.21"], ["0.69", "0.55 to 0.87"]]

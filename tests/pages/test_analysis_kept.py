@@ -29,6 +29,7 @@ def give(app, key, outcomes):
     return settle(app)
 
 
+@pytest.mark.slow
 def test_outcomes_answers_and_analyses_survive_a_reload(key):
     app = choose(give(opened(key), key, OUTCOMES), "multiselect", "Outcomes", ["pain_12w"])
     answer(app, ("radio", "withdrew", "Make it missing"))
@@ -76,6 +77,7 @@ def test_choices_fixed_beforehand_are_the_defaults_and_a_departure_is_reported(k
     assert "Fix these choices" not in [button.label for button in opened(key).button]
 
 
+@pytest.mark.slow
 def test_an_outcome_is_adjusted_for_its_namesake_at_baseline_once_a_code_in_that_is_settled(key):
     design = rc.Design(PEOPLE, id_column="id", covariates=["x1"], method=rc.CompleteRandomization())
     before = np.where(ROWS == 5, 999, ROWS % 5 + ROWS % 2)

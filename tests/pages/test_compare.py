@@ -42,6 +42,7 @@ def test_an_unreachable_threshold_is_named_and_one_click_runs_at_one_that_works(
     assert "is fastest here" in text and not app.warning
 
 
+@pytest.mark.slow
 def test_results_follow_the_arms_and_name_their_own_data():
     app = compare("Head to head", **{"arm-count": 3, "more-to-come": True})
     text = settled(app)
@@ -72,12 +73,14 @@ def test_designs_run_unasked_and_alone_and_follow_their_controls():
     assert "40 people in 4 strata" in text and "of 4 and 6, within site" in text
 
 
+@pytest.mark.slow
 def test_methods_are_timed_on_simulated_data_while_a_trial_has_only_its_first_people():
     trial = locked(frame=people(3), newcomers=rc.BalancingCoin())
     text = settled(compare("Head to head", **{"open-trial": OpenTrial(trial=trial)}))
     assert "too few people yet" in text and "Data: simulated" in text and "is fastest here" in text
 
 
+@pytest.mark.slow
 def test_complete_randomization_within_strata_is_called_stratified():
     app = compare("Head to head", **{"compare-methods": ["complete", "brain"]})
     settled(app.switch_page("pages/data.py"))

@@ -41,6 +41,7 @@ def test_an_unreachable_threshold_is_not_blamed_on_the_method():
     assert not press(app, "Use acceptance").warning
 
 
+@pytest.mark.slow
 def test_a_slow_chain_names_the_setting_and_takes_it_in_one_click():
     app = press(design_page(acceptance_0=0.001, langevin_temperature_0=100.0, speed="Instant"), "Run")
     assert "Lower Temperature (δ) to 0.5." in said(app.run().markdown)
@@ -49,6 +50,7 @@ def test_a_slow_chain_names_the_setting_and_takes_it_in_one_click():
     assert trace.design.method.temperature == 0.5 and trace.last.accepted and not trace.steered
 
 
+@pytest.mark.slow
 def test_strata_that_defeat_themselves_are_fixed_in_one_click():
     site = np.concatenate([np.arange(20), 20 + np.arange(40) // 4])
     frame = frame_of(normal(60, 2), sex=np.resize(["F", "M"], 60), age_band=site)
@@ -65,6 +67,7 @@ def test_too_few_people_can_be_a_first_wave():
     assert design(app).more_to_come and not app.error and not app.warning and "could guess" in said(app.markdown)
 
 
+@pytest.mark.slow
 def test_arms_take_names_a_ratio_or_factors():
     app = enter(enter(design_page(page="data"), "Number of arms", 3), "Name of arm 2", "Training")
     assert "Control, Training and Treatment 2 (3:1:1)" in said(enter(app, "Ratio of arm 1", 3).caption)
@@ -86,6 +89,7 @@ def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
     assert "Compiling, on first use only" in bar.proto.text
 
 
+@pytest.mark.slow
 def test_a_method_of_ones_own_has_its_settings_and_its_colour(monkeypatch):
     @dataclass(frozen=True, kw_only=True)
     class Patient(rc.RejectionSampling):

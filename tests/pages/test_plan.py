@@ -31,6 +31,7 @@ def adopting(design):
     st.session_state["rebuilt"] = plan.current_plan().build()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

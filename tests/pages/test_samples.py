@@ -15,4 +15,5 @@ def test_every_page_works_with_the_sample(sample, monkeypatch):
     for page in ("design", "balance", "allocation", "power", "analysis"):
         assert sample in said([*go(app, page).caption, *app.markdown]) and not app.error, page
     assert press(app, "Run test").session_state["jobs"]["test"].result and not app.error
+    app.session_state[f"designs-size-{len(app.session_state['dataset'].table.frame)}"] = 120
     assert go(app, "compare").table and not app.error

@@ -22,6 +22,7 @@ def locked(app):
     return press(go(app, "allocation"), "Lock").session_state["open-trial"].trial.allocation.design
 
 
+@pytest.mark.slow
 def test_unequal_arms_get_exact_chances_and_a_method_that_is_too_slow_has_two_ways_out():
     app = design_page(people(200), arm_ratio_1=4.0)
     assert design(app).exact_chances and not app.warning and "balances 5 equal slots" in said(app.caption)
@@ -72,6 +73,7 @@ def test_minimization_takes_cut_points_and_dates_and_never_guesses_at_a_comma():
     assert "without balancing the covariates" in said(go(app, "data").markdown)
 
 
+@pytest.mark.slow
 def test_a_trial_is_set_up_from_its_column_names():
     app = design_page(page="data", source="Nobody yet")
     assert "nobody to allocate" in said(go(app, "allocation").info)

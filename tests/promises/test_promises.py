@@ -41,6 +41,7 @@ def seeded_results(key):
     return results | {"pool": digits(pinned_design(key, "equal arms").sample(600, seed=2026).assignments[-1])}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The uniform walk kept")
 @pytest.mark.parametrize("key", ALLOCATIONS)
 def test_a_seed_gives_the_same_allocation(key):

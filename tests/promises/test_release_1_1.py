@@ -45,6 +45,7 @@ def seeded_results(key):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The uniform walk kept")
 @pytest.mark.parametrize("key", ALLOCATIONS)
 def test_a_seed_gives_the_same_allocation_with_more_arms_and_in_waves(key):

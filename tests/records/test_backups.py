@@ -105,6 +105,7 @@ def test_an_old_copy_in_the_stores_place_takes_no_draw_and_is_brought_forward(st
     assert store.open(key).record == states[2].record and store.open(other).name == "Hip"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new"), [(b"P0007", b"P9997"), (b"Nurse-0-7", b"Nurse-0-8"), (b"Dead", b"Well")])
 def test_a_damaged_trial_costs_only_itself_and_its_last_sound_backup_is_spared(store, states, old, new):
     trial = locked("Hip", seed=5).attach("outcomes", {}, b"P0001,Dead")

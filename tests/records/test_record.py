@@ -70,6 +70,7 @@ def change_an_age(document):
     next(column for column in document["data"] if column["name"] == "age")["values"][3] += 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", DESIGNS.values(), ids=DESIGNS)
 def test_a_record_gives_back_the_design_and_its_script_the_allocation(make, tmp_path, monkeypatch, capsys):
     design = make()

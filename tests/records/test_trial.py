@@ -38,6 +38,7 @@ TRIALS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", TRIALS.values(), ids=TRIALS)
 def test_a_trial_comes_back_goes_on_alike_and_is_reproduced(make, tmp_path, monkeypatch, capsys):
     trial = make()
@@ -108,6 +109,7 @@ def test_a_record_of_format_1_is_imported_as_it_is_and_takes_a_wave():
     assert later.history[1].follows == trial.sha256 and later.origin == trial.origin
 
 
+@pytest.mark.slow
 def test_the_record_grows_in_proportion_to_the_participants():
     trial, sizes = locked(frame=people(10), more_to_come=True), []
     for _ in range(30):

@@ -12,6 +12,7 @@ def block(rows, columns, seed=0):
     return normal(rows + 2, columns + 3, seed)[1:-1, 2:-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [1, 5])
 def test_products_of_blocks(rows):
     out, a, b, c = block(rows, 4), block(rows, 3, 1), block(3, 4, 2), block(4, 3, 3)

@@ -25,6 +25,7 @@ def assert_draws_as_numpy(bit_generator, seed, counts):
     return normals
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 2**100 + 7])
 def test_five_million_normal_draws_have_numpys_bits_in_both_tails(seed):
     normals = assert_draws_as_numpy(np.random.PCG64, seed, (0, 1, 2, 77, 5_000_000))
@@ -32,6 +33,7 @@ def test_five_million_normal_draws_have_numpys_bits_in_both_tails(seed):
     assert min((normals > generator._TAIL_START).sum(), (normals < -generator._TAIL_START).sum()) > 500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bit_generator", [np.random.MT19937, np.random.PCG64DXSM, np.random.Philox])
 def test_another_bit_generator_gives_its_own_numbers(bit_generator):
     assert_draws_as_numpy(bit_generator, 1, (3, 10_000))

@@ -82,6 +82,7 @@ def project(tmp_path, monkeypatch):
     project.forget()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "answer"),
     [
@@ -115,6 +116,7 @@ def test_entries_of_a_module_that_is_gone_are_removed_and_other_functions_keep_t
     assert foreign.exists() and not gone.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 def test_a_damaged_entry_heals(project, pattern):
     for damage in (lambda whole: b"", lambda whole: whole[: len(whole) // 2], lambda whole: bytes(len(whole))):

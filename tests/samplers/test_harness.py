@@ -77,6 +77,7 @@ def test_everyone_has_the_same_chance_of_each_equal_arm(method, arms):
         assert_equal_chances(assignments == arm, 1 / arms)
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("arms", [3, 4, {"a": 2, "b": 1, "c": 1}])
 def test_every_arm_gets_its_share_of_every_stratum(method, arms):
@@ -184,6 +185,7 @@ def test_the_harness_fails_broken_samplers():
         assert_shares(fair, stratified(UNEVEN_SITES)["site"].to_numpy(), 20)
 
 
+@pytest.mark.slow
 @every_method
 @every_arm_count
 @pytest.mark.parametrize("strata", [None, "site"])
@@ -216,6 +218,7 @@ def processes():
         yield pool
 
 
+@pytest.mark.slow
 @every_method
 @every_arm_count
 def test_workers_never_change_the_draws(method, arms, processes):

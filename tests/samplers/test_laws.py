@@ -30,6 +30,7 @@ def uniformity_p_value(method):
     return chisquare([counts[code] for code in acceptable()]).pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [rc.RejectionSampling(), rc.UniformWalk()], ids=repr)
 def test_uniform_on_an_enumerated_case(method):
     assert uniformity_p_value(method) > 0.01
@@ -66,6 +67,7 @@ def agreement_with_baseline(method):
     return min(ks_2samp(pool.distances, distances).pvalue, ks_2samp(pool.iterations, iterations).pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", [rc.RejectionSampling(), rc.PairSwitching(), rc.Brain(), rc.LangevinGradient()], ids=repr
 )
@@ -124,6 +126,7 @@ def three_arm_uniformity(method):
     return chisquare([counts[code] for code in wanted]).pvalue
 
 
+@pytest.mark.slow
 def test_rejection_is_uniform_on_three_arms_and_a_search_is_not():
     assert three_arm_uniformity(rc.RejectionSampling()) > 0.01
     assert three_arm_uniformity(rc.UniformWalk(proposals_per_unit=100)) > 0.01
@@ -137,6 +140,7 @@ def test_three_arms_are_enumerated_once_each():
     assert distances == pytest.approx(pillai(THREE, listed))
 
 
+@pytest.mark.slow
 def test_softmax_lgr_agrees_with_the_plain_baseline_unless_mistuned():
     x = normal(90, 5)
     baseline = ArmsBaseline(x, (45, 23, 22), 0.01)

@@ -137,6 +137,7 @@ def test_tuning_gives_the_checks_of_algorithm_1_not_of_its_exchanged_twin():
     assert checks[1, 0.1] > 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", presets.PRESETS)
 def test_the_papers_studies_at_ten_covariates(preset, monkeypatch):
     monkeypatch.setitem(presets.PRESETS, preset, replace(presets.PRESETS[preset], quick=(10,)))

@@ -49,6 +49,7 @@ def row_of(result, name):
     return result.table.set_index("design").loc[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("acceptance", [1, 0.1, 0.01])
 def test_rerandomization_keeps_morgan_and_rubins_share_of_the_variance(linear, acceptance):
     row = row_of(linear, "Complete" if acceptance == 1 else f"Rerandomized, {acceptance}")

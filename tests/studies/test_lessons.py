@@ -117,6 +117,7 @@ def test_3_balance_pays_with_r_squared_and_less_with_many_covariates():
     assert removed(0.9, 10) > removed(0.4, 10) + 0.3 and removed(0.9, 10) > removed(0.9, 100) + 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("covariates", "seed"), [(2, 1), (35, 1), (35, 2), (50, 3)])
 def test_4_all_five_start_together_and_arrive_when_the_sentence_says(covariates, seed):
     figure, shown, reading = scene(4, 0.8, covariates, seed)
@@ -188,6 +189,7 @@ def test_5_the_last_step_shows_the_true_gradient_on_the_same_axes():
     assert f"up to {np.abs(slopes).max():.2g}." in reading
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", LGR_PRESETS)
 def test_5_the_presets_go_wrong_for_most_seeds_not_just_the_one_shown(preset):
     design = lesson_design(*LGR_PRESETS[preset])

@@ -23,6 +23,7 @@ def drawn(figure, name):
     return next(line for line in figure.data if line.name == name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [rc.RejectionSampling(), rc.LangevinGradient(temperature=100), rc.PairSwitching()])
 def test_thinning_keeps_the_lowest_point(method):
     design = rc.Design(X, method=method, acceptance=1e-20)

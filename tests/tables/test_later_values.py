@@ -40,6 +40,7 @@ def test_a_tidy_wave_raises_no_question(trial, wave, way):
     assert trial.next_wave(wave, way).enrolment.notes == ()
 
 
+@pytest.mark.slow
 @every_way
 def test_respelt_ids_stop_the_wave_until_it_is_said_who_they_are(trial, way):
     wave = pd.concat([FIRST[:3].assign(id=["P01", "P-2", "P 03"]), WAVE[:1]])
@@ -70,6 +71,7 @@ def test_a_new_id_that_continues_the_series_in_another_spelling_is_asked_about(s
     assert [(question.kind, f'"{new}"' in question) for question in questions] == ([("id", True)] if asked else [])
 
 
+@pytest.mark.slow
 @every_way
 @pytest.mark.parametrize("slip", [{}, {"age": "44"}])
 def test_a_known_person_under_a_new_id_is_asked_about(trial, way, slip):
@@ -91,6 +93,7 @@ def test_shared_gaps_do_not_make_two_people_one(trial):
     assert {question.kind for question in trial.questions(unmeasured)} == {"empty"}
 
 
+@pytest.mark.slow
 @every_way
 def test_someone_absent_from_a_list_of_everyone_is_named(trial, way):
     enrolment = trial.next_wave(EVERYONE.drop(index=8), way).enrolment
@@ -114,6 +117,7 @@ MISMATCHES = {
 }
 
 
+@pytest.mark.slow
 @every_way
 @pytest.mark.parametrize("case", MISMATCHES)
 def test_a_mismatch_is_named_and_its_answer_gives_the_tidy_wave(trial, case, way):
@@ -133,6 +137,7 @@ def test_a_site_in_capitals_is_mapped_or_asked_about(trial):
     assert newcomers(trial.next_wave(wave, "python", "Read"), "site") == right
 
 
+@pytest.mark.slow
 @every_way
 @pytest.mark.parametrize(
     ("name", "cell", "label", "value"),
@@ -157,6 +162,7 @@ def test_one_odd_cell_is_asked_about(trial, way, name, cell, label, value):
     assert newcomers(design, name)[-1] == value and not design.enrolment.questions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("earlier", "later", "label", "right"),
     [

@@ -77,6 +77,7 @@ def test_levels_are_merged_by_case_only_where_that_looks_like_a_slip(cells, leve
     assert table.frame["x"].nunique() == levels and bool(cautions(table.notes)) == cautioned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "label", "expected"),
     [

@@ -84,6 +84,7 @@ def test_a_missing_code_holds_although_it_has_a_label():
     assert values(fixed(data, "Use the codes"))["age"] == [30, -88, 50]
 
 
+@pytest.mark.slow
 def test_a_damaged_file_gets_a_message(written):
     rng = random.Random(0)
     for data in (written("sav", compress=True), written("xport"), zipfile.ZipFile(SAS_ZIP).read("baseline.sas7bdat")):
@@ -92,6 +93,7 @@ def test_a_damaged_file_gets_a_message(written):
                 read_table(broken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [5, 8])
 def test_a_transport_file_neither_loses_rows_nor_invents_them(written, version):
     frame = pd.DataFrame({"id": range(1, 41), "age": range(30, 70), "weight": 70.5})
