@@ -121,6 +121,7 @@ def test_times_ratios_margins_and_subgroups_cover_and_hold_their_levels(name):
     assert [measure for measure, rate in errors.items() if rate > most_of(trials, levels.get(measure, 0.05))] == []
 
 
+@pytest.mark.slow
 def test_censored_times_taken_as_numbers_lose_the_level():
     case = coverage.CASES["Time, 150 and 50, no effect, tenfold dropout in the small arm"]()
     as_numbers = case._replace(simulate=lambda z, rng: {"outcomes": case.simulate(z, rng)["outcomes"].time})
@@ -136,6 +137,7 @@ def share_called_skewed(draw_outcome):
     return np.mean([any("very skewed" in note for note in result.notes) for result in results])
 
 
+@pytest.mark.slow
 def test_a_very_skewed_outcome_gets_a_caution():
     assert share_called_skewed(lambda rng: rng.lognormal(sigma=1.5, size=150)) > 0.85
 

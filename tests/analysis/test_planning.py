@@ -99,6 +99,7 @@ def test_a_large_trial_keeps_the_formula_and_a_small_one_has_a_t_tests_power():
     assert small.power_complete == pytest.approx(by_t, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_any_recommended_size_can_be_built_and_tested():
     rng = np.random.default_rng(0)
     for _ in range(25):

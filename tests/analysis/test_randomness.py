@@ -17,6 +17,7 @@ def test_the_papers_setting_passes():
     assert check.acceptable == pytest.approx(0.01 * math.comb(500, 250), rel=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [rc.LangevinGradient(), rc.RejectionSampling()], ids=repr)
 def test_unequal_arms_with_skewed_covariates_are_flagged(method):
     check = rc.randomness_check(rc.Design(np.exp(normal(100, 5)), n_treated=25, acceptance=0.001, method=method))
@@ -50,6 +51,7 @@ def test_a_pair_that_the_criterion_forces_apart_is_named():
     assert check.pairs_flagged == 1 and '"P4" and "P9"' in check.concerns[0]
 
 
+@pytest.mark.slow
 def test_a_large_design_needs_no_square_matrix():
     design = rc.Design(normal(20_000, 2), method=rc.Brain())
     design.draw()

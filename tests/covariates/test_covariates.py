@@ -59,6 +59,7 @@ def test_an_empty_column_is_a_constant(dtype):
     assert noted(result, "no values")
 
 
+@pytest.mark.slow
 def test_row_order_does_not_matter():
     frame = read_table(ROOT / "sample_data/nhefs.csv").frame
     forward, backward = (encode_covariates(rows, list(frame)) for rows in (frame, frame[::-1]))
@@ -105,6 +106,7 @@ def test_warnings():
     assert noted(encode(list("abcdefghijkl")), "free text")
 
 
+@pytest.mark.slow
 def test_sample_roles():
     nsw, nhefs, insurance = (
         suggest_roles(read_table(ROOT / f"sample_data/{name}.csv").frame) for name in ("nsw", "nhefs", "insurance")

@@ -80,6 +80,7 @@ def test_bad_factors_get_a_clear_message(factors, message):
         rc.Factorial(factors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frame", "options"),
     [

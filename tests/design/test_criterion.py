@@ -132,6 +132,7 @@ def test_the_floor_never_rules_out_a_reachable_threshold(seed):
     assert design.draw(seed=1).distance <= least * (1 + 1e-8) + 1e-20
 
 
+@pytest.mark.slow
 def test_an_unreachable_threshold_without_a_culprit_spends_the_default_budget():
     with pytest.raises(rc.ThresholdNotReached, match="Raise the acceptance probability") as error:
         rc.Design(normal(10, 4), threshold=1e-6).draw(seed=1)

@@ -50,6 +50,7 @@ def test_more_covariates_than_units(method, metric):
     assert 0 < rc.randomization_test(design, allocation.assignment, x[:, 0], draws=19, seed=1).p_value <= 1
 
 
+@pytest.mark.slow
 def test_raising_a_weight_lowers_that_imbalance():
     x, spreads = normal(100, 6), []
     for weight in (0, 1, 5, 25):

@@ -127,6 +127,7 @@ def test_a_trial_without_ids_takes_no_wave():
         rc.Design(normal(20, 2)).draw(seed=1).next_wave(normal(5, 2))
 
 
+@pytest.mark.slow
 @every_method
 def test_a_trial_with_more_to_come_starts_with_one_person_and_never_fails(method):
     frame = people(60, d=12)
@@ -198,6 +199,7 @@ def test_a_replay_has_the_law_of_real_trials():
     assert ks_2samp([trial.distance for trial in real], again).pvalue > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arms", [2, 3])
 def test_equal_arms_give_everyone_the_same_chance_in_every_wave(arms):
     frame = people(60, site=np.arange(60) % 2).assign(x1=lambda rows: np.exp(rows["x1"]))

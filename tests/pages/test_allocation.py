@@ -120,6 +120,7 @@ def test_a_reload_during_the_draw_loses_no_arm(monkeypatch):
     assert arms_shown(settled(app)) == arms_shown(settled(again)) == [kept_arm(key, 60)]
 
 
+@pytest.mark.slow
 def test_a_typed_slip_is_settled_before_the_draw():
     key = Store.of_user().add(locked())
     app = type_in(key, "A", age=650)

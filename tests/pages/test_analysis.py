@@ -117,6 +117,7 @@ def test_a_time_beside_a_status_is_asked_about_and_can_have_a_margin():
     assert analysed(app).result.by_outcome["days"].survival is None and not app.warning
 
 
+@pytest.mark.slow
 def test_dates_give_the_same_result_as_the_days_between_them():
     start = pd.Timestamp("2024-01-01") + pd.to_timedelta(ROWS, "D")
     end = start + pd.to_timedelta(DAYS, "D")
@@ -157,6 +158,7 @@ def test_a_cluster_trial_can_average_over_people(tmp_path):
     assert "average over people" in text(app)
 
 
+@pytest.mark.slow
 def test_a_sample_allocated_elsewhere_is_marked_and_can_take_a_protocols_test():
     state = {"trial-kind": "Allocated elsewhere", "extras": ["A protocol's own test"], "alternative": "greater"}
     app = run(opened(**state))

@@ -43,6 +43,7 @@ def test_a_trial_in_waves_is_charted_by_wave_and_has_no_preview():
     assert f"After 3 waves M is {trial.allocation.distance:.3g}, where complete randomization averages 6" in text
 
 
+@pytest.mark.slow
 def test_the_randomness_check_waits_until_its_tab_is_opened():
     trial = grown(locked(), 1)
     assert "trial-randomness" not in opened(trial).session_state["jobs"]

@@ -77,6 +77,7 @@ def test_arms_take_names_a_ratio_or_factors():
     assert "is repeated" in said(enter(app, "Name of factor 1", "Factor B").error)
 
 
+@pytest.mark.slow
 def test_a_run_that_waits_for_the_compiler_says_so(monkeypatch):
     app, compiled = design_page(), threading.Event()
     monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 0)
@@ -104,6 +105,7 @@ def test_a_method_of_ones_own_has_its_settings_and_its_colour(monkeypatch):
     assert run.look.colour == method_colour("patient") not in map(method_colour, BUILT_IN)
 
 
+@pytest.mark.slow
 def test_a_locked_trial_comes_first(monkeypatch):
     monkeypatch.setattr(trial, "locked_trial", lambda: SimpleNamespace(name="Knee pilot"))
     assert "**Knee pilot is locked.** Runs here are only previews" in said(design_page().info)

@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.ui.session.trial import OpenTrial
@@ -45,6 +46,7 @@ def test_power_counts_clusters_when_they_have_a_size():
     assert "| Clusters needed" in text and "| Complete randomization | **904**" in text
 
 
+@pytest.mark.slow
 def test_power_takes_two_risks_and_dropout_and_helps_where_no_column_fits():
     app = opened("power")
     assert "Adjustment alone saves 192 of 504 units" in text_of(app) and downloads(app) == ["Download CSV"]

@@ -32,6 +32,7 @@ def test_unequal_arms_get_exact_chances_and_a_method_that_is_too_slow_has_two_wa
     assert not design(app).exact_chances and "the estimate may be biased" in said(app.warning) and not app.error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joining", [False, True])
 def test_a_ratio_with_too_many_slots_is_changed_or_kept_with_a_warning(joining):
     app = design_page(people(), page="data", arm_ratio_0=100.0, arm_ratio_1=201.0, more_to_come=joining)
@@ -58,6 +59,7 @@ def test_nobody_can_join_a_trial_without_ids_so_it_cannot_be_locked():
     assert "need an ID" in said(app.error) and next(each for each in app.button if "Lock" in each.label).disabled
 
 
+@pytest.mark.slow
 def test_minimization_takes_cut_points_and_dates_and_never_guesses_at_a_comma():
     born = pd.date_range("1970-01-01", periods=30)
     frame = people(30)[["id", "sex"]].assign(age=np.arange(30, 60), born=born)
@@ -97,6 +99,7 @@ def test_a_column_that_becomes_the_id_keeps_its_text(ids):
     assert design(app).data["code"].tolist() == ids and design(app).covariates == ("age",)
 
 
+@pytest.mark.slow
 def test_the_next_trial_starts_from_the_defaults_and_the_way_to_the_bedside_shows_no_total(monkeypatch):
     monkeypatch.setattr(privacy, "is_private", lambda *_: True)
     app = design_page(people(7), page="data", arm_count=3, more_to_come=True, rule_0="permuted_blocks")

@@ -144,6 +144,7 @@ def test_an_unreadable_record_gets_a_clear_message(path, spoil, message, capsys)
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_any_field_of_the_wrong_type_fails_without_a_traceback(tmp_path):
     rc.save_record(DESIGNS["array"]().draw(seed=1), tmp_path / "record.json")
     document = json.loads((tmp_path / "record.json").read_bytes())

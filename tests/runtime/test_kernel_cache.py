@@ -132,6 +132,7 @@ def test_an_entry_that_can_be_neither_read_nor_removed_is_done_without(project):
     assert project.run() == (6, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing", ["os.replace", "os.makedirs"], ids=["full disk", "no folder"])
 def test_a_cache_that_cannot_be_written_is_done_without(project, monkeypatch, failing):
     def refuse(*_, **__):

@@ -69,6 +69,7 @@ def test_arm_sizes_and_distances_with_more_arms(method, arms, sizes):
     assert not method.balances or pool.distances.max() <= chi2.ppf(0.05, 3 * (len(sizes) - 1))
 
 
+@pytest.mark.slow
 @every_method
 @every_arm_count
 def test_everyone_has_the_same_chance_of_each_equal_arm(method, arms):

@@ -47,6 +47,7 @@ def test_a_step_is_the_gradient_plus_noise_of_the_stated_size():
     assert abs(np.corrcoef(kicks, gradients)[0, 1]) < 0.03
 
 
+@pytest.mark.slow
 def test_the_projection_keeps_arm_sizes_under_tied_and_huge_scores():
     scores, z = np.array([1.0, 1, 1, 0, 1e200, -1e200, 3e150, 5]), np.empty(8, np.int8)
     project(scores, np.array([0, 4, 8]), np.array([2, 2]), z)

@@ -89,6 +89,7 @@ def test_mean_checks_of_lgr(d, checks):
     assert rc.Design(normal(500, d)).sample(4_000, seed=1).iterations.mean() == pytest.approx(checks, rel=0.04)
 
 
+@pytest.mark.slow
 def test_mean_distance_of_the_walk_is_the_truncated_chi_squared_mean():
     threshold = chi2.ppf(1e-12, 50)
     expected = 50 * chi2.cdf(threshold, 52) / 1e-12

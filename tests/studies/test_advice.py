@@ -15,6 +15,7 @@ def nsw_in_halves(**options):
     return rc.Design(nsw(), covariates=NSW_COVARIATES, id_column="id", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "acceptance", "best"),
     [(10, 0.01, rc.RejectionSampling), (50, 1e-12, rc.UniformWalk), (5, 1e-9, rc.AdaptiveLangevin)],

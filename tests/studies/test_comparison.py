@@ -45,6 +45,7 @@ def test_chance_removes_no_variance_with_unequal_arms_in_strata():
     assert (np.abs(result.variance_reductions) < 1.5 * result.reduction_margins).all()
 
 
+@pytest.mark.slow
 def test_margins_cover_the_truth_95_times_in_100():
     samples = np.random.default_rng(0).exponential(size=(600, 400))
     covers = {
@@ -100,6 +101,7 @@ def test_a_study_does_not_depend_on_its_executor_and_can_be_stopped():
         last(comparison.head_to_head(*arguments, progress=stop_at_once))
 
 
+@pytest.mark.slow
 def test_scaling_goes_on_past_an_impossible_threshold(monkeypatch):
     monkeypatch.setitem(scaling.AXES, "acceptance", (0.1, 1e-20, 1e-8, 0.01))
     methods = [rc.Brain(max_iterations=5_000)]

@@ -205,6 +205,7 @@ def test_5_the_sliders_extremes_still_draw():
         assert np.isfinite(figure.layout.yaxis2.range).all() and "–" not in reading
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("draws", "r_squared"), [(1, 0.8), (19, 0.95), (500, 0.8), (500, 0)])
 def test_6_the_shaded_tails_give_the_p_value_and_the_true_effect_is_marked(draws, r_squared):
     figure, shown, reading = scene(6, r_squared, at=draws)

@@ -44,11 +44,13 @@ def test_codes_for_missing_are_named_and_one_fix_makes_them_missing(real, codes)
     assert (table.frame["other"] == 99).all() and not cautions(table.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["nsw", "nhefs", "insurance", "colon"])
 def test_the_samples_raise_no_caution(name):
     assert cautions(read_table(ROOT / f"sample_data/{name}.csv").notes) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [12, 60, 400])
 def test_clean_columns_with_outliers_or_skew_raise_no_caution(n):
     rng = np.random.default_rng(n)

@@ -34,6 +34,7 @@ def in_pounds(cells, unit=" lb"):
     return cells.assign(weight=(numbers(cells["weight"]) / 0.45359237).map(f"{{:.6f}}{unit}".format))
 
 
+@pytest.mark.slow
 @every_way
 @pytest.mark.parametrize("wave", [WAVE, WAVE[:1], EVERYONE], ids=["newcomers", "one", "everyone"])
 def test_a_tidy_wave_raises_no_question(trial, wave, way):
@@ -51,6 +52,7 @@ def test_respelt_ids_stop_the_wave_until_it_is_said_who_they_are(trial, way):
     assert len(trial.next_wave(wave, way, "Other people").enrolment.new_ids) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("series", "new", "asked"),
     [

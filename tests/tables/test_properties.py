@@ -90,6 +90,7 @@ def use(data):
 PIECES = [*',,,;\t\n\n\r"" -.%$(', "1", "07", "1e999", "a", "é", "id", "NA", "Total", "1/2/2024", "yes", "sep="]
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=80)
 @given(st.binary() | st.lists(st.sampled_from(PIECES), min_size=8).map(lambda parts: "".join(parts).encode()))
 def test_random_bytes(data):

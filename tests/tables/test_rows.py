@@ -155,6 +155,7 @@ def test_a_survey_export_with_questions_and_a_row_for_machines(answers, options)
     assert values(table) == {"ResponseId": ["R_1", "R_2"][: len(answers)], "Q1": [34, 51][: len(answers)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("id_name", "event_name", "events"),
     [

@@ -48,6 +48,7 @@ def test_an_spss_portable_file_is_read_whole_or_refused(written):
             read_table(data[:end])
 
 
+@pytest.mark.slow
 def test_sas_has_its_labels_in_a_catalog(written):
     assert values(read_table(SAS_ZIP)) == EXPECTED
     alone = zipfile.ZipFile(SAS_ZIP).read("baseline.sas7bdat")
