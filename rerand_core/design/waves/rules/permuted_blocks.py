@@ -24,29 +24,40 @@ _LARGEST_BLOCK = 200
 
 
 @subroutine
-def _weigh_endings(
-    sequence: Arms, rows: Ints, ratio: Ints, rounds: Ints, odds: Floats, ending: Floats, held: Ints
-) -> None:
-    """`ending[m]` becomes proportional to the chance of the first m rounds, with a block ending after them."""
-    length, longest, place = ratio.sum(), rounds.max(), 0
-    held[:] = 0
-    ending[0] = 1.0
-    for done in range(1, len(ending)):
-        for _ in range(length):
-            held[sequence[rows[place]]] += 1
-            place += 1
-        even, weight = True, 0.0
+def _mark_endings(sequence: Arms, rows: Ints, ratio: Ints, longest: int, held: Ints, ending: Floats) -> int:
+    """Going back, `ending[m]` becomes 1 if the arms are even after m rounds, and else 0. This uses up `held`.
+
+    Returns a round after which a block surely ended, since what came before it no longer matters. Some block ends
+    within any `longest` rounds, so that is the only even round among so many.
+    """
+    length, place, evens, earliest = ratio.sum(), len(rows), 0, 0
+    for done in range(len(ending) - 1, -1, -1):
+        while place > done * length:
+            place -= 1
+            held[sequence[rows[place]]] -= 1
+        even = True
         for arm in range(len(ratio)):
             even &= held[arm] == done * ratio[arm]
+        ending[done], evens, earliest = even, evens + even, done if even else earliest
+        if done + longest < len(ending):
+            evens -= ending[done + longest] > 0
+        if done + longest <= len(ending) and evens == 1:
+            return earliest
+    return 0
+
+
+@subroutine
+def _weigh_endings(first: int, rounds: Ints, odds: Floats, ending: Floats) -> None:
+    """Going on from `first`, `ending[m]` becomes proportional to the chance of m rounds and then a block's end."""
+    for done in range(first + 1, len(ending)):
+        weight = 0.0
         for size in range(len(rounds)):
-            if rounds[size] <= done:
+            if done - rounds[size] >= first:
                 weight += ending[done - rounds[size]] * odds[size]
-        ending[done] = weight * even
+        ending[done] *= weight
         if 0 < ending[done] < 1e-100:  # only ratios matter, and a long sequence would underflow
-            for recent in range(max(0, done - longest), done + 1):
+            for recent in range(max(first, done - rounds.max()), done + 1):
                 ending[recent] *= 1e100
-    for rest in range(place, len(rows)):
-        held[sequence[rows[rest]]] += 1
 
 
 @kernel
@@ -55,9 +66,13 @@ def _next_chances(by_row: Arms, rows: Ints, ratio: Ints, rounds: Ints, odds: Flo
     length = ratio.sum()
     ending, held = np.empty(len(rows) // length + 1), np.empty(len(ratio), np.int64)
     for chain in range(len(by_row)):
-        _weigh_endings(by_row[chain], rows, ratio, rounds, odds, ending, held)
+        held[:] = 0
+        for row in rows:
+            held[by_row[chain, row]] += 1
+        first = _mark_endings(by_row[chain], rows, ratio, rounds.max(), held.copy(), ending)
+        _weigh_endings(first, rounds, odds, ending)
         for size in rounds:
-            for start in range(max(0, len(ending) - size), len(ending)):
+            for start in range(max(first, len(ending) - size), len(ending)):
                 # The chance that a block of this size, begun after `start` rounds, opens as the sequence ends.
                 weight, places = ending[start], size * length
                 for arm in range(len(ratio)):
