@@ -4,10 +4,12 @@ Needs the `dev` extra and Chromium. Each checkout gets an empty cache of its own
 """
 
 import io
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -18,9 +20,10 @@ from tests.browser.driver import CHROMIUM, PAGES, QUIET, Visitor, running_app
 
 from .beside import HERE, environment_of, other_checkout, print_figures
 
-MINUTE = 60.0
+MINUTE, ROUNDS = 60.0, 5
 SETTLING = 0.35  # how long `Visitor.settle` waits after a page has become idle
-TRACE = ".st-key-chart-trace .scatterlayer .point"
+TRACE = ".st-key-chart-trace .trace.scatter .point"
+FIRST_DESIGN = ".st-key-chart-designs .trace.scatter .point"
 
 # In a new process, on whatever cache the server left. Prints each task's seconds, or nothing if a release lacks it.
 FIRST_USES = """
@@ -59,16 +62,21 @@ def served(browser: Browser, checkout: Path, cache: Path) -> Iterator[Visitor]:
         yield visitor
 
 
+def follow_link(visitor: Visitor, page: str) -> None:
+    visitor.page.get_by_test_id("stSidebar").locator(f'a[href$="{page}"]').click()
+
+
 def first_trace(browser: Browser, checkout: Path, cache: Path) -> Waits:
     """The visitor opens Start, goes on to Design at once, and presses Run if no trace comes by itself."""
     start = time.perf_counter()
     with served(browser, checkout, cache) as visitor:
         visitor.page.goto(visitor.url)
-        visitor.page.get_by_test_id("stSidebar").locator('a[href$="design"]').click()
+        follow_link(visitor, "design")
         if checkout != HERE:
             visitor.button("Run").click()
         visitor.page.locator(TRACE).first.wait_for(state="attached")
         waited = time.perf_counter() - start
+    time.sleep(10)  # the stopped server's helpers finish their steps
     yield "Nothing compiled: from the server's start to the first trace", waited
 
 
@@ -85,34 +93,41 @@ def after_a_minute(browser: Browser, checkout: Path, cache: Path) -> Waits:
 
 
 def first_visits(browser: Browser, checkout: Path, cache: Path) -> Waits:
-    """Each page in turn, until it and its jobs are idle. An earlier server has compiled what the pages need."""
-    for _ in range(2):
-        waits, start = {}, time.perf_counter()
-        with served(browser, checkout, cache) as visitor:
-            waits["Compiled: until the server answers"] = time.perf_counter() - start
-            for page in PAGES:
-                start = time.perf_counter()
-                if page == "start":
-                    visitor.open(page)
-                else:
-                    visitor.go(page)
-                waits[f"Compiled: first visit to {page.capitalize()}"] = time.perf_counter() - start - SETTLING
-    yield from waits.items()
+    """Each page in turn, until it and its jobs are idle."""
+    start = time.perf_counter()
+    with served(browser, checkout, cache) as visitor:
+        yield "Compiled: until the server answers", time.perf_counter() - start
+        for page in PAGES:
+            start = time.perf_counter()
+            if page == "start":
+                visitor.open(page)
+            elif page == "compare" and checkout == HERE:  # it shows thousands of trials as they come
+                follow_link(visitor, page)
+                visitor.page.locator(FIRST_DESIGN).first.wait_for(state="attached")
+                yield "Compiled: Compare, until its chart shows a design", time.perf_counter() - start
+                visitor.settle()
+            else:
+                visitor.go(page)
+            yield f"Compiled: {page.capitalize()}, until idle", time.perf_counter() - start - SETTLING
 
 
-def measure(browser: Browser, checkout: Path) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        abandoned, kept = Path(folder, "abandoned"), Path(folder, "kept")
-        waits = dict(first_trace(browser, checkout, abandoned))
-        time.sleep(10)  # the stopped server's compiler finishes its step
-        return waits | dict(after_a_minute(browser, checkout, kept)) | dict(first_visits(browser, checkout, kept))
+def measure(browser: Browser, checkouts: list[Path], folder: Path) -> list[dict[str, float]]:
+    """Medians of rounds in which the checkouts take turns. The minute on Start is measured once."""
+    found: dict[Path, dict[str, list[float]]] = {checkout: defaultdict(list) for checkout in checkouts}
+    for task, rounds in ((first_trace, ROUNDS), (after_a_minute, 1), (first_visits, ROUNDS)):
+        for turn, checkout in enumerate(checkouts * rounds):
+            cache = folder / (f"empty-{turn}" if task is first_trace else f"kept-{checkouts.index(checkout)}")
+            for name, seconds in task(browser, checkout, cache):
+                found[checkout][name].append(seconds)
+    return [{name: statistics.median(times) for name, times in waits.items()} for waits in found.values()]
 
 
 def main() -> None:
     other = other_checkout(__doc__)
-    with sync_playwright() as playwright:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        print_figures("Wait: seconds", measure(browser, HERE), measure(browser, other) if other else None)
+        here, *there = measure(browser, [HERE, other] if other else [HERE], Path(folder))
+        print_figures("Wait: seconds", here, there[0] if there else None)
 
 
 if __name__ == "__main__":

@@ -3,11 +3,10 @@ from typing import Any
 import streamlit as st
 
 from pages.sections.start.trials import show_import, show_trials
-from pages.ui.charts.chart import chart
 from pages.ui.session.datasets import SOURCE, UPLOAD, has_practised
 from pages.ui.session.trial import close_trial, this_tab, trial_address
 from pages.ui.widgets.layout import halves, open_page
-from rerand_core.figures.lessons import idea_figure
+from rerand_core.figures.lessons import idea_picture
 from rerand_core.studies.lessons import acceptance_region
 
 
@@ -28,6 +27,10 @@ with words:
         "which makes the estimate more precise.\n\n"
         "Rerand finds such assignments fast, shows you the search, and analyses the trial the way it was designed."
     )
+with picture:
+    about = "A cloud of assignments, the balanced ones in an ellipse"
+    st.image(idea_picture(acceptance_region(0.1, 0.5)), width="stretch", alt=about)
+    st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")
 
 learning, running, comparing = st.columns(3, border=True)
 with learning:
@@ -48,7 +51,3 @@ with comparing:
     if door("Compare methods", about, "Run a comparison", "Go to the Compare page."):
         st.switch_page("pages/compare.py", query_params=trial_address())
 show_import()
-# Last, so that a new server's first visitor need not wait for it.
-with picture:
-    chart(idea_figure(acceptance_region(0.1, 0.5)), "idea", "A cloud of assignments, the balanced ones in an ellipse")
-    st.caption("Each dot is one way to split 100 simulated people. Only the most balanced tenth is accepted.")

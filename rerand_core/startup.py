@@ -1,23 +1,28 @@
 """Get the app ready before anyone waits for it: run each kind of work once, on a tiny trial.
 
-That loads every kernel from Numba's cache. If the cache lacks one, a second process compiles the rest and the server
-only loads them, because compiling holds Python's lock and would slow every page.
+That loads every kernel from Numba's cache. If the cache lacks one, helper processes compile and the server only
+loads, because compiling holds Python's lock and would slow every page.
 """
 
+import gc
+import logging
+import multiprocessing
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from multiprocessing.process import BaseProcess
+from subprocess import DEVNULL
 
 import numpy as np
 import pandas as pd
 
 from .analysis import analyse
 from .design import BalancingCoin, Design, Minimization, NewcomerRule, PermutedBlocks, warm_up
-from .runtime import has_compiled
+from .runtime import compiled_elsewhere
 from .samplers import METHODS, CompleteRandomization, LangevinGradient, UniformWalk
 
 Step = Callable[[], object]
@@ -54,51 +59,65 @@ def _steps() -> list[Step]:
     return two_arm_steps() + more_arm_steps()
 
 
-def _compile_elsewhere(steps: list[Step], first: int) -> None:
-    """Take each step here once another process has taken it. Should that process fail, they compile here."""
-    with (
-        suppress(OSError),
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(first)],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        ) as compiler,
-    ):
-        for step, _ in zip(steps[first:], compiler.stdout or (), strict=False):
-            step()
-    for step in steps[first:]:
-        step()
+def _compile(steps: list[Step]) -> None:
+    """A helper's work. It ends soon after a server that has stopped."""
+    server = os.getppid()
+    logging.disable()  # the server says that it is compiling
+    gc.disable()  # collecting would slow the compiler, and a helper lives for under a minute
+    with suppress(KeyboardInterrupt):
+        for step in steps:
+            if os.getppid() == server:
+                step()
 
 
-def get_ready() -> None:
+class _Helpers:
+    """The processes that compile for the server. Should they fail, the server compiles for itself."""
+
+    def __init__(self) -> None:
+        self._fork: BaseProcess | None = None
+
+    def fork_for_first_trace(self) -> None:
+        """A fork need not import Rerand again, so it is done sooner. It is safe only before there are threads."""
+        if sys.platform == "linux" and threading.active_count() == 1:
+            with suppress(OSError):
+                fork = multiprocessing.get_context("fork").Process(target=_compile, args=[_steps()[:1]], daemon=True)
+                fork.start()
+                self._fork = fork
+
+    @cached_property
+    def _pair(self) -> list[subprocess.Popen[bytes]]:
+        command = [sys.executable, "-P", "-m", __name__]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+        try:
+            return [
+                subprocess.Popen([*command, part], stdin=DEVNULL, stderr=DEVNULL, env=environment)
+                for part in ("two", "more")
+            ]
+        except OSError:
+            return []
+
+    def at_work(self) -> bool:
+        """Asked whenever the cache lacks a kernel, so the pair starts only if it is needed."""
+        return bool(self._fork and self._fork.is_alive()) or any(helper.poll() is None for helper in self._pair)
+
+
+def get_ready(helpers: _Helpers) -> None:
     """Return once every kernel is loaded."""
-    steps = _steps()
-    for done, step in enumerate(steps, 1):
-        (thread := threading.Thread(target=step, daemon=True)).start()
-        while thread.is_alive() and not has_compiled():
-            thread.join(0.05)
-        if has_compiled():
-            _compile_elsewhere(steps, done)
-            thread.join()
-            return
+    with compiled_elsewhere(helpers.at_work):
+        for step in _steps():
+            step()
 
 
 @cache
 def warm_up_in_background() -> None:
     """Begin to get ready, once in a process."""
-    threading.Thread(target=get_ready, name="rerand-warm-up", daemon=True).start()
-
-
-def _compile_from(first: int) -> None:
-    """The second process. It reports each step with a line, and so ends soon after a server that has stopped."""
-    if hasattr(os, "nice"):
-        os.nice(10)
-    for step in _steps()[first:]:
-        step()
-        print(flush=True)
+    helpers = _Helpers()
+    helpers.fork_for_first_trace()
+    threading.Thread(target=get_ready, args=[helpers], name="rerand-warm-up", daemon=True).start()
 
 
 if __name__ == "__main__":
-    _compile_from(int(sys.argv[1]))
+    if hasattr(os, "nice"):
+        os.nice(5)  # the pages come first
+    # The two meet in the middle of the steps for more arms.
+    _compile(two_arm_steps() + more_arm_steps()[::-1] if sys.argv[1] == "two" else more_arm_steps())

@@ -16,7 +16,8 @@ def home(tmp_path_factory, monkeypatch):
 def no_work_in_the_background():
     """A page that a test opens would start draws and an analysis beside whichever tests follow."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rerand_core.startup.get_ready", lambda: None)
+        patch.setattr("rerand_core.startup.get_ready", lambda _: None)
+        patch.setattr("rerand_core.startup._Helpers.fork_for_first_trace", lambda _: None)
         yield
 
 

@@ -1,8 +1,11 @@
 """Compile kernels with Numba, under the settings that all of them share. A cache that fails costs only time."""
 
 import logging
+import threading
+import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,17 +21,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered, so that they vectorize; infinities keep their meaning.
 OPTIONS: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 _INLINED = OPTIONS | {"forceinline": True}
+_LOOK_AGAIN_SECONDS = 0.1
 
 # Log messages and not warnings, so that a program which treats warnings as errors still runs.
 log = logging.getLogger("rerand.compiler")
 
 
+class _NotCached(Exception):
+    """Stops a compilation that another process is expected to do."""
+
+
 class _Compilations(event.Listener):
-    """Counts the compilations of kernels. Numba compiles under one lock, so this needs none."""
+    """Watches the compilations of kernels. Numba compiles under one lock, so this needs none."""
 
     def __init__(self) -> None:
         self.kernels: set[Callable[..., Any]] = set()
         self.begun = self.ended = 0
+        self.elsewhere: Callable[[], bool] | None = None
+        self.waiting: set[int] = set()  # threads
 
     def _is_ours(self, compilation: event.Event) -> bool:
         return compilation.data["dispatcher"].py_func in self.kernels
@@ -38,6 +48,8 @@ class _Compilations(event.Listener):
             self.begun += 1
             if self.begun == 1:
                 log.warning("Rerand is compiling its numerical code. This takes some seconds, on first use only.")
+            if self.elsewhere and compilation.data["dispatcher"].stats.cache_path and self.elsewhere():
+                raise _NotCached
 
     def on_end(self, compilation: event.Event) -> None:
         if self._is_ours(compilation):
@@ -49,13 +61,18 @@ event.register("numba:compile", _COMPILATIONS)
 
 
 def compiling() -> bool:
-    """Whether a kernel is being compiled now, and not merely loaded from the cache."""
-    return _COMPILATIONS.begun > _COMPILATIONS.ended
+    """Whether a kernel is being compiled or waited for, and not merely loaded from the cache."""
+    return _COMPILATIONS.begun > _COMPILATIONS.ended or bool(_COMPILATIONS.waiting)
 
 
-def has_compiled() -> bool:
-    """Whether this process has had to compile a kernel, because the cache did not hold it."""
-    return _COMPILATIONS.begun > 0
+@contextmanager
+def compiled_elsewhere(at_work: Callable[[], bool]) -> Iterator[None]:
+    """On every thread, a kernel that the cache lacks is waited for while `at_work` says that others are filling it."""
+    _COMPILATIONS.elsewhere = at_work
+    try:
+        yield
+    finally:
+        _COMPILATIONS.elsewhere = None
 
 
 def _before_the_kernel_ran(error: Exception) -> bool:
@@ -93,10 +110,19 @@ class _Kernel:
     def _do_without_cache(self) -> None:
         self._dispatcher = numba.njit(**OPTIONS)(self._function)
 
+    def _call_when_cached(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        while True:
+            with suppress(_NotCached):
+                return self._dispatcher(*arguments, **keywords)
+            # Here, and not in the listener, which holds Numba's lock.
+            _COMPILATIONS.waiting.add(threading.get_ident())
+            time.sleep(_LOOK_AGAIN_SECONDS)
+            _COMPILATIONS.waiting.remove(threading.get_ident())
+
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         for remedy in (self._heal, self._do_without_cache):
             try:
-                return self._dispatcher(*arguments, **keywords)
+                return self._call_when_cached(arguments, keywords)
             except Exception as error:  # a damaged entry can raise almost anything
                 if not _before_the_kernel_ran(error):
                     raise

@@ -19,7 +19,7 @@ WATCH = """() => {
   (function look() {
     const plot = document.querySelector(".st-key-chart-trace .js-plotly-plot");
     const chain = plot?.data?.find((trace) => trace.name === "Distance M, LGR");
-    window.frames_.push(plot?.querySelector(".scatterlayer path.js-line, .scatterlayer .point") ? chain.y : null);
+    window.frames_.push(plot?.querySelector(".trace.scatter :is(path.js-line, .point)") ? chain.y : null);
     requestAnimationFrame(look);
   })();
 }"""

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import rerand_core as rc
-from rerand_core.runtime import in_place_kernel, kernel, kernel_cache, kernels
+from rerand_core.runtime import compiled_elsewhere, in_place_kernel, kernel, kernel_cache, kernels
 from tests.helpers import ROOT
 
 SOURCES = {
@@ -147,6 +147,38 @@ def test_a_cache_that_cannot_be_written_is_done_without(project, monkeypatch, fa
 def _count_then_fail(calls):
     calls[0] += 1
     raise ValueError("its own")
+
+
+def test_a_kernel_that_is_compiled_elsewhere_is_waited_for_and_loaded(project):
+    saved, asked = {entry: entry.read_bytes() for entry in project.entries()}, []
+    for entry in saved:
+        entry.unlink()
+
+    def at_work():
+        asked.append(True)
+        if len(asked) == 3:
+            for entry, content in saved.items():
+                entry.write_bytes(content)
+        return True
+
+    with compiled_elsewhere(at_work):
+        assert project.run()[0] == 6
+    assert len(asked) == 3 and not kernels.compiling()
+
+
+def test_a_kernel_is_compiled_here_once_the_helpers_have_ended_without_it(project):
+    project.edit("my_constants", "2", "3")
+    with compiled_elsewhere(iter([True, True, False]).__next__):
+        assert project.run()[0] == 9
+    assert project.run() == (9, False)
+
+
+def test_a_kernel_that_has_no_cache_does_not_wait_for_helpers(project, monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])  # as if no folder could be written
+    asked = []
+    with compiled_elsewhere(lambda: asked.append(True)):
+        assert project.run() == (6, True)
+    assert not asked
 
 
 def test_a_kernel_that_raises_is_not_run_again():

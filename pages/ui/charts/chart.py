@@ -33,7 +33,7 @@ def _scripts() -> tuple[str, str]:
 
 
 def load_plotly(page: str) -> None:
-    """Call outside any fragment. The library is several megabytes, so only a visit's first page sends it."""
+    """Call outside any fragment. The library is several megabytes, so only the first page that needs it sends it."""
     sender = Setting("plotly-sender", page)
     sender.set(page if sender.value == page else "")
     if sender.value:

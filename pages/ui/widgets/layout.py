@@ -28,6 +28,7 @@ _GROUPS = {
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
 }
 _START = "Rerand"  # the title of the Start page
+_WITHOUT_CHARTS = (_START, "Data", "Enrol")  # the chart library holds up the browser for a second
 _HERE = Path(__file__).parent
 # Asks before the only copy of a trial is left, and keeps the trial in an address that a change of page has cleared.
 _GUARD = """
@@ -68,7 +69,8 @@ def _frame(title: str, *, bedside: bool = False) -> None:
     menu = st.sidebar.container(gap="xxsmall")
     hold_downloads(title)
     warm_up_in_background()
-    load_plotly(title)
+    if title not in _WITHOUT_CHARTS:
+        load_plotly(title)
     ready = resume_trial()
     with menu:
         st.subheader("Rerand", anchor=False)

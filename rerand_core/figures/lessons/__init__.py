@@ -1,6 +1,7 @@
 """The lessons' figures."""
 
-from .balance import ARM_COLOURS, analyses_figure, chance_figure, idea_figure, precision_figure, region_figure
+from .balance import ARM_COLOURS, analyses_figure, chance_figure, precision_figure, region_figure
+from .idea import idea_picture
 from .randomness import costs_figure, replays_figure
 from .searches import langevin_figure, search_figure
 
@@ -9,7 +10,7 @@ __all__ = [
     "analyses_figure",
     "chance_figure",
     "costs_figure",
-    "idea_figure",
+    "idea_picture",
     "langevin_figure",
     "precision_figure",
     "region_figure",

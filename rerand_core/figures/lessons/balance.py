@@ -84,12 +84,6 @@ def _cloud(figure: go.Figure, data: Region) -> None:
     figure.update_layout(xaxis={"range": [-0.7, 0.7]}, yaxis={"range": [-0.7, 0.7]}, legend={"itemsizing": "constant"})
 
 
-def idea_figure(data: Region) -> go.Figure:
-    figure = canvas(("Difference between the arms in age (SDs)", "Difference in weight (SDs)"), height=350)
-    _cloud(figure, data)
-    return figure
-
-
 def _count_axis(tallest: float) -> dict[str, Any]:
     """It leaves room above the first few draws, so that they are seen to pile up."""
     return {"range": [0, max(6, 1.15 * tallest)]}

@@ -89,10 +89,9 @@ def _ellipse(design: Design) -> Floats:
 def acceptance_region(acceptance: float, correlation: float) -> Region:
     frame = paper_setting(100, 2, abs(correlation)).frame * [1, math.copysign(1, correlation)]
     design = Design(frame, method=_COMPLETE, acceptance=acceptance)
-    pool = design.sample(REGION_DRAWS, seed=0)
-    return Region(
-        mean_differences(pool.assignments, frame.to_numpy()), pool.distances, design.threshold, _ellipse(design)
-    )
+    # Shuffled by NumPy: the Start page shows this, and must not wait for a sampler to compile.
+    z = np.random.default_rng(0).permuted(np.tile(np.arange(len(frame)) % 2, (REGION_DRAWS, 1)), axis=1)
+    return Region(mean_differences(z, frame.to_numpy()), design.model.distances(z), design.threshold, _ellipse(design))
 
 
 class Precision(NamedTuple):
