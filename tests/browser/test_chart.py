@@ -14,7 +14,6 @@ from tests.helpers import ROOT
 
 SOURCE = (ROOT / "pages" / "ui" / "charts" / "chart.js").read_text(encoding="utf-8")
 MOUNT = """
-  window.rerandPlotly = Plotly;
   const mount = (await import(URL.createObjectURL(new Blob([source], { type: "text/javascript" })))).default;
 """
 SHOW = "async ([source, data]) => {" + MOUNT + "mount({ data, parentElement: document.body }); }"

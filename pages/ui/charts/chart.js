@@ -25,7 +25,7 @@ async function printable(plot) {
   const layout = plot.isStacked ? JSON.parse(plot.source.figure).layout : plot.layout;
   const page = { ...layout, font: { color: PRINT.ink, family: PRINT.family }, paper_bgcolor: "white" };
   const options = { format: "svg", width: PRINT.width, height: Math.max(layout.height, 380), imageDataOnly: true };
-  const markup = await window.rerandPlotly.toImage({ data: plot.data, layout: page }, options);
+  const markup = await window.Plotly.toImage({ data: plot.data, layout: page }, options);
   const svg = new DOMParser().parseFromString(markup, "image/svg+xml").documentElement;
   const element = (tag, attributes) => {
     const made = svg.ownerDocument.createElementNS(svg.namespaceURI, tag);
@@ -70,16 +70,26 @@ function saveButton(format) {
 
 const CONFIG = { displaylogo: false, modeBarButtons: [[saveButton("svg"), saveButton("png"), "resetScale2d"]] };
 
+// The library is several megabytes, so it is fetched once, by the first chart that a visitor sees.
+function loadPlotly(src) {
+  if (window.Plotly || document.getElementById("rerand-plotly")) return;
+  const script = Object.assign(document.createElement("script"), { id: "rerand-plotly", src });
+  script.onload = () => document.querySelectorAll(".rerand-chart").forEach((plot) => plot.redraw?.());
+  script.onerror = () => script.remove(); // the next chart tries again
+  document.head.append(script);
+}
+
 export default function ({ data, parentElement }) {
   const plot = parentElement.querySelector(".rerand-chart");
   const figure = JSON.parse(data.figure);
+  loadPlotly(data.library);
   plot.source = data;
   plot.setAttribute("aria-label", data.description);
   if (!plot.isStacked) plot.style.height = `${figure.layout.height}px`;
 
   const draw = () => {
     const width = plot.clientWidth;
-    if (!window.rerandPlotly || !width) return;
+    if (!window.Plotly || !width) return;
     const { color, fontFamily } = getComputedStyle(plot);
     const picture = [width, color, data.figure].join();
     if (picture === plot.shown) return;
@@ -91,7 +101,7 @@ export default function ({ data, parentElement }) {
     const modebar = { bgcolor: "rgba(0,0,0,0)", color: "#858B96", activecolor: color };
     // On a touch screen a drag must scroll the page, not zoom the chart.
     const touch = matchMedia("(pointer: coarse)").matches && { dragmode: false };
-    window.rerandPlotly.react(plot, figure.data, { ...layout, ...touch, font, modebar, width }, CONFIG);
+    window.Plotly.react(plot, figure.data, { ...layout, ...touch, font, modebar, width }, CONFIG);
   };
   // A slow browser skips frames instead of falling behind.
   plot.redraw = () => {
@@ -111,7 +121,7 @@ export default function ({ data, parentElement }) {
     plot.observer?.disconnect();
     plot.observer = plot.shown = null;
     plot.redraw = () => {};
-    window.rerandPlotly?.purge(plot);
+    window.Plotly?.purge(plot);
   };
   return () => setTimeout(releaseIfGone);
 }

@@ -9,7 +9,6 @@ from streamlit.delta_generator import DeltaGenerator
 from rerand_core.reports import count_of
 from rerand_core.startup import warm_up_in_background
 
-from ..charts.chart import load_plotly
 from ..session.datasets import active_dataset
 from ..session.trial import resume_trial, this_tab, trial_address
 from .downloads import hold_downloads
@@ -28,7 +27,6 @@ _GROUPS = {
     "Explore": {"learn": "school", "compare": "speed", "power": "bolt"},
 }
 _START = "Rerand"  # the title of the Start page
-_WITHOUT_CHARTS = (_START, "Data", "Enrol")  # the chart library holds up the browser for a second
 _HERE = Path(__file__).parent
 # Asks before the only copy of a trial is left, and keeps the trial in an address that a change of page has cleared.
 _GUARD = """
@@ -69,8 +67,6 @@ def _frame(title: str, *, bedside: bool = False) -> None:
     menu = st.sidebar.container(gap="xxsmall")
     hold_downloads(title)
     warm_up_in_background()
-    if title not in _WITHOUT_CHARTS:
-        load_plotly(title)
     ready = resume_trial()
     with menu:
         st.subheader("Rerand", anchor=False)
