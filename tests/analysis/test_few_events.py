@@ -69,12 +69,12 @@ def test_few_events_in_arms_that_never_met_get_a_caution():
     assert any('No stratum holds all the arms of "New vs Old"' in note for note in result.notes)
 
 
-def in_clusters(control, treated, size=40):
+def in_clusters(control, treated, size=40, **options):
     village, events = np.arange(20 * size) // size, np.array([*control, *treated])
     design = rc.Design(pd.DataFrame({"x": village % 3, "village": village}), clusters="village", acceptance=0.5)
     z = design.draw(seed=1).assignment
     events = events[np.argsort(np.argsort(z[::size], kind="stable"))]
-    return rc.analyse(design, z, np.arange(20 * size) % size < events[village], adjust=False, draws=999)
+    return rc.analyse(design, z, np.arange(20 * size) % size < events[village], adjust=False, draws=999, **options)
 
 
 def test_one_event_fewer_in_a_cluster_trial_barely_moves_the_interval():
@@ -83,6 +83,12 @@ def test_one_event_fewer_in_a_cluster_trial_barely_moves_the_interval():
     assert few[["low", "high"]].tolist() == pytest.approx([-0.170, -0.088], abs=5e-4) and few["p_value"] < 0.01
     # Counting each cluster as one observation gave (-0.437, 0.181), and then (-0.161, -0.085).
     assert more[["low", "high"]].tolist() == pytest.approx(few[["low", "high"]].tolist(), abs=0.02)
+
+
+@pytest.mark.parametrize(("last", "margin", "cautioned"), [(0, 0.05, True), (1, 0.05, False), (0, None, False)])
+def test_a_margin_on_few_events_in_clusters_gets_a_caution(last, margin, cautioned):
+    result = in_clusters([4, 8, 5, 7, 6, 3, 9, 6, 7, 5], [1, 2, 0, 1, 1, 0, 2, 1, 1, last], margin=margin)
+    assert ("close verdict" in " ".join(result.notes)) == cautioned
 
 
 def test_events_that_gather_in_clusters_count_for_less():

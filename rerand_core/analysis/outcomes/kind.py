@@ -95,6 +95,9 @@ class Outcome:
     def verdict(self, comparison: Comparison, effect: Effect, ratios: tuple[Ratio, ...], margin: float) -> Verdict:
         return verdict_on(self.measure, effect, margin, margin > 0, comparison.level_at(margin))
 
+    def margin_notes(self, effects: Mapping[str, Effect]) -> Iterator[str]:
+        yield from ()
+
     def notes(self, effects: Mapping[str, Effect], ratios: Mapping[str, tuple[Ratio, ...]]) -> Iterator[str]:
         yield from ()
 
@@ -125,6 +128,8 @@ class Outcome:
             notes += self._disagreements(label, effect, ratios[label])
             if margin is not None:
                 verdicts[label] = self.verdict(own[label], effect, ratios[label], margin)
+        if verdicts:
+            notes += self.margin_notes(effects)
         return OutcomeResult(
             kind=self.kind,
             on_design_covariates=estimator.on_design_covariates,

@@ -78,6 +78,13 @@ class TwoValues(Outcome):
             return super().verdict(comparison, effect, ratios, margin)
         return verdict_on(self.measure, effect, margin, margin > 0, effect.risks.level_at(margin / self._span))
 
+    def margin_notes(self, effects: Mapping[str, Effect]) -> Iterator[str]:
+        if self.plan.clustered and any(effect.risks for effect in effects.values()):
+            yield Caution(
+                "With few events in clusters, the interval misses more often on one side than on the other, so the "
+                "p-value for the margin may be too small. Do not rely on a close verdict."
+            )
+
     def _cluster_notes(self, few: list[Risks]) -> Iterator[str]:
         least, most = (f"{pick(each.design_effect for each in few):.1f}" for pick in (min, max))
         yield (
