@@ -23,7 +23,8 @@ from .beside import HERE, environment_of, other_checkout, print_figures
 MINUTE, ROUNDS = 60.0, 5
 SETTLING = 0.35  # how long `Visitor.settle` waits after a page has become idle
 TRACE = ".st-key-chart-trace .trace.scatter .point"
-FIRST_DESIGN = ".st-key-chart-designs .trace.scatter .point"
+# Design is the first page to load the chart library, and Compare shows thousands of trials as they come.
+FIRST_POINTS = {"design": TRACE, "compare": ".st-key-chart-designs .trace.scatter .point"}
 
 # In a new process, on whatever cache the server left. Prints each task's seconds, or nothing if a release lacks it.
 FIRST_USES = """
@@ -101,10 +102,10 @@ def first_visits(browser: Browser, checkout: Path, cache: Path) -> Waits:
             start = time.perf_counter()
             if page == "start":
                 visitor.open(page)
-            elif page == "compare" and checkout == HERE:  # it shows thousands of trials as they come
+            elif page in FIRST_POINTS and checkout == HERE:
                 follow_link(visitor, page)
-                visitor.page.locator(FIRST_DESIGN).first.wait_for(state="attached")
-                yield "Compiled: Compare, until its chart shows a design", time.perf_counter() - start
+                visitor.page.locator(FIRST_POINTS[page]).first.wait_for(state="attached")
+                yield f"Compiled: {page.capitalize()}, until its chart is drawn", time.perf_counter() - start
                 visitor.settle()
             else:
                 visitor.go(page)
