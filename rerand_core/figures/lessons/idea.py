@@ -29,7 +29,7 @@ def idea_picture(data: Region) -> str:
     across, down = (_WIDTH + _MARGIN) / 2, (_HEIGHT - _MARGIN) / 2
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif" '
-        f'font-size="14" fill="{NEUTRAL}">'
+        f'font-size="18" fill="{NEUTRAL}">'
         f'<path d="M{_MARGIN} {down}H{_WIDTH}M{across} 0V{_HEIGHT - _MARGIN}" stroke="{NEUTRAL}" opacity="0.5"/>'
         f"{_dots(data.differences[~inside], NEUTRAL, 0.45)}{_dots(data.differences[inside], _ACCEPTED, 1)}"
         f'<path d="M{"L".join(_places(data.ellipse))}" fill="none" stroke="{_ACCEPTED}" stroke-width="2"/>'
