@@ -8,6 +8,7 @@ import gc
 import logging
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -64,10 +65,10 @@ def _compile(steps: list[Step]) -> None:
     server = os.getppid()
     logging.disable()  # the server says that it is compiling
     gc.disable()  # collecting would slow the compiler, and a helper lives for under a minute
-    with suppress(KeyboardInterrupt):
-        for step in steps:
-            if os.getppid() == server:
-                step()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # so that Ctrl-C ends it without a traceback
+    for step in steps:
+        if os.getppid() == server:
+            step()
 
 
 class _Helpers:
