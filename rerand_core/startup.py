@@ -60,14 +60,13 @@ def _steps() -> list[Step]:
     return two_arm_steps() + more_arm_steps()
 
 
-def _compile(steps: list[Step]) -> None:
+def _compile(steps: list[Step], server: int) -> None:
     """A helper's work. It ends soon after a server that has stopped."""
-    server = os.getppid()
     logging.disable()  # the server says that it is compiling
     gc.disable()  # collecting would slow the compiler, and a helper lives for under a minute
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # so that Ctrl-C ends it without a traceback
     for step in steps:
-        if os.getppid() == server:
+        if os.name != "posix" or os.getppid() == server:  # on Windows the parent may be a launcher
             step()
 
 
@@ -81,13 +80,14 @@ class _Helpers:
         """A fork need not import Rerand again, so it is done sooner. It is safe only before there are threads."""
         if sys.platform == "linux" and threading.active_count() == 1:
             with suppress(OSError):
-                fork = multiprocessing.get_context("fork").Process(target=_compile, args=[_steps()[:1]], daemon=True)
+                work = partial(_compile, _steps()[:1], os.getpid())
+                fork = multiprocessing.get_context("fork").Process(target=work, daemon=True)
                 fork.start()
                 self._fork = fork
 
     @cached_property
     def _pair(self) -> list[subprocess.Popen[bytes]]:
-        command = [sys.executable, "-P", "-m", __name__]
+        command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         try:
             return [
@@ -121,4 +121,5 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)  # the pages come first
     # The two meet in the middle of the steps for more arms.
-    _compile(two_arm_steps() + more_arm_steps()[::-1] if sys.argv[1] == "two" else more_arm_steps())
+    share = two_arm_steps() + more_arm_steps()[::-1] if sys.argv[2] == "two" else more_arm_steps()
+    _compile(share, server=int(sys.argv[1]))
