@@ -112,9 +112,9 @@ def test_arms_that_are_empty_in_some_draws_of_small_waves_are_handled():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", list(coverage.CASES)[::2])
+@pytest.mark.parametrize("name", coverage.CASES)
 def test_times_ratios_margins_and_subgroups_cover_and_hold_their_levels(name):
-    """Half of the benchmark's cases, with a tenth of its trials."""
+    """The benchmark's cases, with a tenth of its trials."""
     trials, found = 200, coverage.rates(coverage.CASES[name](), 200, draws=39)
     levels = {"no effect": 0.05, "interaction": 0.05, "margin": 0.025}
     errors = {measure: rate if measure in levels else 1 - rate for measure, rate in found.items()}

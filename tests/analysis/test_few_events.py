@@ -82,7 +82,7 @@ def test_one_event_fewer_in_a_cluster_trial_barely_moves_the_interval():
     few, more = (in_clusters(control, [1, 2, 0, 1, 1, 0, 2, 1, 1, last]).effects.iloc[0] for last in (0, 1))
     assert few[["low", "high"]].tolist() == pytest.approx([-0.170, -0.088], abs=5e-4) and few["p_value"] < 0.01
     # Counting each cluster as one observation gave (-0.437, 0.181), and then (-0.161, -0.085).
-    assert more[["low", "high"]].tolist() == pytest.approx(few[["low", "high"]].tolist(), abs=0.02)
+    assert more[["low", "high"]].tolist() == pytest.approx(few[["low", "high"]].tolist(), abs=0.015)
 
 
 @pytest.mark.parametrize(("last", "margin", "cautioned"), [(0, 0.05, True), (1, 0.05, False), (0, None, False)])
