@@ -63,16 +63,12 @@ def served(browser: Browser, checkout: Path, cache: Path) -> Iterator[Visitor]:
         yield visitor
 
 
-def follow_link(visitor: Visitor, page: str) -> None:
-    visitor.page.get_by_test_id("stSidebar").locator(f'a[href$="{page}"]').click()
-
-
 def first_trace(browser: Browser, checkout: Path, cache: Path) -> Waits:
     """The visitor opens Start, goes on to Design at once, and presses Run if no trace comes by itself."""
     start = time.perf_counter()
     with served(browser, checkout, cache) as visitor:
         visitor.page.goto(visitor.url)
-        follow_link(visitor, "design")
+        visitor.follow("design")
         if checkout != HERE:
             visitor.button("Run").click()
         visitor.page.locator(TRACE).first.wait_for(state="attached")
@@ -103,7 +99,7 @@ def first_visits(browser: Browser, checkout: Path, cache: Path) -> Waits:
             if page == "start":
                 visitor.open(page)
             elif page in FIRST_POINTS and checkout == HERE:
-                follow_link(visitor, page)
+                visitor.follow(page)
                 visitor.page.locator(FIRST_POINTS[page]).first.wait_for(state="attached")
                 yield f"Compiled: {page.capitalize()}, until its chart is drawn", time.perf_counter() - start
                 visitor.settle()

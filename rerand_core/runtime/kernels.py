@@ -5,7 +5,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -112,12 +112,13 @@ class _Kernel:
 
     def _call_when_cached(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         while True:
-            with suppress(_NotCached):
+            try:
                 return self._dispatcher(*arguments, **keywords)
-            # Here, and not in the listener, which holds Numba's lock.
-            _COMPILATIONS.waiting.add(threading.get_ident())
-            time.sleep(_LOOK_AGAIN_SECONDS)
-            _COMPILATIONS.waiting.remove(threading.get_ident())
+            except _NotCached:
+                # Wait here, and not in the listener, which holds Numba's lock.
+                _COMPILATIONS.waiting.add(threading.get_ident())
+                time.sleep(_LOOK_AGAIN_SECONDS)
+                _COMPILATIONS.waiting.remove(threading.get_ident())
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         for remedy in (self._heal, self._do_without_cache):

@@ -106,9 +106,13 @@ class Visitor:
         expect(self.main.locator("h1")).to_be_visible()
         return self.settle()
 
-    def go(self, name):
+    def follow(self, name):
+        """Click a page's link in the menu, without waiting for the page."""
         self.page.mouse.move(0, 0)  # or the tooltip of the last button may lie over the link
         self.page.get_by_test_id("stSidebar").locator(f'a[href$="{name}"], a[href*="{name}?"]').click()
+
+    def go(self, name):
+        self.follow(name)
         expect(self.main.locator("h1")).to_have_text("Rerand" if name == "start" else name.capitalize())
         return self.settle()
 

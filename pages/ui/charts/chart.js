@@ -82,7 +82,7 @@ function loadPlotly(src) {
 export default function ({ data, parentElement }) {
   const plot = parentElement.querySelector(".rerand-chart");
   const figure = JSON.parse(data.figure);
-  loadPlotly(data.library);
+  loadPlotly(data.plotlyAddress);
   plot.source = data;
   plot.setAttribute("aria-label", data.description);
   if (!plot.isStacked) plot.style.height = `${figure.layout.height}px`;

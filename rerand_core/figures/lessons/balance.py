@@ -61,7 +61,7 @@ def chance_figure(data: ChanceImbalance) -> go.Figure:
 
 
 def _cloud(figure: go.Figure, data: Region) -> None:
-    inside = data.distances <= data.threshold
+    inside = data.inside
     dots(
         figure,
         data.differences[~inside, 0],

@@ -25,7 +25,7 @@ def _dots(differences: Floats, colour: str, opacity: float) -> str:
 
 def idea_picture(data: Region) -> str:
     """Assignments by their differences in two covariates, with the accepted ones inside an ellipse."""
-    inside = data.distances <= data.threshold
+    inside = data.inside
     across, down = (_WIDTH + _MARGIN) / 2, (_HEIGHT - _MARGIN) / 2
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif" '

@@ -9,7 +9,7 @@ from scipy.stats import t as student
 
 from ...analysis import Inference, randomization_test
 from ...analysis.planning import EstimateLaw, reduction_bound, untreated_outcomes, variance_reduction
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from ...design import Design, Purpose, stream
 from ...samplers import CompleteRandomization, Method, RejectionSampling
 from ..margins import margin_of_mean
@@ -71,8 +71,12 @@ class Region(NamedTuple):
     ellipse: Floats
 
     @property
+    def inside(self) -> Mask:
+        return self.distances <= self.threshold
+
+    @property
     def accepted(self) -> float:
-        return float(np.mean(self.distances <= self.threshold))
+        return float(np.mean(self.inside))
 
     def first(self, draws: int) -> "Region":
         return self._replace(differences=self.differences[:draws], distances=self.distances[:draws])

@@ -38,7 +38,10 @@ def _mark_endings(sequence: Arms, rows: Ints, ratio: Ints, longest: int, held: I
         even = True
         for arm in range(len(ratio)):
             even &= held[arm] == done * ratio[arm]
-        ending[done], evens, earliest = even, evens + even, done if even else earliest
+        ending[done] = even
+        # `evens` counts the even rounds among the `longest` that begin with this one.
+        if even:
+            evens, earliest = evens + 1, done
         if done + longest < len(ending):
             evens -= ending[done + longest] > 0
         if done + longest <= len(ending) and evens == 1:
